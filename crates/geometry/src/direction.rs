@@ -1,0 +1,103 @@
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::SplitMix64;
+
+use crate::kernels::{self, Vector};
+
+/// A search direction e, in a buffer that is reused from draw to draw.
+///
+/// Sign directions take one bit a coordinate. Where a slice is shorter or longer than the
+/// direction, the methods work on the coordinates that both have.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Direction {
+    dim: usize,
+    /// Multiplies every stored entry, so that normalising costs no pass.
+    pub(crate) factor: f64,
+    pub(crate) storage: Storage,
+}
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Storage {
+    /// Bit i is set where coordinate i is negative.
+    Signs(Vec<u8>),
+    /// Padded to a whole number of Gaussian blocks.
+    Dense(Vector),
+}
+
+impl Direction {
+    /// The zero direction in `dim` dimensions.
+    pub fn new(dim: usize) -> Self {
+        Self { dim, factor: 0.0, storage: Storage::Signs(vec![0; dim.div_ceil(8)]) }
+    }
+
+    /// The dimension n.
+    pub fn dim(&self) -> usize {
+        self.dim
+    }
+
+    /// Replaces the direction: `fill` receives n zeros and writes the entries.
+    pub fn set_with(&mut self, fill: impl FnOnce(&mut [f64])) {
+        let dim = self.dim;
+        let entries = &mut self.dense()[..dim];
+        entries.fill(0.0);
+        fill(entries);
+        self.factor = 1.0;
+    }
+
+    /// ⟨e, x⟩.
+    pub fn dot(&self, x: &[f64]) -> f64 {
+        kernels::dot_direction(self, x)
+    }
+
+    /// x ← x + step·e.
+    pub fn add_to(&self, step: f64, x: &mut [f64]) {
+        kernels::advance(x, step, self);
+    }
+
+    /// The entries, in a new vector.
+    pub fn to_vec(&self) -> Vec<f64> {
+        let mut entries = vec![0.0; self.dim];
+        self.add_to(1.0, &mut entries);
+        entries
+    }
+
+    /// Draws independent entries ±`magnitude`.
+    pub(crate) fn draw_signs(&mut self, seed: u64, magnitude: f64) {
+        if matches!(self.storage, Storage::Dense(_)) {
+            *self = Self::new(self.dim);
+        }
+        if let Storage::Signs(bits) = &mut self.storage {
+            SplitMix64::seed_from_u64(seed).fill_bytes(bits);
+        }
+        self.factor = magnitude;
+    }
+
+    /// Draws independent standard normal entries and returns them.
+    pub(crate) fn draw_normals(&mut self, seed: u64) -> &[f64] {
+        self.factor = 1.0;
+        let dim = self.dim;
+        let entries = self.dense();
+        kernels::fill_normal(seed, entries);
+        &entries[..dim]
+    }
+
+    fn dense(&mut self) -> &mut [f64] {
+        if matches!(self.storage, Storage::Signs(_)) {
+            let padded = self.dim.next_multiple_of(kernels::NORMAL_BLOCK);
+            self.storage = Storage::Dense(Vector::zeros(padded));
+        }
+        match &mut self.storage {
+            Storage::Dense(entries) => entries,
+            Storage::Signs(_) => unreachable!("replaced above"),
+        }
+    }
+}
+
+impl From<&[f64]> for Direction {
+    fn from(entries: &[f64]) -> Self {
+        let mut direction = Self::new(entries.len());
+        direction.set_with(|e| e.copy_from_slice(entries));
+        direction
+    }
+}

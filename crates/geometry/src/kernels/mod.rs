@@ -1,0 +1,22 @@
+//! The vector loops that the `ardfds` crates share. Not part of the public interface.
+//!
+//! Every kernel works on blocks of eight coordinates whatever the hardware's width, adds in a fixed
+//! order and never fuses a multiply with an add. That is why all widths give the same bits.
+//! Kernels use the coordinates that all their slices have.
+
+#[macro_use]
+mod block;
+mod elementary;
+mod linear;
+mod normal;
+mod power;
+mod vector;
+mod width;
+
+pub use elementary::softplus_sum;
+pub use linear::{Blend, advance, axpy, blend, dot, dot_direction, max_abs};
+pub use linear::{offset, squared_distance, weighted_squares};
+pub(crate) use normal::{NORMAL_BLOCK, fill_normal};
+pub use power::{advance_and_power, power_sum, signed_power};
+pub use vector::Vector;
+pub use width::Width;

@@ -1,0 +1,32 @@
+//! Norms and random directions: the geometry behind directional search.
+//!
+//! - [`Norm`] is ‖·‖ₚ for any p in [1, ∞], safe from overflow.
+//! - A [`DirectionLaw`] turns a seed into a [`Direction`] and knows its own constant ρₙ.
+//!   [`Directions`] holds the built-in laws: signs, the sphere and Gaussian.
+//!
+//! Vector work runs on AVX-512, AVX2, SSE or NEON, chosen at run time, and gives the same bits on
+//! each.
+//!
+//! ```
+//! use ardfds_geometry::{Direction, DirectionLaw, Directions, Norm};
+//!
+//! let mut e = Direction::new(100);
+//! Directions::Sphere.sample(7, &mut e);
+//! assert!((Norm::TWO.of(&e.to_vec()) - 1.0).abs() < 1e-14);
+//!
+//! // In the norm dual to the 1-norm, signs have a far smaller constant than the sphere.
+//! let q = Norm::ONE.dual();
+//! assert!(Directions::Signs.rho(100, q) < Directions::Sphere.rho(100, q) / 60.0);
+//! ```
+//!
+//! The `serde` feature makes every type serialisable.
+
+mod direction;
+#[doc(hidden)]
+pub mod kernels;
+mod law;
+mod norm;
+
+pub use direction::Direction;
+pub use law::{DirectionLaw, Directions};
+pub use norm::{Norm, NormError};

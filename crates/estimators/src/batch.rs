@@ -1,0 +1,170 @@
+use ardfds_geometry::kernels::{self, Vector};
+use ardfds_geometry::{Direction, DirectionLaw};
+
+use crate::Oracle;
+
+/// One wanted value: at base + offset·e, where a seed names the direction e.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Query {
+    /// The seed of the direction e.
+    pub direction: u64,
+    /// How far along e the point lies. Zero is the base point itself.
+    pub offset: f64,
+    /// The seed to pass to the oracle.
+    pub sample: u64,
+}
+
+impl Query {
+    /// The query for the value at base + `offset`·e(`direction`) under `sample`.
+    pub fn new(direction: u64, offset: f64, sample: u64) -> Self {
+        Self { direction, offset, sample }
+    }
+
+    fn place(self) -> Place {
+        (self.direction, self.offset)
+    }
+}
+
+/// A direction's seed and an offset along it.
+type Place = (u64, f64);
+
+/// The values that one round wants.
+///
+/// It holds one base point and some seeds, not the points themselves. So memory is O(n) however
+/// many values it asks for, and a remote worker needs only the base and its own queries.
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    base: &'a [f64],
+    law: &'a dyn DirectionLaw,
+    queries: &'a [Query],
+    ready: [Option<(Place, &'a [f64])>; 2],
+    scale: Option<&'a [f64]>,
+}
+
+/// Room for the points that a [`Batch`] builds. Keep it between rounds: it allocates only once.
+#[derive(Clone, Debug, Default)]
+pub struct Scratch {
+    direction: Option<Direction>,
+    points: [Vector; 2],
+}
+
+impl Scratch {
+    /// Empty room, which grows on first use.
+    pub fn new() -> Self {
+        Self::default()
+    }
+}
+
+impl<'a> Batch<'a> {
+    /// The batch of `queries` around `base`, with directions drawn from `law`.
+    #[inline]
+    pub fn new(base: &'a [f64], law: &'a dyn DirectionLaw, queries: &'a [Query]) -> Self {
+        Self { base, law, queries, ready: [None; 2], scale: None }
+    }
+
+    /// Lends the point base + `offset`·e(`direction`), which a solver has built in passing, so that
+    /// it is not built again. The last two points lent are used.
+    #[inline]
+    #[must_use]
+    pub fn with_point(mut self, direction: u64, offset: f64, point: &'a [f64]) -> Self {
+        self.ready = [Some(((direction, offset), point)), self.ready[0]];
+        self
+    }
+
+    /// Multiplies every point by `scale`, coordinate by coordinate.
+    #[inline]
+    #[must_use]
+    pub fn with_scale(self, scale: Option<&'a [f64]>) -> Self {
+        Self { scale, ..self }
+    }
+
+    /// The same round, cut down to some of its queries.
+    #[inline]
+    #[must_use]
+    pub fn with_queries(self, queries: &'a [Query]) -> Self {
+        Self { queries, ..self }
+    }
+
+    /// The point that the queries lie around, before any scale.
+    pub fn base(&self) -> &'a [f64] {
+        self.base
+    }
+
+    /// What is wanted, in the order in which values must be told.
+    #[inline]
+    pub fn queries(&self) -> &'a [Query] {
+        self.queries
+    }
+
+    /// The point at which `query` wants a value.
+    pub fn point<'s>(&'s self, query: Query, scratch: &'s mut Scratch) -> &'s [f64] {
+        let [room, _] = &mut scratch.points;
+        self.locate(query, &mut scratch.direction, room)
+    }
+
+    /// The default [`Oracle::batch`]: neighbours that share a sample go to [`Oracle::pair`].
+    #[inline]
+    pub(crate) fn evaluate<O: Oracle + ?Sized>(
+        self,
+        oracle: &mut O,
+        scratch: &mut Scratch,
+        values: &mut [f64],
+    ) -> Result<(), O::Error> {
+        let Scratch { direction, points: [first, second] } = scratch;
+        let mut wanted = self.queries.iter().zip(values).peekable();
+        while let Some((&query, value)) = wanted.next() {
+            let point = self.locate(query, direction, first);
+            match wanted.next_if(|(next, _)| next.sample == query.sample) {
+                Some((&partner, other)) => {
+                    let points = [point, self.locate(partner, direction, second)];
+                    [*value, *other] = oracle.pair(points, query.sample)?;
+                }
+                None => *value = oracle.value(point, query.sample)?,
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn locate<'s>(
+        &'s self,
+        query: Query,
+        direction: &mut Option<Direction>,
+        room: &'s mut Vector,
+    ) -> &'s [f64] {
+        let lent = || self.ready.iter().flatten().find(|(place, _)| *place == query.place());
+        let known = if query.offset == 0.0 { Some(self.base) } else { lent().map(|lent| lent.1) };
+        match (known, self.scale) {
+            (Some(point), None) => point,
+            _ => self.build(query, known, direction, room.sized(self.base.len())),
+        }
+    }
+
+    fn build<'s>(
+        &self,
+        query: Query,
+        known: Option<&[f64]>,
+        direction: &mut Option<Direction>,
+        point: &'s mut [f64],
+    ) -> &'s [f64] {
+        if let Some(known) = known {
+            point.iter_mut().zip(known).for_each(|(x, known)| *x = *known);
+        } else {
+            direction.take_if(|direction| direction.dim() != point.len());
+            let direction = direction.get_or_insert_with(|| Direction::new(point.len()));
+            self.law.sample(query.direction, direction);
+            kernels::offset(point, self.base, query.offset, direction);
+        }
+        point.iter_mut().zip(self.scale.unwrap_or_default()).for_each(|(x, scale)| *x *= scale);
+        point
+    }
+}
+
+impl std::fmt::Debug for Batch<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut batch = f.debug_struct("Batch");
+        batch.field("base", &self.base).field("queries", &self.queries).finish_non_exhaustive()
+    }
+}

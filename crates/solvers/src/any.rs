@@ -1,0 +1,155 @@
+//! From [`Settings`] to the solver that they describe.
+
+use crate::error::{check_start, require};
+use crate::{Ardfds, Batch, Center, Difference, Directions, Error, Iterate, Method, Norm, Rdfds};
+use crate::{Rsgf, Run, Settings, Setup, Solver, Stop};
+
+/// Whichever built-in solver some [`Settings`] chose.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct AnySolver {
+    /// With the defaults filled in.
+    settings: Settings,
+    inner: Inner,
+}
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+enum Inner {
+    Ardfds(Box<Ardfds>),
+    Rdfds(Box<Rdfds>),
+    Rsgf(Box<Rsgf>),
+}
+
+impl AnySolver {
+    pub(crate) fn new(mut settings: Settings, x0: &[f64]) -> Result<Self, Error> {
+        check_start(x0)?;
+        settings.limits = settings.limits.resolved(x0.len())?;
+        refuse_unsupported(&settings)?;
+        let inner = published(&mut settings, x0)?;
+        Ok(Self { settings, inner })
+    }
+}
+
+fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
+    const MIRROR: &[Method] = &[Method::Ardfds, Method::Rdfds];
+    let method = settings.method;
+    let takers = [
+        ("norm", settings.norm.is_some(), MIRROR),
+        ("directions", settings.directions.is_some(), MIRROR),
+        ("exponent", settings.exponent.is_some(), MIRROR),
+        ("center", settings.center.is_some(), MIRROR),
+    ];
+    match takers.iter().find(|(_, given, takers)| *given && !takers.contains(&method)) {
+        Some(&(name, ..)) => Err(Error::Unsupported { method, name }),
+        None => Ok(()),
+    }
+}
+
+/// Builds a published method, and records each default that it takes in `settings`.
+fn published(settings: &mut Settings, x0: &[f64]) -> Result<Inner, Error> {
+    let Settings { method, seed, limits, .. } = *settings;
+    let lipschitz = settings.lipschitz.ok_or(Error::Missing { method, name: "lipschitz" })?;
+    let smoothing = *settings.smoothing.get_or_insert(1e-8);
+    let batch = *settings.batch.get_or_insert(1);
+    let scale = *settings.step_scale.get_or_insert(1.0);
+    let iterate = *settings.iterate.get_or_insert_default();
+    let estimator = Difference::forward(smoothing, batch)?;
+
+    if method == Method::Rsgf {
+        let estimator = Difference::forward(smoothing * (x0.len() as f64).sqrt(), batch)?;
+        let mut solver = Rsgf::new(x0, lipschitz, Directions::Gaussian, estimator)?;
+        let affordable = limits.budget.map(|budget| budget.div_ceil(2 * batch as u64));
+        if let Some(horizon) = affordable.into_iter().chain(limits.iterations).min() {
+            solver = solver.horizon(horizon, 1.0)?;
+        }
+        return Ok(Inner::Rsgf(solver.seed(seed).step_scale(scale)?.iterate(iterate).into()));
+    }
+
+    let law = *settings.directions.get_or_insert_default();
+    let prox = setup(settings, x0)?;
+    Ok(if method == Method::Ardfds {
+        let solver = Ardfds::new(x0, lipschitz, prox, law, estimator)?;
+        Inner::Ardfds(solver.seed(seed).step_scale(scale)?.into())
+    } else {
+        let solver = Rdfds::new(x0, lipschitz, prox, law, estimator)?;
+        Inner::Rdfds(solver.seed(seed).step_scale(scale)?.iterate(iterate).into())
+    })
+}
+
+fn setup(settings: &mut Settings, x0: &[f64]) -> Result<Setup, Error> {
+    let norm = *settings.norm.get_or_insert(Norm::ONE);
+    require(norm == Norm::ONE || norm == Norm::TWO, "norm", norm.exponent(), "1 or 2")?;
+    let exponent = *settings.exponent.get_or_insert_default();
+    let center = match settings.center.get_or_insert_default() {
+        Center::Start => x0,
+        Center::Origin => &vec![0.0; x0.len()],
+    };
+    let setup = if norm == Norm::ONE {
+        Setup::one_norm(center, exponent)
+    } else {
+        Setup::euclidean(center)
+    };
+    Ok(setup?)
+}
+
+/// Evaluates `$body` with `$solver` bound to whichever solver `$inner` holds.
+macro_rules! delegate {
+    ($inner:expr, $solver:ident => $body:expr) => {
+        match $inner {
+            Inner::Ardfds($solver) => $body,
+            Inner::Rdfds($solver) => $body,
+            Inner::Rsgf($solver) => $body,
+        }
+    };
+}
+
+impl Solver for AnySolver {
+    #[inline]
+    fn dim(&self) -> usize {
+        delegate!(&self.inner, solver => solver.dim())
+    }
+
+    #[inline]
+    fn ask(&mut self, allowance: u64) -> Option<Batch<'_>> {
+        delegate!(&mut self.inner, solver => solver.ask(allowance))
+    }
+
+    #[inline]
+    fn tell(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
+        delegate!(&mut self.inner, solver => solver.tell(values))
+    }
+
+    fn write_point(&self, x: &mut [f64]) {
+        delegate!(&self.inner, solver => solver.write_point(x));
+    }
+}
+
+impl Run<AnySolver> {
+    /// The settings in force, with every default filled in.
+    pub fn settings(&self) -> Settings {
+        Settings { limits: self.limits(), ..self.solver().settings.clone() }
+    }
+
+    /// The ways in which this run of a published method is outside its convergence theorem, in
+    /// words. Convexity and the truth of L₂ cannot be checked here.
+    pub fn caveats(&self) -> Vec<&'static str> {
+        let Settings { method, directions, step_scale, iterate, .. } = self.solver().settings;
+        let caveats = [
+            (
+                directions == Some(Directions::Sphere) && self.solver().dim() < 8,
+                "the paper's theorems need at least 8 dimensions on the sphere",
+            ),
+            (
+                directions == Some(Directions::Gaussian),
+                "the paper's theorems need directions of unit length",
+            ),
+            (step_scale.is_some_and(|scale| scale != 1.0), "the theorem is for a step scale of 1"),
+            (
+                iterate == Some(Iterate::Last) && method != Method::Ardfds,
+                "the theorem is not about the last iterate",
+            ),
+        ];
+        caveats.into_iter().filter_map(|(applies, words)| applies.then_some(words)).collect()
+    }
+}

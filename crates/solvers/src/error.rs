@@ -1,0 +1,121 @@
+use crate::{EstimatorError, Method, Outcome, ProxError};
+
+/// Input that a solver or a run cannot work with.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The start has no coordinates.
+    #[error("the start needs at least one coordinate")]
+    EmptyStart,
+    /// A coordinate of the start is NaN or infinite.
+    #[error("coordinate {index} of the start is {value}, but must be finite")]
+    StartNotFinite {
+        /// Which coordinate, from 0.
+        index: usize,
+        /// What it holds.
+        value: f64,
+    },
+    /// The objective is NaN or infinite at the start.
+    #[error("the objective is {0} at the start; start where it is finite")]
+    ValueAtStart(f64),
+    /// A vector has the wrong length.
+    #[error("{what}: expected {expected}, found {found}")]
+    Length {
+        /// What was counted.
+        what: &'static str,
+        /// The length needed.
+        expected: usize,
+        /// The length given.
+        found: usize,
+    },
+    /// A setting is out of range.
+    #[error("{name} must be {allowed}, not {value}")]
+    Setting {
+        /// The setting.
+        name: &'static str,
+        /// What was given.
+        value: f64,
+        /// What is allowed.
+        allowed: &'static str,
+    },
+    /// The method needs a setting that was not given.
+    #[error("the method {method} needs the setting {name}")]
+    Missing {
+        /// The method.
+        method: Method,
+        /// The setting.
+        name: &'static str,
+    },
+    /// The method cannot honour a setting that was given.
+    #[error("the method {method} cannot honour the setting {name}")]
+    Unsupported {
+        /// The method.
+        method: Method,
+        /// The setting.
+        name: &'static str,
+    },
+    /// Values were told when none were asked for.
+    #[error("no values are awaited: ask before each tell")]
+    NotAsked,
+    /// An estimator's setting is out of range.
+    #[error(transparent)]
+    Estimator(#[from] EstimatorError),
+    /// The prox-function does not fit the start.
+    #[error(transparent)]
+    Prox(#[from] ProxError),
+}
+
+/// Why a run could not go on. The run itself keeps its state.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum RunError<E> {
+    /// The objective failed, with its own error.
+    #[error("{0}")]
+    Oracle(E),
+    /// The settings, the start or the values were unusable.
+    #[error(transparent)]
+    Input(#[from] Error),
+}
+
+/// A failed minimisation, with whatever it had reached.
+#[derive(thiserror::Error)]
+#[error("{error}")]
+#[non_exhaustive]
+pub struct Failure<E> {
+    /// What went wrong.
+    pub error: RunError<E>,
+    /// The last good point, unless the run was refused before it began.
+    pub outcome: Option<Box<Outcome>>,
+}
+
+/// Leaves out the point, which `unwrap` would otherwise print in its millions of coordinates.
+impl<E: std::fmt::Debug> std::fmt::Debug for Failure<E> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Failure").field("error", &self.error).finish_non_exhaustive()
+    }
+}
+
+pub(crate) fn require(
+    holds: bool,
+    name: &'static str,
+    value: f64,
+    allowed: &'static str,
+) -> Result<f64, Error> {
+    if holds { Ok(value) } else { Err(Error::Setting { name, value, allowed }) }
+}
+
+pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64, Error> {
+    require(value > 0.0 && value.is_finite(), name, value, "positive and finite")
+}
+
+pub(crate) fn same_length(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
+    if expected == found { Ok(()) } else { Err(Error::Length { what, expected, found }) }
+}
+
+pub(crate) fn check_start(start: &[f64]) -> Result<(), Error> {
+    match start.iter().position(|x| !x.is_finite()) {
+        Some(index) => Err(Error::StartNotFinite { index, value: start[index] }),
+        None if start.is_empty() => Err(Error::EmptyStart),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,64 @@
+use crate::Error;
+use crate::error::{positive, require};
+
+/// When a run stops: at the first limit reached.
+///
+/// With no limit on values, iterations or time, the budget is 200 values a dimension, but at least
+/// 10⁴ and at most 10⁶. Any one of the three switches that default off.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Limits {
+    /// The most function values, calibration and the final estimate included.
+    pub budget: Option<u64>,
+    /// The most rounds of ask and tell, not counting estimates of the value.
+    pub iterations: Option<u64>,
+    /// No round of the search starts after this many seconds.
+    pub max_seconds: Option<f64>,
+    /// Stop once a fresh estimate of the value is two standard errors or more below this.
+    pub target: Option<f64>,
+}
+
+/// Defines a chaining setter for each named `Option` field.
+macro_rules! setters {
+    ($($name:ident: $type:ty = $($field:ident).+),* $(,)?) => {$(
+        #[doc = concat!("Sets `", stringify!($name), "`.")]
+        #[must_use]
+        pub fn $name(mut self, $name: $type) -> Self {
+            self.$($field).+ = Some($name);
+            self
+        }
+    )*};
+}
+pub(crate) use setters;
+
+impl Limits {
+    /// Only the default budget.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setters!(
+        budget: u64 = budget,
+        iterations: u64 = iterations,
+        max_seconds: f64 = max_seconds,
+        target: f64 = target,
+    );
+
+    /// Checks the limits and fills in the default budget.
+    pub(crate) fn resolved(mut self, dim: usize) -> Result<Self, Error> {
+        for (name, count) in [("budget", self.budget), ("iterations", self.iterations)] {
+            require(count != Some(0), name, 0.0, "at least 1")?;
+        }
+        if let Some(seconds) = self.max_seconds {
+            positive("max_seconds", seconds)?;
+        }
+        if let Some(target) = self.target {
+            require(target.is_finite(), "target", target, "finite")?;
+        }
+        if self.iterations.is_none() && self.max_seconds.is_none() {
+            self.budget.get_or_insert((dim as u64).saturating_mul(200).clamp(10_000, 1_000_000));
+        }
+        Ok(self)
+    }
+}

@@ -1,0 +1,320 @@
+//! The driver: limits, counts and the final estimate around any solver.
+
+mod clock;
+mod drive;
+mod estimate;
+mod limits;
+mod outcome;
+
+use ardfds_geometry::kernels::Vector;
+
+use crate::error::{require, same_length};
+use crate::solver::copy;
+use crate::{AnySolver, Batch, Directions, Error, Solver, Stop};
+use clock::Clock;
+pub use drive::Observer;
+use estimate::Estimate;
+pub use limits::Limits;
+pub(crate) use limits::setters;
+pub use outcome::Outcome;
+
+/// A solver under [`Limits`]. It counts the values, decides when to stop, and ends with a fresh
+/// estimate of the value at the returned point.
+///
+/// Either let it [`drive`](Self::drive) an oracle, or evaluate its batches yourself:
+///
+/// ```
+/// use ardfds_solvers::{Method, Scratch, Settings, Stop};
+///
+/// let settings = Settings::new().method(Method::Ardfds).lipschitz(2.0).budget(1000);
+/// let mut run = settings.start(&[3.0, -1.0])?;
+/// let mut scratch = Scratch::new();
+/// while let Some(batch) = run.ask() {
+///     let f = |&query| batch.point(query, &mut scratch).iter().map(|x| x * x).sum();
+///     let values: Vec<f64> = batch.queries().iter().map(f).collect();
+///     run.tell(&values)?;
+/// }
+/// assert!(run.evaluations() <= 1000 && run.outcome().value < Some(1e-3));
+/// # Ok::<(), ardfds_solvers::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Run<S = AnySolver> {
+    solver: S,
+    limits: Limits,
+    phase: Phase,
+    /// How many values are awaited.
+    awaited: Option<usize>,
+    /// Whether the last drive ended in an error.
+    failed: bool,
+    evaluations: u64,
+    non_finite: u64,
+    iterations: u64,
+    working: Clock,
+    observing: Clock,
+    /// The mean of the last round's values.
+    level: f64,
+    /// A recent point that was no worse than those kept before, to return after a divergence. Once
+    /// the search pauses or ends, it is the point being estimated.
+    kept: Vector,
+    kept_level: f64,
+    /// The iteration at which a point is next kept.
+    next_kept: u64,
+    /// The target is not checked again before this many values.
+    next_check: u64,
+    estimate: Estimate,
+    estimates_value: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+enum Phase {
+    Search,
+    /// A value met the target. Fresh ones must show that it was not luck.
+    Confirm,
+    Estimate(Stop),
+    Done(Stop),
+}
+
+impl<S: Solver> Run<S> {
+    /// A run of `solver` that stops at the first of `limits`.
+    pub fn new(solver: S, limits: Limits) -> Result<Self, Error> {
+        let mut kept = Vector::zeros(solver.dim());
+        solver.write_point(&mut kept);
+        Ok(Self {
+            limits: limits.resolved(solver.dim())?,
+            solver,
+            phase: Phase::Search,
+            awaited: None,
+            failed: false,
+            evaluations: 0,
+            non_finite: 0,
+            iterations: 0,
+            working: Clock::default(),
+            observing: Clock::default(),
+            level: f64::MAX,
+            kept,
+            kept_level: f64::MAX,
+            next_kept: 0,
+            next_check: 0,
+            estimate: Estimate::new(0),
+            estimates_value: true,
+        })
+    }
+
+    /// Seeds the samples of the final estimate. The default is 0.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.estimate = Estimate::new(seed);
+        self
+    }
+
+    /// Spends nothing on the final estimate, for a caller that can compute the value exactly.
+    #[must_use]
+    pub fn without_estimate(self) -> Self {
+        Self { estimates_value: false, ..self }
+    }
+
+    /// The values wanted next, or `None` once the run has ended. Until [`tell`](Self::tell), asking
+    /// again gives the same batch.
+    #[inline]
+    pub fn ask(&mut self) -> Option<Batch<'_>> {
+        if self.phase == Phase::Search
+            && self.awaited.is_none()
+            && let Some(stop) = self.limit_reached()
+        {
+            self.finish(stop);
+        }
+        let batch = match self.phase {
+            Phase::Search => self.solver.ask(u64::MAX)?,
+            Phase::Done(_) => return None,
+            _ => Batch::new(&self.kept, &Directions::Signs, &self.estimate.queries),
+        };
+        self.working.start();
+        self.awaited = Some(batch.queries().len());
+        Some(batch)
+    }
+
+    /// Takes the batch's values, in order. An error leaves the run as it was.
+    #[inline]
+    pub fn tell(&mut self, values: &[f64]) -> Result<(), Error> {
+        same_length("values told", self.awaited.ok_or(Error::NotAsked)?, values.len())?;
+        let ended = match self.phase {
+            Phase::Search => self.search(values)?,
+            _ => self.estimated(values)?,
+        };
+        self.awaited = None;
+        self.evaluations += values.len() as u64;
+        self.non_finite += values.iter().filter(|value| !value.is_finite()).count() as u64;
+        if let Some(stop) = ended {
+            self.finish(stop);
+        } else if let Some(target) = self.limits.target {
+            self.check_target(target, values);
+        }
+        Ok(())
+    }
+
+    /// Ends the search for this reason. The final estimate, if any, is still asked for.
+    pub fn finish(&mut self, stop: Stop) {
+        if self.stop().is_some() {
+            return;
+        }
+        if stop != Stop::Diverged {
+            self.solver.write_point(&mut self.kept);
+        }
+        let count = self.reserve().min(self.remaining());
+        self.estimate.plan(count);
+        self.awaited = None;
+        self.phase = if count == 0 { Phase::Done(stop) } else { Phase::Estimate(stop) };
+    }
+
+    /// Sets a new budget for the whole run. One that ended on a limit other than its target goes
+    /// on, without that limit.
+    pub fn extend(&mut self, budget: u64) -> Result<(), Error> {
+        let needed = self.evaluations + self.awaited.unwrap_or(0) as u64;
+        let allowed = "no less than the values already used";
+        require(budget >= needed.max(1), "budget", budget as f64, allowed)?;
+        let raised = self.limits.budget.replace(budget).is_none_or(|old| budget > old);
+        match self.stop() {
+            Some(Stop::Budget) if raised => {}
+            Some(Stop::Iterations) => self.limits.iterations = None,
+            Some(Stop::Time) => self.limits.max_seconds = None,
+            Some(Stop::Requested) => {}
+            _ => return Ok(()),
+        }
+        (self.phase, self.awaited) = (Phase::Search, None);
+        Ok(())
+    }
+
+    /// The point that the run would return now.
+    pub fn point(&self) -> Vec<f64> {
+        if self.phase == Phase::Search { self.solver.point() } else { self.kept.to_vec() }
+    }
+
+    /// The result so far. A run that has not ended reports [`Stop::Interrupted`].
+    pub fn outcome(&self) -> Outcome {
+        let mean = matches!(self.phase, Phase::Done(_)).then_some(self.estimate.mean);
+        let stop = if self.failed { Some(Stop::Failed) } else { self.stop() };
+        Outcome {
+            x: self.point(),
+            value: mean.and_then(|mean| mean.value()),
+            standard_error: mean.and_then(|mean| mean.standard_error()),
+            evaluations: self.evaluations,
+            non_finite: self.non_finite,
+            iterations: self.iterations,
+            seconds: self.seconds(),
+            stop: stop.unwrap_or(Stop::Interrupted),
+        }
+    }
+
+    /// Why the search has ended, if it has.
+    pub fn stop(&self) -> Option<Stop> {
+        match self.phase {
+            Phase::Search | Phase::Confirm => None,
+            Phase::Estimate(stop) | Phase::Done(stop) => Some(stop),
+        }
+    }
+
+    /// The solver.
+    pub fn solver(&self) -> &S {
+        &self.solver
+    }
+
+    /// The limits in force, the default budget included.
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// How many values have been told.
+    pub fn evaluations(&self) -> u64 {
+        self.evaluations
+    }
+
+    /// How many rounds the solver has taken.
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
+    /// Time so far, without the observers'.
+    pub fn seconds(&self) -> f64 {
+        self.working.seconds()
+    }
+
+    /// The mean of the last round's values: a free but noisy sign of progress, taken at probes near
+    /// the iterate.
+    pub fn level(&self) -> Option<f64> {
+        (self.level.abs() < f64::MAX).then_some(self.level)
+    }
+
+    fn remaining(&self) -> u64 {
+        self.limits.budget.unwrap_or(u64::MAX).saturating_sub(self.evaluations)
+    }
+
+    /// The values held back for the final estimate.
+    fn reserve(&self) -> u64 {
+        let size = self.limits.budget.unwrap_or(self.evaluations.max(2));
+        if self.estimates_value { Estimate::size(size) } else { 0 }
+    }
+
+    /// Opens the next round unless a limit forbids it.
+    #[inline]
+    fn limit_reached(&mut self) -> Option<Stop> {
+        self.working.start();
+        let late = |limit| self.working.seconds() + self.observing.seconds() >= limit;
+        if self.limits.iterations.is_some_and(|limit| self.iterations >= limit) {
+            Some(Stop::Iterations)
+        } else if self.limits.max_seconds.is_some_and(late) {
+            Some(Stop::Time)
+        } else {
+            let allowance = self.remaining().saturating_sub(self.reserve());
+            self.solver.ask(allowance).is_none().then_some(Stop::Budget)
+        }
+    }
+
+    #[inline]
+    fn search(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
+        let level = values.iter().sum::<f64>() / values.len() as f64;
+        if self.iterations >= self.next_kept && level <= self.kept_level && level.is_finite() {
+            if let Some(batch) = self.solver.ask(u64::MAX) {
+                copy(&mut self.kept, batch.base());
+            }
+            (self.kept_level, self.next_kept) = (level, self.iterations + 1 + self.iterations / 8);
+        }
+        let ended = self.solver.tell(values)?;
+        self.level = level;
+        self.iterations += 1;
+        Ok(ended)
+    }
+
+    fn estimated(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
+        if self.iterations == 0
+            && let Some(&value) = values.iter().find(|value| !value.is_finite())
+        {
+            return Err(Error::ValueAtStart(value));
+        }
+        self.estimate.take(values);
+        if let Phase::Estimate(stop) = self.phase {
+            self.phase = Phase::Done(stop);
+            self.working.pause();
+            return Ok(None);
+        }
+        self.phase = Phase::Search;
+        // Failed checks then take a tenth of the values at most.
+        self.next_check = self.evaluations + (10 * values.len() as u64).max(self.evaluations / 20);
+        let reached = self.limits.target.filter(|&target| self.estimate.is_surely_below(target));
+        Ok(reached.map(|_| Stop::Target))
+    }
+
+    fn check_target(&mut self, target: f64, values: &[f64]) {
+        let count = Estimate::size(self.evaluations);
+        if self.phase == Phase::Search
+            && self.evaluations >= self.next_check
+            && values.iter().any(|&value| value <= target)
+            && count + self.reserve() <= self.remaining()
+        {
+            self.solver.write_point(&mut self.kept);
+            self.estimate.plan(count);
+            self.phase = Phase::Confirm;
+        }
+    }
+}

@@ -1,0 +1,24 @@
+use crate::Stop;
+
+/// What a run has reached.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The returned point. After a failure it is the last good one.
+    pub x: Vec<f64>,
+    /// The mean of fresh values at `x`, drawn after `x` was chosen. Absent if the run did not get
+    /// as far as that estimate.
+    pub value: Option<f64>,
+    /// The standard error of `value`, if it is a mean of two or more.
+    pub standard_error: Option<f64>,
+    /// How many values were used.
+    pub evaluations: u64,
+    /// How many of them were NaN or infinite.
+    pub non_finite: u64,
+    /// How many rounds the solver took.
+    pub iterations: u64,
+    /// Time in the solver and the objective, without the observers'.
+    pub seconds: f64,
+    /// Why the run ended.
+    pub stop: Stop,
+}

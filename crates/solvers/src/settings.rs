@@ -1,0 +1,128 @@
+use crate::run::setters;
+use crate::{AnySolver, Directions, Error, Exponent, Failure, Iterate, Limits, Norm, Oracle};
+use crate::{Outcome, Run, RunError};
+
+/// A built-in method.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum Method {
+    /// [`Ardfds`](crate::Ardfds), the accelerated method.
+    #[default]
+    Ardfds,
+    /// [`Rdfds`](crate::Rdfds), the plain method.
+    Rdfds,
+    /// [`Rsgf`](crate::Rsgf), the baseline.
+    Rsgf,
+}
+
+impl std::fmt::Display for Method {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Ardfds => "ardfds",
+            Self::Rdfds => "rdfds",
+            Self::Rsgf => "rsgf",
+        })
+    }
+}
+
+/// Where the prox-function is centred.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum Center {
+    /// At x₀, so that the 1-norm pays off when x* − x₀ is sparse.
+    #[default]
+    Start,
+    /// At the origin, as in the paper's experiments.
+    Origin,
+}
+
+/// A built-in method with its constants and limits.
+///
+/// What is left unset takes its default. A setting that the method cannot honour is an error, never
+/// ignored.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default))]
+#[non_exhaustive]
+pub struct Settings {
+    /// The method.
+    pub method: Method,
+    /// With the other settings it fixes every bit of the run. The default is 0.
+    pub seed: u64,
+    /// When to stop.
+    #[cfg_attr(feature = "serde", serde(flatten))]
+    pub limits: Limits,
+    /// The norm p of the set-up: [`Norm::ONE`], the default, or [`Norm::TWO`]. Not for RSGF.
+    pub norm: Option<Norm>,
+    /// The law of the directions. The default is signs. Not for RSGF, whose law is Gaussian.
+    pub directions: Option<Directions>,
+    /// The exponent of the 1-norm set-up. The default is the integer one. Not for RSGF.
+    pub exponent: Option<Exponent>,
+    /// The centre of the prox-function. The default is the start. Not for RSGF.
+    pub center: Option<Center>,
+    /// L₂, the Lipschitz constant of the gradient. The published methods need it.
+    pub lipschitz: Option<f64>,
+    /// t, the length of the finite difference. The default is 10⁻⁸.
+    pub smoothing: Option<f64>,
+    /// m, the samples taken along each direction. The default is 1.
+    pub batch: Option<usize>,
+    /// The factor on α or h. The default is 1.
+    pub step_scale: Option<f64>,
+    /// Which point to return. The default is the theorem's.
+    pub iterate: Option<Iterate>,
+}
+
+impl Settings {
+    /// Every default.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets `method`.
+    #[must_use]
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Sets `seed`.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    setters!(
+        budget: u64 = limits.budget,
+        iterations: u64 = limits.iterations,
+        max_seconds: f64 = limits.max_seconds,
+        target: f64 = limits.target,
+        norm: Norm = norm,
+        directions: Directions = directions,
+        exponent: Exponent = exponent,
+        center: Center = center,
+        lipschitz: f64 = lipschitz,
+        smoothing: f64 = smoothing,
+        batch: usize = batch,
+        step_scale: f64 = step_scale,
+        iterate: Iterate = iterate,
+    );
+
+    /// A run from `x0`, ready to be asked or driven.
+    pub fn start(&self, x0: &[f64]) -> Result<Run, Error> {
+        Ok(Run::new(AnySolver::new(self.clone(), x0)?, self.limits)?.seed(self.seed))
+    }
+
+    /// Minimises `oracle` from `x0`. Check the outcome's [`stop`](Outcome::stop): a run that
+    /// diverges is not an error here.
+    pub fn minimize<O: Oracle>(&self, oracle: O, x0: &[f64]) -> Result<Outcome, Failure<O::Error>> {
+        let refused = |error| Failure { error: RunError::Input(error), outcome: None };
+        let mut run = self.start(x0).map_err(refused)?;
+        match run.drive(oracle, ()) {
+            Ok(_) => Ok(run.outcome()),
+            Err(error) => Err(Failure { error, outcome: Some(Box::new(run.outcome())) }),
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! Labelled data, and the ways to make it.
+
+mod dataset;
+mod libsvm;
+mod read_error;
+mod sparse;
+mod standardize;
+mod tokens;
+
+pub use dataset::Dataset;
+pub use libsvm::read_libsvm;
+pub use read_error::ReadError;
+pub(crate) use sparse::Sparse;

@@ -26,7 +26,7 @@ fn setups(center: &[f64]) -> Result<[Setup; 3], Error> {
 #[test]
 fn the_reference_step_holds_at_every_scale() {
     let setup = Setup::one_norm(&[0.0; 8], Exponent::Paper).unwrap();
-    assert!((setup.constant() - 8.025556068648079).abs() < 1e-14);
+    assert!((setup.constant() - 8.02555606864808).abs() < 1e-14);
     assert!((setup.divergence(&Z, &NEXT).unwrap() - 0.0311536077065738).abs() < 1e-12);
     for scale in (-300..=300).map(|e| 10f64.powi(e)) {
         let mut mirror = Mirror::new(setup.clone(), &Z.map(|z| z * scale)).unwrap();

@@ -11,7 +11,7 @@ pub fn axpy(y: &mut [f64], a: f64, x: &[f64]) {
 /// x ← x + step·e.
 pub fn advance(x: &mut [f64], step: f64, direction: &Direction) {
     let n = x.len().min(direction.dim());
-    with_entries!(direction, step, n, |e| { for_blocks!(n, |b| b.add_to(&mut x[..n], e.at(b))) });
+    with_entries!(direction, step, n, |e| for_blocks!(n, |b| b.add_to(&mut x[..n], e.at(b))));
 }
 
 /// out ← x + step·e.

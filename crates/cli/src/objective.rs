@@ -1,0 +1,69 @@
+//! From a problem's arguments to something that can be evaluated.
+
+use std::fs::File;
+use std::io::BufReader;
+
+use anyhow::{Context, Result};
+use ardfds_problems::{Jitter, Logistic, Nesterov, Problem, Quadratic, Regression, read_libsvm};
+use ardfds_solvers::{Oracle, Run, Stop, Workers};
+
+use crate::args::{ProblemArgs, Rows};
+use crate::monitor::Monitor;
+use crate::{progress, report};
+
+/// Drives a run on an oracle, whatever the oracle's type.
+pub trait Engine {
+    fn drive(&mut self, run: &mut Run, monitor: &mut Monitor<'_>) -> Result<Stop>;
+}
+
+impl<O: Oracle<Error: std::error::Error + Send + Sync + 'static>> Engine for O {
+    fn drive(&mut self, run: &mut Run, monitor: &mut Monitor<'_>) -> Result<Stop> {
+        Ok(run.drive(self, monitor)?)
+    }
+}
+
+/// The function being minimised.
+pub struct Objective {
+    pub engine: Box<dyn Engine>,
+    /// What is known beyond its values. It serves defaults and reports, never the solver.
+    pub known: Option<Box<dyn Problem>>,
+}
+
+impl Objective {
+    pub fn load(problem: &ProblemArgs, workers: usize) -> Result<Self> {
+        match *problem {
+            ProblemArgs::Nesterov { dim, shifted, sigma, delta, jitter } => {
+                let smooth = Nesterov::new(dim)?.shifted(shifted)?.sigma(sigma)?.delta(delta)?;
+                Self::built_in(Jitter::new(smooth, jitter)?, workers)
+            }
+            ProblemArgs::Quadratic { dim, condition, nonzeros } => {
+                Self::built_in(Quadratic::new(dim, condition, nonzeros)?, workers)
+            }
+            ProblemArgs::Regression { dim, nonzeros, label_noise } => {
+                Self::built_in(Regression::new(dim, nonzeros)?.label_noise(label_noise)?, workers)
+            }
+            ProblemArgs::Logistic { ref file, rows, l2, standardize } => {
+                let read = || anyhow::Ok(read_libsvm(BufReader::new(File::open(file)?))?);
+                let data = read().with_context(|| file.display().to_string())?;
+                let data = if standardize { data.standardize()? } else { data };
+                let mut loss = Logistic::new(&data).l2(l2)?;
+                if let Rows::Sampled(rows) = rows {
+                    loss = loss.rows(rows)?;
+                }
+                if let Err(reason) = progress::during("finding f* for the gap", || loss.solve()) {
+                    report::complain("note", format_args!("no gap is reported, since {reason}"));
+                }
+                match rows {
+                    // A pair reads each row once, so threads share out the rows, not the points.
+                    Rows::All => Self::built_in(loss.threads(workers)?, 1),
+                    Rows::Sampled(_) => Self::built_in(loss, workers),
+                }
+            }
+        }
+    }
+
+    fn built_in(problem: impl Problem + Clone + Send + 'static, workers: usize) -> Result<Self> {
+        let engine = Box::new(Workers::new(vec![problem.clone(); workers])?);
+        Ok(Self { engine, known: Some(Box::new(problem)) })
+    }
+}

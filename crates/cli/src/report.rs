@@ -1,0 +1,133 @@
+//! The result of a run, for people and for scripts.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, ErrorKind, Write};
+
+use anyhow::{Context, Result};
+use ardfds_problems::Problem;
+use ardfds_solvers::{Run, Stop};
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use crate::session::Job;
+
+/// How many coordinates the readable result shows.
+const SHOWN: usize = 6;
+
+#[derive(Debug, Serialize)]
+pub struct Report {
+    x: Vec<f64>,
+    value: Option<f64>,
+    standard_error: Option<f64>,
+    gap: Option<f64>,
+    initial_gap: Option<f64>,
+    evaluations: u64,
+    non_finite: u64,
+    iterations: u64,
+    seconds: f64,
+    pub stop: Stop,
+    pub message: String,
+    notes: Vec<&'static str>,
+    settings: Map<String, Value>,
+}
+
+impl Report {
+    pub fn new(
+        run: Run,
+        job: &Job,
+        known: Option<&dyn Problem>,
+        error: Option<anyhow::Error>,
+    ) -> Result<Self> {
+        let (outcome, mut notes, settings) = (run.outcome(), run.caveats(), settings(&run, job));
+        let (value, standard_error, gap) = match known {
+            Some(known) => (Some(known.exact(&outcome.x)?), Some(0.0), known.gap(&outcome.x)?),
+            None => (outcome.value, outcome.standard_error, None),
+        };
+        if gap > job.initial_gap {
+            notes.push("the run ended worse than it began");
+        }
+        Ok(Self {
+            x: outcome.x,
+            value,
+            standard_error,
+            gap,
+            initial_gap: job.initial_gap,
+            evaluations: outcome.evaluations,
+            non_finite: outcome.non_finite,
+            iterations: outcome.iterations,
+            seconds: outcome.seconds,
+            stop: outcome.stop,
+            message: error.map_or(outcome.stop.to_string(), |error| error.to_string()),
+            notes,
+            settings,
+        })
+    }
+
+    pub fn print(&self, json: bool) -> Result<()> {
+        print(|out| if json { write_json(out, self) } else { self.write_lines(out) })
+    }
+
+    fn write_lines(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "stopped  {}", self.stop)?;
+        match (self.value, self.standard_error.filter(|error| *error > 0.0)) {
+            (Some(value), Some(error)) => writeln!(out, "value    {} ± {error:.1e}", short(value))?,
+            (Some(value), None) => writeln!(out, "value    {}", short(value))?,
+            (None, _) => {}
+        }
+        if let Some((gap, initial)) = self.gap.zip(self.initial_gap) {
+            writeln!(out, "gap      {gap:.3e}, from {initial:.3e} at the start")?;
+        }
+        let mut shown: Vec<String> = self.x.iter().take(SHOWN).map(|&x| short(x)).collect();
+        if self.x.len() > SHOWN {
+            shown.push(format!("… ({} in all; --json prints every one)", self.x.len()));
+        }
+        writeln!(out, "x        {}", shown.join(" "))?;
+        let Self { evaluations, iterations, seconds, non_finite, .. } = self;
+        writeln!(out, "work     {evaluations} values in {iterations} iterations, {seconds:.2} s")?;
+        if *non_finite > 0 {
+            writeln!(out, "note     {non_finite} values were NaN or infinite")?;
+        }
+        self.notes.iter().try_for_each(|note| writeln!(out, "note     {note}"))
+    }
+}
+
+/// Everything given or defaulted, in one flat object.
+fn settings(run: &Run, job: &Job) -> Map<String, Value> {
+    let rest = json!({ "workers": job.workers, "x0": job.x0, "target": job.target });
+    let parts =
+        [serde_json::to_value(&job.problem), serde_json::to_value(run.settings()), Ok(rest)];
+    let entries = parts.into_iter().flatten().flat_map(|part| match part {
+        Value::Object(entries) => entries,
+        _ => Map::new(),
+    });
+    entries.filter(|(_, value)| !value.is_null()).collect()
+}
+
+/// Seven significant digits, with an exponent only where it is needed.
+pub fn short(x: f64) -> String {
+    let rounded: f64 = format!("{x:.6e}").parse().unwrap_or(x);
+    if x == 0.0 || (1e-4..1e7).contains(&x.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, value)?;
+    writeln!(out)
+}
+
+/// Writes to standard output. A reader that has left, as `head` does, is no error.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
+    }
+}
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+pub fn complain(kind: &str, message: impl Display) {
+    let _ = writeln!(io::stderr(), "{kind}: {message}");
+}

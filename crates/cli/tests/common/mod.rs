@@ -1,0 +1,52 @@
+//! Running the binary as a user would. Each test file uses only a part.
+#![allow(dead_code)]
+
+use std::path::PathBuf;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+/// The binary with the space-separated `arguments`.
+pub fn ardfds(arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_ardfds"));
+    command.args(arguments.split_whitespace());
+    command
+}
+
+pub fn stderr(output: &Output) -> String {
+    String::from_utf8_lossy(&output.stderr).into_owned()
+}
+
+/// Runs a command that must exit with `status`, and parses what it prints.
+pub fn json_with_status(command: &mut Command, status: i32) -> Value {
+    let output = command.output().unwrap();
+    assert_eq!(output.status.code(), Some(status), "{command:?}: {}", stderr(&output));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+pub fn json(arguments: &str) -> Value {
+    json_with_status(ardfds(arguments).arg("--json"), 0)
+}
+
+/// Checks that a command exits with `status` and a message that holds each of `words`.
+pub fn assert_fails(command: &mut Command, status: i32, words: &[&str]) {
+    let output = command.output().unwrap();
+    let message = stderr(&output);
+    assert_eq!(output.status.code(), Some(status), "{command:?}: {message}");
+    assert!(words.iter().all(|word| message.contains(word)), "{command:?}: {message}");
+}
+
+pub fn relative_gap(result: &Value) -> f64 {
+    result["gap"].as_f64().unwrap() / result["initial_gap"].as_f64().unwrap()
+}
+
+/// The folder of LIBSVM data sets, if `ARDFDS_DATA` names one.
+pub fn data() -> Option<PathBuf> {
+    let folder = std::env::var_os("ARDFDS_DATA").map(PathBuf::from);
+    if folder.is_none() {
+        // Written directly, so that the test harness does not capture it.
+        let note = b"skipped: this test needs the data sets in ARDFDS_DATA\n";
+        std::io::Write::write_all(&mut std::io::stderr(), note).unwrap();
+    }
+    folder
+}

@@ -1,0 +1,24 @@
+//! `cargo xtask test`: everything that a change must pass.
+
+use anyhow::Result;
+
+use crate::shell::{self, cargo};
+
+const LIBRARIES: [&str; 5] = ["geometry", "prox", "estimators", "problems", "solvers"];
+
+pub fn run() -> Result<()> {
+    shell::run(&mut cargo("fmt --all --check"))?;
+    shell::run(&mut cargo("clippy --locked --workspace --all-targets -- -D warnings"))?;
+    // In a workspace build, one crate's features would hide what another lacks on its own.
+    for library in LIBRARIES {
+        shell::run(&mut cargo(&format!("clippy --locked -p ardfds-{library} -- -D warnings")))?;
+    }
+    shell::run(cargo("doc --locked --workspace --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
+    shell::run(&mut cargo("test --locked --workspace --release"))?;
+    if std::env::var_os("ARDFDS_DATA").is_none() {
+        eprintln!(
+            "note: ARDFDS_DATA is not set, so the tests on the LIBSVM data sets were skipped"
+        );
+    }
+    Ok(())
+}

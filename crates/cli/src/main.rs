@@ -3,6 +3,7 @@
 mod args;
 mod monitor;
 mod objective;
+mod plan;
 mod progress;
 mod report;
 mod session;
@@ -20,6 +21,7 @@ const BAD_INPUT: u8 = 2;
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Run(run) => session::start(&run),
+        Command::Plan(plan) => plan::print(&plan).map(|()| ExitCode::SUCCESS),
     };
     result.unwrap_or_else(|error| {
         report::complain("error", format_args!("{error:#}"));

@@ -17,6 +17,20 @@ pub trait Estimator {
     fn slope(&self, values: &[f64]) -> f64;
 }
 
+impl<E: Estimator + ?Sized> Estimator for &E {
+    fn smoothing(&self) -> f64 {
+        (**self).smoothing()
+    }
+
+    fn queries(&self, direction: u64, seeds: &mut Seeds, queries: &mut Vec<Query>) {
+        (**self).queries(direction, seeds, queries);
+    }
+
+    fn slope(&self, values: &[f64]) -> f64 {
+        (**self).slope(values)
+    }
+}
+
 /// A finite difference along one direction, averaged over m samples. The two points of each pair
 /// share their sample, and the pairs are summed in order.
 #[derive(Clone, Copy, Debug, PartialEq)]

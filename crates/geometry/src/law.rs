@@ -33,6 +33,16 @@ pub trait DirectionLaw: Sync {
     fn rho(&self, dim: usize, q: Norm) -> f64;
 }
 
+impl<D: DirectionLaw + ?Sized> DirectionLaw for &D {
+    fn sample(&self, seed: u64, direction: &mut Direction) {
+        (**self).sample(seed, direction);
+    }
+
+    fn rho(&self, dim: usize, q: Norm) -> f64 {
+        (**self).rho(dim, q)
+    }
+}
+
 /// The built-in direction laws.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]

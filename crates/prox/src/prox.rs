@@ -38,3 +38,33 @@ pub trait Prox {
         Ok(self.value(x)? - self.value(z)? - linear)
     }
 }
+
+impl<P: Prox + ?Sized> Prox for &P {
+    fn norm(&self) -> Norm {
+        (**self).norm()
+    }
+
+    fn center(&self) -> &[f64] {
+        (**self).center()
+    }
+
+    fn value(&self, x: &[f64]) -> Result<f64, Error> {
+        (**self).value(x)
+    }
+
+    fn gradient(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
+        (**self).gradient(x)
+    }
+
+    fn mirror_map(&self, dual: &[f64], shape: &mut [f64]) -> f64 {
+        (**self).mirror_map(dual, shape)
+    }
+
+    fn advance(&self, dual: &mut [f64], step: f64, e: &Direction, shape: &mut [f64]) -> f64 {
+        (**self).advance(dual, step, e, shape)
+    }
+
+    fn divergence(&self, z: &[f64], x: &[f64]) -> Result<f64, Error> {
+        (**self).divergence(z, x)
+    }
+}

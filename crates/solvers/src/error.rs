@@ -54,6 +54,9 @@ pub enum Error {
         /// The setting.
         name: &'static str,
     },
+    /// No theorem covers the request, or no plan meets it.
+    #[error("no plan is possible: {0}")]
+    Impossible(String),
     /// Values were told when none were asked for.
     #[error("no values are awaited: ask before each tell")]
     NotAsked,
@@ -106,6 +109,10 @@ pub(crate) fn require(
 
 pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64, Error> {
     require(value > 0.0 && value.is_finite(), name, value, "positive and finite")
+}
+
+pub(crate) fn non_negative(name: &'static str, value: f64) -> Result<f64, Error> {
+    require(value >= 0.0 && value.is_finite(), name, value, "finite and not negative")
 }
 
 pub(crate) fn same_length(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {

@@ -18,6 +18,8 @@
 //! - [`Ardfds`], [`Rdfds`] and [`Rsgf`] take any prox-function, direction law and estimator, and a
 //!   [`Solver`] of your own runs under the same driver.
 //!
+//! A [`Theorem`] gives the paper's bounds, and plans the parameters that they call for.
+//!
 //! The `rayon` feature adds `Workers`, which evaluates on threads. The `serde` feature makes runs
 //! serialisable.
 
@@ -27,6 +29,7 @@ mod published;
 mod run;
 mod settings;
 mod solver;
+mod theory;
 
 #[cfg(feature = "rayon")]
 pub use ardfds_estimators::Workers;
@@ -43,3 +46,4 @@ pub use published::{Ardfds, Iterate, Rdfds, Rsgf};
 pub use run::{Limits, Observer, Outcome, Run};
 pub use settings::{Center, Method, Settings};
 pub use solver::{Solver, Stop};
+pub use theory::{Bound, Plan, Theorem};

@@ -1,6 +1,7 @@
 //! The command line's grammar and help.
 
 mod method;
+mod plan;
 mod problem;
 
 use std::path::PathBuf;
@@ -8,6 +9,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser};
 
 pub use method::MethodArgs;
+pub use plan::PlanArgs;
 pub use problem::{ProblemArgs, Rows};
 
 const EXAMPLES: &str = "\
@@ -24,6 +26,8 @@ pub enum Command {
     /// Minimise a problem
     #[command(after_help = EXAMPLES)]
     Run(Box<RunArgs>),
+    /// Work out the parameters with which a theorem guarantees an accuracy
+    Plan(PlanArgs),
 }
 
 #[derive(Debug, Args)]

@@ -3,6 +3,9 @@
 mod bench;
 mod shell;
 mod test;
+mod verify;
+
+use std::process::ExitCode;
 
 use clap::Parser;
 
@@ -12,13 +15,23 @@ use clap::Parser;
 enum Task {
     /// Run the formatters' checks, the lints, the docs and every test
     Test,
+    /// Check every inequality of the paper against the code
+    Verify(verify::Options),
     /// Measure speed, as ratios from one run
     Bench,
 }
 
-fn main() -> anyhow::Result<()> {
-    match Task::parse() {
+fn main() -> ExitCode {
+    let result = match Task::parse() {
         Task::Test => test::run(),
+        Task::Verify(options) => verify::run(&options),
         Task::Bench => bench::run(),
-    }
+    };
+    result.map_or_else(
+        |error| {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
 }

@@ -3,6 +3,7 @@
 use anyhow::Result;
 
 use crate::shell::{self, cargo};
+use crate::verify;
 
 const LIBRARIES: [&str; 5] = ["geometry", "prox", "estimators", "problems", "solvers"];
 
@@ -15,6 +16,7 @@ pub fn run() -> Result<()> {
     }
     shell::run(cargo("doc --locked --workspace --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
     shell::run(&mut cargo("test --locked --workspace --release"))?;
+    verify::run(&verify::Options::default())?;
     if std::env::var_os("ARDFDS_DATA").is_none() {
         eprintln!(
             "note: ARDFDS_DATA is not set, so the tests on the LIBSVM data sets were skipped"

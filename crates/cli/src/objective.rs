@@ -27,6 +27,8 @@ pub struct Objective {
     pub engine: Box<dyn Engine>,
     /// What is known beyond its values. It serves defaults and reports, never the solver.
     pub known: Option<Box<dyn Problem>>,
+    /// The directions a round that keep its workers busy.
+    pub busy_width: usize,
 }
 
 impl Objective {
@@ -64,6 +66,6 @@ impl Objective {
 
     fn built_in(problem: impl Problem + Clone + Send + 'static, workers: usize) -> Result<Self> {
         let engine = Box::new(Workers::new(vec![problem.clone(); workers])?);
-        Ok(Self { engine, known: Some(Box::new(problem)) })
+        Ok(Self { engine, known: Some(Box::new(problem)), busy_width: workers.div_ceil(2) })
     }
 }

@@ -5,9 +5,9 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 
 use anyhow::{Context, Result};
 use ardfds_problems::Problem;
-use ardfds_solvers::{Run, Stop};
+use ardfds_solvers::{Run, Solver, Stop};
 use serde::Serialize;
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value, json, to_value};
 
 use crate::session::Job;
 
@@ -91,11 +91,11 @@ impl Report {
     }
 }
 
-/// Everything given or defaulted, in one flat object.
+/// Everything given, defaulted or calibrated, in one flat object.
 fn settings(run: &Run, job: &Job) -> Map<String, Value> {
     let rest = json!({ "workers": job.workers, "x0": job.x0, "target": job.target });
-    let parts =
-        [serde_json::to_value(&job.problem), serde_json::to_value(run.settings()), Ok(rest)];
+    let calibration = to_value(run.solver().calibration());
+    let parts = [to_value(&job.problem), to_value(run.settings()), calibration, Ok(rest)];
     let entries = parts.into_iter().flatten().flat_map(|part| match part {
         Value::Object(entries) => entries,
         _ => Map::new(),

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 use ardfds_problems::Problem;
-use ardfds_solvers::{Run, Settings};
+use ardfds_solvers::{Method, Run, Settings};
 use serde::{Deserialize, Serialize};
 
 use crate::args::{ProblemArgs, RunArgs};
@@ -31,6 +31,10 @@ pub fn start(args: &RunArgs) -> Result<ExitCode> {
     let known = objective.known.as_deref();
     let x0 = starting_point(args.x0.as_deref(), known)?;
     let mut settings = args.method.settings();
+    settings.scale = args.scale.as_deref().map(vector::read).transpose()?;
+    if settings.method == Method::Auto {
+        settings.width.get_or_insert(objective.busy_width);
+    }
     let mut job = Job {
         problem: args.problem.clone(),
         workers: args.workers.into(),
@@ -66,6 +70,9 @@ fn starting_point(given: Option<&Path>, known: Option<&dyn Problem>) -> Result<V
 
 /// Gives a published method the problem's L₂ and the paper's t, unless the user has.
 fn fill_constants(settings: &mut Settings, problem: &ProblemArgs, known: &dyn Problem) {
+    if settings.method == Method::Auto {
+        return;
+    }
     let lipschitz = *settings.lipschitz.get_or_insert_with(|| known.lipschitz());
     if let ProblemArgs::Nesterov { delta, jitter, .. } = problem {
         settings.smoothing.get_or_insert((2.0 * ((delta + jitter) / lipschitz).sqrt()).max(1e-8));

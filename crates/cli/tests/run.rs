@@ -104,3 +104,13 @@ fn ardfds_improves_on_a9a() {
     let mut command = ardfds("run logistic a9a --method ardfds --rows 16 --budget 100000 --json");
     assert!(relative_gap(&json_with_status(command.current_dir(data), 0)) < 0.5);
 }
+
+#[test]
+fn auto_is_the_default_and_reports_what_it_found() {
+    let result = json("run nesterov --dim 200 --sigma 0.5 --budget 20000 --workers 4");
+    let settings = &result["settings"];
+    assert!(relative_gap(&result) < 1e-5 && result["evaluations"].as_u64() <= Some(20_000));
+    assert_eq!((&settings["method"], &settings["width"]), (&"auto".into(), &2.into()));
+    assert!((settings["curvature"].as_f64().unwrap() - 5.0).abs() < 0.5, "{settings}");
+    assert_fails(&mut ardfds("run nesterov --dim 3 --step-scale 2"), 2, &["auto cannot honour"]);
+}

@@ -92,6 +92,11 @@ impl<'a> Batch<'a> {
         self.base
     }
 
+    /// The scale that multiplies every point, if there is one.
+    pub fn scale(&self) -> Option<&'a [f64]> {
+        self.scale
+    }
+
     /// What is wanted, in the order in which values must be told.
     #[inline]
     pub fn queries(&self) -> &'a [Query] {

@@ -1,7 +1,7 @@
 use ardfds_geometry::Direction;
 use ardfds_geometry::kernels::{self, Vector};
 
-use crate::{Error, Prox, check};
+use crate::{Error, Prox, Setup, check};
 
 /// A point z that takes mirror steps.
 ///
@@ -63,5 +63,16 @@ impl<P: Prox> Mirror<P> {
     /// The prox-function.
     pub fn prox(&self) -> &P {
         &self.prox
+    }
+}
+
+impl Mirror<Setup> {
+    /// Moves z to `point` in place, for a solver that restarts. The 1-norm set-up is centred anew
+    /// there, unless `euclidean` turns it into the Euclidean one about its old centre.
+    #[doc(hidden)]
+    pub fn restart(&mut self, point: &[f64], euclidean: bool) {
+        self.prox.restart(point, euclidean);
+        let offsets = point.iter().zip(self.prox.center()).map(|(z, c)| z - c);
+        self.dual.iter_mut().zip(offsets).for_each(|(s, offset)| *s = offset);
     }
 }

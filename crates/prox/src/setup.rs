@@ -69,6 +69,14 @@ impl Setup {
         self.constant
     }
 
+    pub(crate) fn restart(&mut self, point: &[f64], euclidean: bool) {
+        if euclidean {
+            (self.norm, self.r, self.constant) = (Norm::TWO, 1.0, 1.0);
+        } else {
+            self.center.iter_mut().zip(point).for_each(|(c, z)| *c = *z);
+        }
+    }
+
     /// x − c and its κ-norm.
     fn displacement(&self, x: &[f64]) -> Result<(Vec<f64>, f64), Error> {
         check(x, self.center.len())?;

@@ -2,7 +2,7 @@
 
 use crate::error::{check_start, require};
 use crate::{Ardfds, Batch, Center, Difference, Directions, Error, Iterate, Method, Norm, Rdfds};
-use crate::{Rsgf, Run, Settings, Setup, Solver, Stop};
+use crate::{Auto, Calibration, Exponent, Rsgf, Run, Settings, Setup, Solver, Stop};
 
 /// Whichever built-in solver some [`Settings`] chose.
 #[derive(Clone, Debug)]
@@ -16,6 +16,7 @@ pub struct AnySolver {
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Inner {
+    Auto(Box<Auto>),
     Ardfds(Box<Ardfds>),
     Rdfds(Box<Rdfds>),
     Rsgf(Box<Rsgf>),
@@ -26,24 +27,46 @@ impl AnySolver {
         check_start(x0)?;
         settings.limits = settings.limits.resolved(x0.len())?;
         refuse_unsupported(&settings)?;
-        let inner = published(&mut settings, x0)?;
+        let build = if settings.method == Method::Auto { auto } else { published };
+        let inner = build(&mut settings, x0)?;
         Ok(Self { settings, inner })
     }
 }
 
 fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
     const MIRROR: &[Method] = &[Method::Ardfds, Method::Rdfds];
+    const PUBLISHED: &[Method] = &[Method::Ardfds, Method::Rdfds, Method::Rsgf];
     let method = settings.method;
+    // Naming what `auto` does anyway asks nothing of it.
+    let other = |given: bool, is_autos: bool| given && !(method == Method::Auto && is_autos);
+    let Settings { directions, exponent, center, .. } = *settings;
     let takers = [
-        ("norm", settings.norm.is_some(), MIRROR),
-        ("directions", settings.directions.is_some(), MIRROR),
-        ("exponent", settings.exponent.is_some(), MIRROR),
-        ("center", settings.center.is_some(), MIRROR),
+        ("norm", other(settings.norm.is_some(), true), MIRROR),
+        ("directions", other(directions.is_some(), directions == Some(Directions::Signs)), MIRROR),
+        ("exponent", other(exponent.is_some(), exponent == Some(Exponent::Integer)), MIRROR),
+        ("center", other(center.is_some(), center == Some(Center::Start)), MIRROR),
+        ("lipschitz", settings.lipschitz.is_some(), PUBLISHED),
+        ("smoothing", settings.smoothing.is_some(), PUBLISHED),
+        ("batch", settings.batch.is_some(), PUBLISHED),
+        ("step_scale", settings.step_scale.is_some(), PUBLISHED),
+        ("iterate", settings.iterate.is_some(), PUBLISHED),
+        ("width", settings.width.is_some(), &[Method::Auto]),
+        ("scale", settings.scale.is_some(), &[Method::Auto]),
     ];
     match takers.iter().find(|(_, given, takers)| *given && !takers.contains(&method)) {
         Some(&(name, ..)) => Err(Error::Unsupported { method, name }),
         None => Ok(()),
     }
+}
+
+fn auto(settings: &mut Settings, x0: &[f64]) -> Result<Inner, Error> {
+    let solver = match &settings.scale {
+        Some(scale) => Auto::scaled(x0, scale)?,
+        None => Auto::new(x0)?,
+    };
+    let solver = solver.seed(settings.seed).width(*settings.width.get_or_insert(1))?;
+    let solver = if let Some(norm) = settings.norm { solver.norm(norm)? } else { solver };
+    Ok(Inner::Auto(solver.into()))
 }
 
 /// Builds a published method, and records each default that it takes in `settings`.
@@ -97,6 +120,7 @@ fn setup(settings: &mut Settings, x0: &[f64]) -> Result<Setup, Error> {
 macro_rules! delegate {
     ($inner:expr, $solver:ident => $body:expr) => {
         match $inner {
+            Inner::Auto($solver) => $body,
             Inner::Ardfds($solver) => $body,
             Inner::Rdfds($solver) => $body,
             Inner::Rsgf($solver) => $body,
@@ -122,6 +146,10 @@ impl Solver for AnySolver {
 
     fn write_point(&self, x: &mut [f64]) {
         delegate!(&self.inner, solver => solver.write_point(x));
+    }
+
+    fn calibration(&self) -> Option<Calibration> {
+        delegate!(&self.inner, solver => solver.calibration())
     }
 }
 

@@ -1,16 +1,14 @@
 //! Minimise a function that can only be evaluated, noisily, in up to millions of dimensions.
 //!
 //! ```
-//! use ardfds_solvers::{Method, Settings, from_fn};
-//!
-//! let f = from_fn(|x| x.iter().map(|x| (x - 1.0).powi(2)).sum::<f64>());
-//! let settings = Settings::new().method(Method::Ardfds).lipschitz(2.0).budget(20_000);
-//! let outcome = settings.minimize(f, &[0.0; 20])?;
-//! assert!(outcome.value.is_some_and(|value| value < 1e-2));
+//! let f = |x: &[f64]| x.iter().map(|x| (x - 1.0).powi(2)).sum::<f64>();
+//! let outcome = ardfds_solvers::minimize(f, &[0.0; 100], 20_000)?;
+//! assert!(outcome.x.iter().all(|x| (x - 1.0).abs() < 1e-6));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! There are three ways in, from the simplest to the most open:
+//! [`minimize`] runs [`Auto`], which needs no constants. Beyond it, from the simplest to the most
+//! open:
 //!
 //! - [`Settings`] chooses a built-in method and its limits, and minimises an [`Oracle`].
 //! - A [`Run`] is the driver. Step it with `ask` and `tell`, or let it `drive` under an
@@ -24,6 +22,7 @@
 //! serialisable.
 
 mod any;
+mod auto;
 mod error;
 mod published;
 mod run;
@@ -41,9 +40,10 @@ pub use ardfds_geometry::{Direction, DirectionLaw, Directions, Norm};
 pub use ardfds_prox::{Error as ProxError, Exponent, Prox, Setup};
 
 pub use any::AnySolver;
+pub use auto::{Auto, Calibration};
 pub use error::{Error, Failure, RunError};
 pub use published::{Ardfds, Iterate, Rdfds, Rsgf};
 pub use run::{Limits, Observer, Outcome, Run};
-pub use settings::{Center, Method, Settings};
+pub use settings::{Center, Method, Settings, minimize};
 pub use solver::{Solver, Stop};
 pub use theory::{Bound, Plan, Theorem};

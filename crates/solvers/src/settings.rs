@@ -1,6 +1,6 @@
 use crate::run::setters;
 use crate::{AnySolver, Directions, Error, Exponent, Failure, Iterate, Limits, Norm, Oracle};
-use crate::{Outcome, Run, RunError};
+use crate::{IntoValue, Outcome, Run, RunError, from_fn};
 
 /// A built-in method.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -8,8 +8,10 @@ use crate::{Outcome, Run, RunError};
 #[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum Method {
-    /// [`Ardfds`](crate::Ardfds), the accelerated method.
+    /// [`Auto`](crate::Auto), which needs no constants.
     #[default]
+    Auto,
+    /// [`Ardfds`](crate::Ardfds), the accelerated method.
     Ardfds,
     /// [`Rdfds`](crate::Rdfds), the plain method.
     Rdfds,
@@ -20,6 +22,7 @@ pub enum Method {
 impl std::fmt::Display for Method {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(match self {
+            Self::Auto => "auto",
             Self::Ardfds => "ardfds",
             Self::Rdfds => "rdfds",
             Self::Rsgf => "rsgf",
@@ -43,7 +46,8 @@ pub enum Center {
 /// A built-in method with its constants and limits.
 ///
 /// What is left unset takes its default. A setting that the method cannot honour is an error, never
-/// ignored.
+/// ignored. `auto` takes the seed, the limits, `norm`, `width` and `scale`; the rest are for the
+/// published methods.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(default))]
@@ -56,7 +60,8 @@ pub struct Settings {
     /// When to stop.
     #[cfg_attr(feature = "serde", serde(flatten))]
     pub limits: Limits,
-    /// The norm p of the set-up: [`Norm::ONE`], the default, or [`Norm::TWO`]. Not for RSGF.
+    /// The norm p of the set-up: [`Norm::ONE`] or [`Norm::TWO`]. By default `auto` finds out which
+    /// helps, and ARDFDS and RDFDS take the 1-norm. Not for RSGF.
     pub norm: Option<Norm>,
     /// The law of the directions. The default is signs. Not for RSGF, whose law is Gaussian.
     pub directions: Option<Directions>,
@@ -74,6 +79,10 @@ pub struct Settings {
     pub step_scale: Option<f64>,
     /// Which point to return. The default is the theorem's.
     pub iterate: Option<Iterate>,
+    /// W, the directions that `auto` asks about in one round. The default is 1.
+    pub width: Option<usize>,
+    /// Each coordinate's typical size, for `auto` on parameters in different units.
+    pub scale: Option<Vec<f64>>,
 }
 
 impl Settings {
@@ -108,6 +117,8 @@ impl Settings {
         batch: usize = batch,
         step_scale: f64 = step_scale,
         iterate: Iterate = iterate,
+        width: usize = width,
+        scale: Vec<f64> = scale,
     );
 
     /// A run from `x0`, ready to be asked or driven.
@@ -125,4 +136,15 @@ impl Settings {
             Err(error) => Err(Failure { error, outcome: Some(Box::new(run.outcome())) }),
         }
     }
+}
+
+/// Minimises `f` from `x0` with [`Auto`](crate::Auto), calling it at most `budget` times.
+///
+/// For other limits and methods, or for an objective that takes a seed, use [`Settings`].
+pub fn minimize<V: IntoValue>(
+    f: impl FnMut(&[f64]) -> V,
+    x0: &[f64],
+    budget: u64,
+) -> Result<Outcome, Failure<V::Error>> {
+    Settings::new().budget(budget).minimize(from_fn(f), x0)
 }

@@ -1,4 +1,4 @@
-use crate::{Batch, Error};
+use crate::{Batch, Calibration, Error};
 
 /// A method as a state machine: it asks for values and is told them.
 ///
@@ -24,6 +24,11 @@ pub trait Solver {
         self.write_point(&mut x);
         x
     }
+
+    /// What the method has measured and chosen so far, if it tunes itself.
+    fn calibration(&self) -> Option<Calibration> {
+        None
+    }
 }
 
 /// Why a run ended.
@@ -40,12 +45,19 @@ pub enum Stop {
     Time,
     /// The value reached the target.
     Target,
+    /// The objective is deterministic, and no further progress can be resolved in double precision
+    /// or in its own.
+    Converged,
     /// An observer ended the run.
     Requested,
     /// The run has not ended. It was paused, and can go on.
     Interrupted,
     /// The values blew up or stopped being finite.
     Diverged,
+    /// The objective kept falling as the point ran off towards infinity.
+    Unbounded,
+    /// The objective is NaN or infinite all around the best point, however near.
+    Blocked,
     /// The objective failed, or its values were unusable.
     Failed,
 }
@@ -53,7 +65,7 @@ pub enum Stop {
 impl Stop {
     /// Whether the run went wrong, so that its point is only the last good one.
     pub fn is_failure(self) -> bool {
-        matches!(self, Self::Diverged | Self::Failed)
+        matches!(self, Self::Diverged | Self::Unbounded | Self::Blocked | Self::Failed)
     }
 }
 
@@ -70,6 +82,11 @@ impl std::fmt::Display for Stop {
                 "the run diverged: its values blew up or stopped being finite \
                  (try a larger Lipschitz constant or a smaller step scale)"
             }
+            Self::Converged => "converged: no further progress can be resolved",
+            Self::Unbounded => {
+                "the objective looks unbounded below: it keeps falling as x runs off"
+            }
+            Self::Blocked => "the objective is NaN or infinite all around the best point",
             Self::Failed => "the objective failed",
         })
     }

@@ -6,6 +6,12 @@ use ardfds_geometry::kernels::Width;
 use ardfds_solvers::*;
 use common::{published, tilted};
 
+/// Every method, with `values` or so in a round.
+fn methods(values: usize) -> impl Iterator<Item = Settings> {
+    let batched = published().into_iter().map(move |settings| settings.batch(values / 2));
+    batched.chain([Settings::new().width(values / 2)])
+}
+
 fn allocations(settings: Settings, dim: usize) -> allocation_counter::AllocationInfo {
     let x0 = vec![0.0; dim];
     allocation_counter::measure(|| {
@@ -15,24 +21,26 @@ fn allocations(settings: Settings, dim: usize) -> allocation_counter::Allocation
 
 #[test]
 fn iterations_allocate_nothing() {
-    for settings in published() {
-        let count = |n| allocations(settings.clone().batch(2).iterations(n), 50).count_total;
-        assert_eq!(count(2000), count(20_000), "{settings:?}");
+    for settings in methods(2) {
+        let count = |n| allocations(settings.clone().iterations(n), 50).count_total;
+        // A review's list of samples doubles a few times as the run grows.
+        let slack = if settings.method == Method::Auto { 16 } else { 0 };
+        assert!(count(20_000) <= count(2000) + slack, "{settings:?}");
     }
 }
 
 #[test]
 fn memory_is_at_most_eight_vectors_whatever_the_batch() {
-    const DIM: usize = 100_000;
-    for settings in published() {
-        let peak = allocations(settings.clone().batch(20).iterations(3), DIM).bytes_max;
+    const DIM: usize = 400_000;
+    for settings in methods(2).chain(published().into_iter().map(|settings| settings.batch(20))) {
+        let peak = allocations(settings.clone().iterations(12), DIM).bytes_max;
         assert!(peak as f64 <= 8.1 * 8.0 * DIM as f64, "{peak} bytes for {settings:?}");
     }
 }
 
 #[test]
 fn every_vector_width_gives_the_same_bits() {
-    for settings in published() {
+    for settings in methods(2).chain(methods(6)) {
         let settings = settings.budget(2000).seed(3);
         let run = |_| settings.minimize(from_seeded_fn(tilted), &[0.0; 77]).unwrap().x;
         let points = Width::each(run);
@@ -48,8 +56,8 @@ fn every_thread_count_gives_the_same_bits() {
         std::thread::sleep(std::time::Duration::from_micros(20));
         tilted(x, seed)
     };
-    for settings in published() {
-        let settings = settings.batch(5).iterations(10);
+    for settings in methods(10) {
+        let settings = settings.iterations(20);
         let serial = settings.minimize(from_seeded_fn(tilted), &[0.0; 9]).unwrap();
         for threads in [2, 3, 7] {
             let workers = Workers::new(vec![from_seeded_fn(slow); threads]).unwrap();

@@ -7,8 +7,12 @@ use super::count;
 const LIMITS: &str = "Limits (the first reached ends the run)";
 const PUBLISHED: &str = "The published methods";
 
-const METHODS: &[(&str, Method)] =
-    &[("ardfds", Method::Ardfds), ("rdfds", Method::Rdfds), ("rsgf", Method::Rsgf)];
+const METHODS: &[(&str, Method)] = &[
+    ("auto", Method::Auto),
+    ("ardfds", Method::Ardfds),
+    ("rdfds", Method::Rdfds),
+    ("rsgf", Method::Rsgf),
+];
 pub const NORMS: &[(&str, Norm)] = &[("1", Norm::ONE), ("2", Norm::TWO)];
 pub const DIRECTIONS: &[(&str, Directions)] =
     &[("signs", Directions::Signs), ("sphere", Directions::Sphere)];
@@ -30,12 +34,15 @@ pub fn one_of<T: Copy + Send + Sync>(
 /// The options that become [`Settings`].
 #[derive(Debug, Args)]
 pub struct MethodArgs {
-    /// The method [default: ardfds]
+    /// The method [default: auto, which needs no constants]
     #[arg(long, global = true, value_parser = one_of(METHODS), help_heading = "Run")]
     method: Option<Method>,
     /// With the other options, it fixes every bit of the run
     #[arg(long, global = true, value_name = "S", default_value_t = 0, help_heading = "Run")]
     seed: u64,
+    /// Directions that auto asks about in one round [default: enough to keep the workers busy]
+    #[arg(long, global = true, value_name = "W", value_parser = count::<usize>, help_heading = "Run")]
+    width: Option<usize>,
 
     /// The most function values [default, with no other limit on length: 200 a dimension, from
     /// 10000 to 1000000]
@@ -51,7 +58,7 @@ pub struct MethodArgs {
     #[arg(long, global = true, value_name = "F", allow_hyphen_values = true, help_heading = LIMITS)]
     target: Option<f64>,
 
-    /// The norm of the prox set-up [default: 1]
+    /// The norm of the prox set-up [default: 1; auto finds out which helps]
     #[arg(long, global = true, value_parser = one_of(NORMS), help_heading = PUBLISHED)]
     norm: Option<Norm>,
     /// The law of the directions [default: signs]
@@ -90,6 +97,7 @@ impl MethodArgs {
         settings.limits.iterations = self.iterations;
         settings.limits.max_seconds = self.max_seconds;
         settings.limits.target = self.target;
+        settings.width = self.width;
         settings.norm = self.norm;
         settings.directions = self.directions;
         settings.exponent = self.exponent;

@@ -38,6 +38,9 @@ pub struct RunArgs {
     /// The start: `zeros`, or a file of numbers [default: the problem's own]
     #[arg(long, global = true, value_name = "zeros|FILE", help_heading = "Run")]
     pub x0: Option<PathBuf>,
+    /// A file of each coordinate's typical size, for parameters in different units
+    #[arg(long, global = true, value_name = "FILE", help_heading = "Run")]
+    pub scale: Option<PathBuf>,
     /// Evaluations at once
     #[arg(long, global = true, value_name = "P", default_value_t = 1, help_heading = "Run")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=4096), allow_negative_numbers = true)]

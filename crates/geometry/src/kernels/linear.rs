@@ -8,6 +8,15 @@ pub fn axpy(y: &mut [f64], a: f64, x: &[f64]) {
     for_blocks!(n, |b| b.add_to(&mut y[..n], b.load(&x[..n]) * a));
 }
 
+/// y ← y + weight·(x − y).
+pub fn approach(y: &mut [f64], weight: f64, x: &[f64]) {
+    let n = y.len().min(x.len());
+    for_blocks!(n, |b| {
+        let old = b.load(&y[..n]);
+        b.store(&mut y[..n], old + (b.load(&x[..n]) - old) * weight);
+    });
+}
+
 /// x ← x + step·e.
 pub fn advance(x: &mut [f64], step: f64, direction: &Direction) {
     let n = x.len().min(direction.dim());

@@ -14,7 +14,7 @@ mod vector;
 mod width;
 
 pub use elementary::softplus_sum;
-pub use linear::{Blend, advance, axpy, blend, dot, dot_direction, max_abs};
+pub use linear::{Blend, advance, approach, axpy, blend, dot, dot_direction, max_abs};
 pub use linear::{offset, squared_distance, weighted_squares};
 pub(crate) use normal::{NORMAL_BLOCK, fill_normal};
 pub use power::{advance_and_power, power_sum, signed_power};

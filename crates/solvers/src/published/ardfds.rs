@@ -58,7 +58,7 @@ impl<P: Prox, D: DirectionLaw, E: Estimator> Ardfds<P, D, E> {
             z_factor: 0.0,
             x: x0.into(),
             y_step: 0.0,
-            probe: Probe::new(x0.len(), law, estimator),
+            probe: Probe::new(x0, law, estimator),
         })
     }
 
@@ -104,7 +104,7 @@ impl<P: Prox, D: DirectionLaw, E: Estimator> Solver for Ardfds<P, D, E> {
     }
 
     fn tell(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
-        let Some(g) = self.probe.slope(values)? else { return Ok(Some(Stop::Diverged)) };
+        let Some(g) = self.probe.slope(&self.x, values)? else { return Ok(Some(Stop::Diverged)) };
         let (n, k, e) = (self.x.len() as f64, self.probe.k as f64, &self.probe.direction);
 
         self.y_step = -g / (2.0 * self.lipschitz);
@@ -116,6 +116,9 @@ impl<P: Prox, D: DirectionLaw, E: Estimator> Solver for Ardfds<P, D, E> {
     }
 
     fn write_point(&self, y: &mut [f64]) {
+        if let Some(good) = self.probe.watch.fallback() {
+            return copy(y, good);
+        }
         match (self.probe.asked, self.probe.k) {
             (_, 0) => copy(y, &self.x),
             (false, _) => kernels::offset(y, &self.x, self.y_step, &self.probe.direction),

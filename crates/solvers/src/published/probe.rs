@@ -23,11 +23,12 @@ pub(super) struct Probe<D, E> {
     /// x + te while values are awaited. Between rounds it holds the mirror map's shape, which keeps
     /// an iteration's working set to four vectors.
     pub buffer: Vector,
-    watch: Watch,
+    pub watch: Watch,
 }
 
 impl<D: DirectionLaw, E: Estimator> Probe<D, E> {
-    pub fn new(dim: usize, law: D, estimator: E) -> Self {
+    pub fn new(x0: &[f64], law: D, estimator: E) -> Self {
+        let dim = x0.len();
         Self {
             law,
             estimator,
@@ -39,7 +40,7 @@ impl<D: DirectionLaw, E: Estimator> Probe<D, E> {
             direction: Direction::new(dim),
             previous: Direction::new(dim),
             buffer: Vector::zeros(dim),
-            watch: Watch::default(),
+            watch: Watch::new(x0),
         }
     }
 
@@ -63,7 +64,10 @@ impl<D: DirectionLaw, E: Estimator> Probe<D, E> {
     /// y = x + `step`·e along the direction of the round before.
     #[inline]
     pub fn open_between(&mut self, x: &mut [f64], tau: f64, z: (&[f64], f64), step: f64) {
-        std::mem::swap(&mut self.direction, &mut self.previous);
+        // RDFDS never steps y, and so never fills a second direction.
+        if step != 0.0 {
+            std::mem::swap(&mut self.direction, &mut self.previous);
+        }
         self.draw();
         let (center, factor) = z;
         let (step, probe) = ((step, &self.previous), (self.estimator.smoothing(), &self.direction));
@@ -84,7 +88,7 @@ impl<D: DirectionLaw, E: Estimator> Probe<D, E> {
 
     /// The slope along e, or `None` if the run has diverged. The caller then calls `close`.
     #[inline]
-    pub fn slope(&mut self, values: &[f64]) -> Result<Option<f64>, Error> {
+    pub fn slope(&mut self, x: &[f64], values: &[f64]) -> Result<Option<f64>, Error> {
         if !self.asked {
             return Err(Error::NotAsked);
         }
@@ -96,7 +100,7 @@ impl<D: DirectionLaw, E: Estimator> Probe<D, E> {
         }
         let slope = self.estimator.slope(values);
         let value = values.first().copied().unwrap_or(f64::NAN);
-        Ok((!self.watch.diverged(self.k, value, slope)).then_some(slope))
+        Ok((!self.watch.diverged(self.k, x, value, slope)).then_some(slope))
     }
 
     /// Moves on to round k + 1.

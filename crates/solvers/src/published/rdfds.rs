@@ -47,7 +47,7 @@ impl<P: Prox, D: DirectionLaw, E: Estimator> Rdfds<P, D, E> {
             factor: 0.0,
             x: x0.into(),
             sum: Vector::zeros(n),
-            probe: Probe::new(n, law, estimator),
+            probe: Probe::new(x0, law, estimator),
         })
     }
 
@@ -90,7 +90,7 @@ impl<P: Prox, D: DirectionLaw, E: Estimator> Solver for Rdfds<P, D, E> {
     }
 
     fn tell(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
-        let Some(g) = self.probe.slope(values)? else { return Ok(Some(Stop::Diverged)) };
+        let Some(g) = self.probe.slope(&self.x, values)? else { return Ok(Some(Stop::Diverged)) };
         let (n, e) = (self.x.len() as f64, &self.probe.direction);
 
         kernels::axpy(&mut self.sum, 1.0, &self.x);
@@ -102,6 +102,9 @@ impl<P: Prox, D: DirectionLaw, E: Estimator> Solver for Rdfds<P, D, E> {
     }
 
     fn write_point(&self, x: &mut [f64]) {
+        if let Some(good) = self.probe.watch.fallback() {
+            return copy(x, good);
+        }
         let count = self.probe.k as f64;
         match self.iterate {
             _ if self.probe.k == 0 => copy(x, &self.x),

@@ -42,7 +42,7 @@ impl<D: DirectionLaw, E: Estimator> Rsgf<D, E> {
             x: x0.into(),
             drawn: x0.into(),
             lottery: Seeds::new(!0),
-            probe: Probe::new(x0.len(), law, estimator),
+            probe: Probe::new(x0, law, estimator),
         })
     }
 
@@ -86,7 +86,7 @@ impl<D: DirectionLaw, E: Estimator> Solver for Rsgf<D, E> {
     }
 
     fn tell(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
-        let Some(g) = self.probe.slope(values)? else { return Ok(Some(Stop::Diverged)) };
+        let Some(g) = self.probe.slope(&self.x, values)? else { return Ok(Some(Stop::Diverged)) };
         let n = self.x.len() as f64;
 
         // Keeping x_k with chance 1/(k + 1) leaves a uniform draw wherever the run stops.
@@ -102,6 +102,9 @@ impl<D: DirectionLaw, E: Estimator> Solver for Rsgf<D, E> {
     }
 
     fn write_point(&self, x: &mut [f64]) {
+        if let Some(good) = self.probe.watch.fallback() {
+            return copy(x, good);
+        }
         copy(x, if self.iterate == Iterate::Last { &self.x } else { &self.drawn });
     }
 }

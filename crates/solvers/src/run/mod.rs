@@ -9,7 +9,6 @@ mod outcome;
 use ardfds_geometry::kernels::Vector;
 
 use crate::error::{require, same_length};
-use crate::solver::copy;
 use crate::{AnySolver, Batch, Directions, Error, Solver, Stop};
 use clock::Clock;
 pub use drive::Observer;
@@ -24,10 +23,9 @@ pub use outcome::Outcome;
 /// Either let it [`drive`](Self::drive) an oracle, or evaluate its batches yourself:
 ///
 /// ```
-/// use ardfds_solvers::{Method, Scratch, Settings, Stop};
+/// use ardfds_solvers::{Scratch, Settings};
 ///
-/// let settings = Settings::new().method(Method::Ardfds).lipschitz(2.0).budget(1000);
-/// let mut run = settings.start(&[3.0, -1.0])?;
+/// let mut run = Settings::new().budget(1000).start(&[3.0, -1.0])?;
 /// let mut scratch = Scratch::new();
 /// while let Some(batch) = run.ask() {
 ///     let f = |&query| batch.point(query, &mut scratch).iter().map(|x| x * x).sum();
@@ -54,12 +52,8 @@ pub struct Run<S = AnySolver> {
     observing: Clock,
     /// The mean of the last round's values.
     level: f64,
-    /// A recent point that was no worse than those kept before, to return after a divergence. Once
-    /// the search pauses or ends, it is the point being estimated.
-    kept: Vector,
-    kept_level: f64,
-    /// The iteration at which a point is next kept.
-    next_kept: u64,
+    /// The point being estimated, if any.
+    estimated: Vector,
     /// The target is not checked again before this many values.
     next_check: u64,
     estimate: Estimate,
@@ -79,8 +73,6 @@ enum Phase {
 impl<S: Solver> Run<S> {
     /// A run of `solver` that stops at the first of `limits`.
     pub fn new(solver: S, limits: Limits) -> Result<Self, Error> {
-        let mut kept = Vector::zeros(solver.dim());
-        solver.write_point(&mut kept);
         Ok(Self {
             limits: limits.resolved(solver.dim())?,
             solver,
@@ -93,9 +85,7 @@ impl<S: Solver> Run<S> {
             working: Clock::default(),
             observing: Clock::default(),
             level: f64::MAX,
-            kept,
-            kept_level: f64::MAX,
-            next_kept: 0,
+            estimated: Vector::default(),
             next_check: 0,
             estimate: Estimate::new(0),
             estimates_value: true,
@@ -128,7 +118,7 @@ impl<S: Solver> Run<S> {
         let batch = match self.phase {
             Phase::Search => self.solver.ask(u64::MAX)?,
             Phase::Done(_) => return None,
-            _ => Batch::new(&self.kept, &Directions::Signs, &self.estimate.queries),
+            _ => Batch::new(&self.estimated, &Directions::Signs, &self.estimate.queries),
         };
         self.working.start();
         self.awaited = Some(batch.queries().len());
@@ -141,7 +131,7 @@ impl<S: Solver> Run<S> {
         same_length("values told", self.awaited.ok_or(Error::NotAsked)?, values.len())?;
         let ended = match self.phase {
             Phase::Search => self.search(values)?,
-            _ => self.estimated(values)?,
+            _ => self.take_estimate(values)?,
         };
         self.awaited = None;
         self.evaluations += values.len() as u64;
@@ -159,11 +149,8 @@ impl<S: Solver> Run<S> {
         if self.stop().is_some() {
             return;
         }
-        if stop != Stop::Diverged {
-            self.solver.write_point(&mut self.kept);
-        }
         let count = self.reserve().min(self.remaining());
-        self.estimate.plan(count);
+        self.plan_estimate(count);
         self.awaited = None;
         self.phase = if count == 0 { Phase::Done(stop) } else { Phase::Estimate(stop) };
     }
@@ -188,7 +175,7 @@ impl<S: Solver> Run<S> {
 
     /// The point that the run would return now.
     pub fn point(&self) -> Vec<f64> {
-        if self.phase == Phase::Search { self.solver.point() } else { self.kept.to_vec() }
+        self.solver.point()
     }
 
     /// The result so far. A run that has not ended reports [`Stop::Interrupted`].
@@ -204,6 +191,7 @@ impl<S: Solver> Run<S> {
             iterations: self.iterations,
             seconds: self.seconds(),
             stop: stop.unwrap_or(Stop::Interrupted),
+            calibration: self.solver.calibration(),
         }
     }
 
@@ -273,20 +261,13 @@ impl<S: Solver> Run<S> {
 
     #[inline]
     fn search(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
-        let level = values.iter().sum::<f64>() / values.len() as f64;
-        if self.iterations >= self.next_kept && level <= self.kept_level && level.is_finite() {
-            if let Some(batch) = self.solver.ask(u64::MAX) {
-                copy(&mut self.kept, batch.base());
-            }
-            (self.kept_level, self.next_kept) = (level, self.iterations + 1 + self.iterations / 8);
-        }
         let ended = self.solver.tell(values)?;
-        self.level = level;
+        self.level = values.iter().sum::<f64>() / values.len() as f64;
         self.iterations += 1;
         Ok(ended)
     }
 
-    fn estimated(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
+    fn take_estimate(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
         if self.iterations == 0
             && let Some(&value) = values.iter().find(|value| !value.is_finite())
         {
@@ -305,6 +286,15 @@ impl<S: Solver> Run<S> {
         Ok(reached.map(|_| Stop::Target))
     }
 
+    fn plan_estimate(&mut self, count: u64) {
+        let exact = self.solver.calibration().is_some_and(|found| found.deterministic);
+        self.estimate.plan(if exact { count.min(2) } else { count });
+        if count > 0 {
+            let dim = self.solver.dim();
+            self.solver.write_point(self.estimated.sized(dim));
+        }
+    }
+
     fn check_target(&mut self, target: f64, values: &[f64]) {
         let count = Estimate::size(self.evaluations);
         if self.phase == Phase::Search
@@ -312,8 +302,7 @@ impl<S: Solver> Run<S> {
             && values.iter().any(|&value| value <= target)
             && count + self.reserve() <= self.remaining()
         {
-            self.solver.write_point(&mut self.kept);
-            self.estimate.plan(count);
+            self.plan_estimate(count);
             self.phase = Phase::Confirm;
         }
     }

@@ -1,4 +1,4 @@
-use crate::Stop;
+use crate::{Calibration, Stop};
 
 /// What a run has reached.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,4 +21,6 @@ pub struct Outcome {
     pub seconds: f64,
     /// Why the run ended.
     pub stop: Stop,
+    /// What [`Auto`](crate::Auto) measured and chose.
+    pub calibration: Option<Calibration>,
 }

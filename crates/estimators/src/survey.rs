@@ -1,0 +1,88 @@
+use crate::{Query, Seeds};
+
+/// The nearest probe, as a share of t. At that distance a parabola's own error is negligible even
+/// across a kink, so what it fails to predict there is noise.
+const NEAR: f64 = 1.0 / 4096.0;
+
+/// What eight values along one direction say about a function's shape and noise at the scale t.
+///
+/// Six share a sample: at the point, right beside it, and at ±t and ±t/2. The other two repeat ±t
+/// under another sample. Each figure is a single draw, to be averaged over many surveys.
+///
+/// ```
+/// use ardfds_estimators::{Batch, Oracle, Scratch, Seeds, Survey, from_fn};
+/// use ardfds_geometry::Directions;
+///
+/// let queries = Survey::queries(0.1, &mut Seeds::new(0));
+/// let mut values = [0.0; 8];
+/// let batch = Batch::new(&[1.0, 2.0], &Directions::Signs, &queries);
+/// from_fn(|x| 3.0 * (x[0] * x[0] + x[1] * x[1])).batch(batch, &mut Scratch::new(), &mut values)?;
+/// let survey = Survey::read(0.1, values);
+/// assert!((survey.curvature - 6.0).abs() < 1e-9 && survey.noise < 1e-14 && survey.repeats);
+/// # Ok::<(), std::convert::Infallible>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Survey {
+    /// The value at the point.
+    pub value: f64,
+    /// The central difference over ±t.
+    pub slope: f64,
+    /// The second difference over ±t, divided by t².
+    pub curvature: f64,
+    /// The same over ±t/2.
+    pub inner_curvature: f64,
+    /// The slope over ±t less the slope over ±t/2: zero for a parabola free of noise.
+    pub slope_bias: f64,
+    /// How far the slope moves with the sample, scaled so that its mean square is the variance.
+    pub slope_noise: f64,
+    /// The noise in a value that sharing a sample does not cancel, rounding included.
+    pub noise: f64,
+    /// Whether the values are so coarsely rounded that the nearest probe changed nothing.
+    pub rounded: bool,
+    /// The least difference between two of the first sample's values that is not zero.
+    pub resolution: f64,
+    /// Whether the second sample gave exactly the first one's values.
+    pub repeats: bool,
+}
+
+impl Survey {
+    /// The queries of one survey with t = `smoothing`, along a fresh direction.
+    pub fn queries(smoothing: f64, seeds: &mut Seeds) -> [Query; 8] {
+        let (direction, a, b) = (seeds.draw(), seeds.sample(), seeds.sample());
+        [(0.0, a), (NEAR, a), (1.0, a), (-1.0, a), (0.5, a), (-0.5, a), (1.0, b), (-1.0, b)]
+            .map(|(share, sample)| Query::new(direction, share * smoothing, sample))
+    }
+
+    /// Reads the values of those queries.
+    pub fn read(smoothing: f64, values: [f64; 8]) -> Self {
+        let (t, value) = (smoothing, values[0]);
+        let [_, near, up, down, half_up, half_down, other_up, other_down] =
+            values.map(|v| v - value);
+        let (odd, even) = (up - down, up + down);
+        let (inner_odd, inner_even) = (half_up - half_down, half_up + half_down);
+        let (third, fourth) = (odd - 2.0 * inner_odd, even - 4.0 * inner_even);
+
+        let gaps = (1..6).flat_map(|i| (0..i).map(move |j| (values[i] - values[j]).abs()));
+        let rounded = near == 0.0;
+        let noise = if rounded {
+            // Rounding shows only over the longer steps, as their third and fourth differences.
+            (third.abs() / 10f64.sqrt()).max(fourth.abs() / 70f64.sqrt())
+        } else {
+            let predicted = NEAR * (inner_odd - third / 6.0 + 2.0 * NEAR * inner_even);
+            (near - predicted).abs() / 2f64.sqrt()
+        };
+        Self {
+            value,
+            slope: odd / (2.0 * t),
+            curvature: even / t / t,
+            inner_curvature: 4.0 * inner_even / t / t,
+            slope_bias: third / (2.0 * t),
+            slope_noise: (odd - (other_up - other_down)) / (8f64.sqrt() * t),
+            noise: noise.max(value.abs() * f64::EPSILON / 4.0),
+            rounded,
+            resolution: gaps.filter(|&gap| gap > 0.0).fold(f64::MAX, f64::min),
+            repeats: values[2..4] == values[6..8],
+        }
+    }
+}

@@ -1,7 +1,9 @@
 //! The project's own tasks, run as `cargo xtask TASK`.
 
 mod bench;
+mod data;
 mod shell;
+mod suite;
 mod test;
 mod verify;
 
@@ -17,6 +19,8 @@ enum Task {
     Test,
     /// Check every inequality of the paper against the code
     Verify(verify::Options),
+    /// Run `auto` on the eleven problems of the suite
+    Suite(suite::Options),
     /// Measure speed, as ratios from one run
     Bench,
 }
@@ -25,6 +29,7 @@ fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Test => test::run(),
         Task::Verify(options) => verify::run(&options),
+        Task::Suite(options) => suite::run(&options),
         Task::Bench => bench::run(),
     };
     result.map_or_else(

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::shell::{self, cargo};
-use crate::verify;
+use crate::{suite, verify};
 
 const LIBRARIES: [&str; 5] = ["geometry", "prox", "estimators", "problems", "solvers"];
 
@@ -16,6 +16,7 @@ pub fn run() -> Result<()> {
     }
     shell::run(cargo("doc --locked --workspace --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
     shell::run(&mut cargo("test --locked --workspace --release"))?;
+    suite::run(&suite::Options::default())?;
     verify::run(&verify::Options::default())?;
     if std::env::var_os("ARDFDS_DATA").is_none() {
         eprintln!(

@@ -28,7 +28,7 @@ fn iteration(settings: &Settings, dim: usize) -> Result<f64> {
     let mut least = f64::INFINITY;
     for _ in 0..10 {
         let mut run = settings.clone().iterations(iterations).start(&vec![1.0; dim])?;
-        run.drive(from_fn(|x| x[0] * x[0] + x[1] * x[1]), ())?;
+        run.drive(from_fn(|x| x[0] * x[0] + 1e-3 * (1e9 * x[1]).fract()), ())?;
         least = least.min(run.seconds() / run.iterations() as f64);
     }
     Ok(least)
@@ -38,9 +38,12 @@ pub fn run() -> Result<()> {
     let tuned = Settings::new().method(Method::Ardfds).lipschitz(10.0);
     let paper = tuned.clone().directions(Directions::Sphere).exponent(Exponent::Paper);
     println!("Vector width: {:?}", Width::current());
-    for (name, settings) in
-        [("tuned", tuned), ("paper", paper.clone()), ("2-norm", paper.norm(Norm::TWO))]
-    {
+    for (name, settings) in [
+        ("auto", Settings::new()),
+        ("tuned", tuned),
+        ("paper", paper.clone()),
+        ("2-norm", paper.norm(Norm::TWO)),
+    ] {
         for dim in [1 << 10, 1 << 20] {
             let (pass, iteration) = (pass(dim), iteration(&settings, dim)?);
             let each = iteration * 1e9 / dim as f64;

@@ -1,0 +1,88 @@
+//! `cargo xtask suite`: `auto` on eleven problems, with one configuration.
+
+mod problems;
+
+use anyhow::{Result, ensure};
+use ardfds_solvers::Settings;
+use rayon::prelude::*;
+
+use crate::data::Folder;
+use problems::{Loaded, SUITE};
+
+#[derive(Debug, clap::Args)]
+pub struct Options {
+    /// Run only the problems whose name holds this text
+    filter: Option<String>,
+    /// How many seeds to take the median of
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u64).range(1..))]
+    seeds: u64,
+    /// Directions a round
+    #[arg(long, default_value_t = 1)]
+    width: usize,
+    #[command(flatten)]
+    data: Folder,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { filter: None, seeds: 5, width: 1, data: Folder::default() }
+    }
+}
+
+/// The relative gaps over the seeds, from best to worst.
+fn gaps(loaded: &Loaded, settings: &Settings, seeds: u64) -> Result<Vec<f64>> {
+    let gap = |seed| {
+        let outcome =
+            settings.clone().seed(seed).minimize(&mut *loaded.problem.copy(), &loaded.x0)?;
+        Ok(loaded.relative_gap(&outcome.x)?)
+    };
+    let mut gaps = (0..seeds).into_par_iter().map(gap).collect::<Result<Vec<f64>>>()?;
+    gaps.sort_by(f64::total_cmp);
+    Ok(gaps)
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let chosen =
+        SUITE.iter().filter(|entry| entry.name.contains(options.filter.as_deref().unwrap_or("")));
+    println!("| problem | budget | median | worst | target | verdict |\n|---|---|---|---|---|---|");
+    let (mut run, mut missed) = (0, 0);
+    for entry in chosen {
+        let Some(loaded) = entry.load(options.data.path().as_deref())? else { continue };
+        let gaps = gaps(
+            &loaded,
+            &Settings::new().budget(entry.budget).width(options.width),
+            options.seeds,
+        )?;
+        let (median, worst) = (gaps[gaps.len() / 2], gaps[gaps.len() - 1]);
+        let met = median <= entry.target && worst <= 1.0;
+        let (name, budget, target) = (entry.name, entry.budget, entry.target);
+        let verdict = if met { "met" } else { "MISSED" };
+        println!(
+            "| {name:<15} | {budget:>6} | {median:>7.1e} | {worst:>7.1e} | {target:>6.1e} | {verdict} |"
+        );
+        (run, missed) = (run + 1, missed + usize::from(!met));
+    }
+    ensure!(run > 0, "no problem was run");
+    ensure!(missed == 0, "auto missed its target on {missed} of {run} problems");
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sixteen_directions_a_round_need_an_eighth_of_the_rounds() {
+        for entry in SUITE.iter().filter(|entry| ["sparse", "stochastic"].contains(&entry.name)) {
+            let loaded = entry.load(None).unwrap().unwrap();
+            let median = |width, rounds| {
+                gaps(&loaded, &Settings::new().width(width).iterations(rounds), 21).unwrap()[10]
+            };
+            for rounds in [8000, 48_000] {
+                let (narrow, wide) = (median(1, rounds), median(16, rounds / 8));
+                println!("{}, {rounds} rounds: {narrow:.1e}; an eighth: {wide:.1e}", entry.name);
+                assert!(wide <= narrow, "{}: {wide:e} against {narrow:e}", entry.name);
+            }
+        }
+    }
+}

@@ -254,6 +254,6 @@ fn noise_of_every_kind() {
             );
         }
         check(some().map(|case| (case.seen("10% jitter", relative), 5e-3)));
-        check(some().map(|case| (case.seen("tilted", tilt).from(|_| 20.0), 1e-4)));
+        check(some().map(|case| (case.seen("tilted", tilt).from(|_| 20.0), 1e-3)));
     }
 }

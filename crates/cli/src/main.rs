@@ -1,13 +1,13 @@
 //! The `ardfds` command.
 
 mod args;
+mod input;
 mod monitor;
 mod objective;
 mod plan;
 mod progress;
 mod report;
 mod session;
-mod vector;
 
 use std::process::ExitCode;
 

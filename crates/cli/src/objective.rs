@@ -1,15 +1,12 @@
 //! From a problem's arguments to something that can be evaluated.
 
-use std::fs::File;
-use std::io::BufReader;
-
-use anyhow::{Context, Result};
-use ardfds_problems::{Jitter, Logistic, Nesterov, Problem, Quadratic, Regression, read_libsvm};
+use anyhow::Result;
+use ardfds_problems::{Jitter, Logistic, Nesterov, Problem, Quadratic, Regression};
 use ardfds_solvers::{Oracle, Run, Stop, Workers};
 
 use crate::args::{ProblemArgs, Rows};
 use crate::monitor::Monitor;
-use crate::{progress, report};
+use crate::{input, progress, report};
 
 /// Drives a run on an oracle, whatever the oracle's type.
 pub trait Engine {
@@ -44,9 +41,8 @@ impl Objective {
             ProblemArgs::Regression { dim, nonzeros, label_noise } => {
                 Self::built_in(Regression::new(dim, nonzeros)?.label_noise(label_noise)?, workers)
             }
-            ProblemArgs::Logistic { ref file, rows, l2, standardize } => {
-                let read = || anyhow::Ok(read_libsvm(BufReader::new(File::open(file)?))?);
-                let data = read().with_context(|| file.display().to_string())?;
+            ProblemArgs::Logistic { ref file, rows, l2, standardize, ref label } => {
+                let data = input::dataset(file, label.as_deref())?;
                 let data = if standardize { data.standardize()? } else { data };
                 let mut loss = Logistic::new(&data).l2(l2)?;
                 if let Rows::Sampled(rows) = rows {

@@ -9,10 +9,10 @@ use ardfds_solvers::{Method, Run, Settings};
 use serde::{Deserialize, Serialize};
 
 use crate::args::{ProblemArgs, RunArgs};
+use crate::input;
 use crate::monitor::Monitor;
 use crate::objective::Objective;
 use crate::report::{self, Report};
-use crate::vector;
 
 /// What a run is about, beyond the solver's own settings.
 #[derive(Debug, Serialize, Deserialize)]
@@ -31,7 +31,7 @@ pub fn start(args: &RunArgs) -> Result<ExitCode> {
     let known = objective.known.as_deref();
     let x0 = starting_point(args.x0.as_deref(), known)?;
     let mut settings = args.method.settings();
-    settings.scale = args.scale.as_deref().map(vector::read).transpose()?;
+    settings.scale = args.scale.as_deref().map(input::vector).transpose()?;
     if settings.method == Method::Auto {
         settings.width.get_or_insert(objective.busy_width);
     }
@@ -62,7 +62,7 @@ fn starting_point(given: Option<&Path>, known: Option<&dyn Problem>) -> Result<V
     if path == Path::new("zeros") {
         return Ok(vec![0.0; own.len()]);
     }
-    let x0 = vector::read(path)?;
+    let x0 = input::vector(path)?;
     let (found, dim) = (x0.len(), own.len());
     ensure!(found == dim, "{} holds {found} numbers, but the dimension is {dim}", path.display());
     Ok(x0)

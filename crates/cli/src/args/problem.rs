@@ -57,7 +57,7 @@ pub enum ProblemArgs {
     /// Logistic regression on a two-class data file, without an intercept
     #[command(allow_negative_numbers = true)]
     Logistic {
-        /// The data, in LIBSVM format
+        /// The data: LIBSVM, CSV or TSV, plain or compressed with gzip or bzip2
         file: PathBuf,
         /// How many rows, drawn at random, make one sample
         #[arg(long, value_name = "B|all", default_value = "all", value_parser = rows)]
@@ -68,6 +68,9 @@ pub enum ProblemArgs {
         /// Give every column mean 0 and variance 1
         #[arg(long)]
         standardize: bool,
+        /// The label's column in a CSV or TSV file, by name or by number from 1 [default: the last]
+        #[arg(long, value_name = "COLUMN")]
+        label: Option<String>,
     },
 }
 

@@ -148,6 +148,10 @@ impl Solver for AnySolver {
         delegate!(&self.inner, solver => solver.write_point(x));
     }
 
+    fn level(&self) -> Option<f64> {
+        delegate!(&self.inner, solver => solver.level())
+    }
+
     fn calibration(&self) -> Option<Calibration> {
         delegate!(&self.inner, solver => solver.calibration())
     }

@@ -19,10 +19,12 @@
 //! A [`Theorem`] gives the paper's bounds, and plans the parameters that they call for.
 //!
 //! The `rayon` feature adds `Workers`, which evaluates on threads. The `serde` feature makes runs
-//! serialisable.
+//! serialisable, and adds the `checkpoint` format.
 
 mod any;
 mod auto;
+#[cfg(feature = "serde")]
+pub mod checkpoint;
 mod error;
 mod published;
 mod run;

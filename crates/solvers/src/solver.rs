@@ -25,6 +25,11 @@ pub trait Solver {
         x
     }
 
+    /// A value already seen at or near that point, if the method keeps one. It shows progress.
+    fn level(&self) -> Option<f64> {
+        None
+    }
+
     /// What the method has measured and chosen so far, if it tunes itself.
     fn calibration(&self) -> Option<Calibration> {
         None

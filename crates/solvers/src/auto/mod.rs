@@ -243,7 +243,9 @@ impl Solver for Auto {
                 let mean: Mean = changes.filter(|change| change.is_finite()).collect();
                 // Far astray, the gauge's noise is the rounding of huge values, and excuses nothing.
                 let noise = self.gauge.noise().min(self.guard.saved.1.noise());
-                self.review(Comparison::sampled(self.held[0], mean, noise))
+                let level: Mean =
+                    self.held.iter().copied().filter(|value| value.is_finite()).collect();
+                self.review(Comparison::sampled(level.value().unwrap_or(f64::NAN), mean, noise))
             }
         })
     }
@@ -253,6 +255,10 @@ impl Solver for Auto {
         let running = self.guard.trusting && !self.gauge.deterministic && self.failures == 0;
         copy(x, if running { self.path.candidate() } else { &self.guard.anchor });
         x.iter_mut().zip(self.scale.iter().flatten()).for_each(|(x, scale)| *x *= scale);
+    }
+
+    fn level(&self) -> Option<f64> {
+        self.guard.has_begun().then_some(self.guard.value)
     }
 
     fn calibration(&self) -> Option<Calibration> {

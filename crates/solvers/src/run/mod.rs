@@ -184,7 +184,9 @@ impl<S: Solver> Run<S> {
         let stop = if self.failed { Some(Stop::Failed) } else { self.stop() };
         Outcome {
             x: self.point(),
-            value: mean.and_then(|mean| mean.value()),
+            value: mean
+                .and_then(|mean| mean.value())
+                .or(self.solver.level().filter(|_| self.is_exact())),
             standard_error: mean.and_then(|mean| mean.standard_error()),
             evaluations: self.evaluations,
             non_finite: self.non_finite,
@@ -228,10 +230,10 @@ impl<S: Solver> Run<S> {
         self.working.seconds()
     }
 
-    /// The mean of the last round's values: a free but noisy sign of progress, taken at probes near
-    /// the iterate.
+    /// A free but noisy sign of progress: the solver's own [`level`](Solver::level), or else the mean
+    /// of the last round's values.
     pub fn level(&self) -> Option<f64> {
-        (self.level.abs() < f64::MAX).then_some(self.level)
+        self.solver.level().or((self.level.abs() < f64::MAX).then_some(self.level))
     }
 
     fn remaining(&self) -> u64 {
@@ -286,9 +288,12 @@ impl<S: Solver> Run<S> {
         Ok(reached.map(|_| Stop::Target))
     }
 
+    fn is_exact(&self) -> bool {
+        self.solver.calibration().is_some_and(|found| found.deterministic)
+    }
+
     fn plan_estimate(&mut self, count: u64) {
-        let exact = self.solver.calibration().is_some_and(|found| found.deterministic);
-        self.estimate.plan(if exact { count.min(2) } else { count });
+        self.estimate.plan(if self.is_exact() { count.min(2) } else { count });
         if count > 0 {
             let dim = self.solver.dim();
             self.solver.write_point(self.estimated.sized(dim));

@@ -7,7 +7,7 @@ pub struct Outcome {
     /// The returned point. After a failure it is the last good one.
     pub x: Vec<f64>,
     /// The mean of fresh values at `x`, drawn after `x` was chosen. Absent if the run did not get
-    /// as far as that estimate.
+    /// as far as that estimate, unless `auto` already knew a deterministic objective's value there.
     pub value: Option<f64>,
     /// The standard error of `value`, if it is a mean of two or more.
     pub standard_error: Option<f64>,

@@ -1,17 +1,23 @@
 //! The `ardfds` command.
 
 mod args;
+mod checkpoint;
 mod input;
+mod job;
 mod monitor;
 mod objective;
 mod plan;
+mod plot;
+mod program;
 mod progress;
 mod report;
 mod session;
+mod signals;
+mod trace;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use args::Command;
 
@@ -21,7 +27,14 @@ const BAD_INPUT: u8 = 2;
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Run(run) => session::start(&run),
+        Command::Resume(resume) => session::resume(&resume),
         Command::Plan(plan) => plan::print(&plan).map(|()| ExitCode::SUCCESS),
+        Command::Completions { shell } => {
+            // Into memory first, because the generator panics on a closed pipe.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "ardfds", &mut script);
+            report::print(|out| out.write_all(&script)).map(|()| ExitCode::SUCCESS)
+        }
     };
     result.unwrap_or_else(|error| {
         report::complain("error", format_args!("{error:#}"));

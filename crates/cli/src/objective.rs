@@ -6,6 +6,7 @@ use ardfds_solvers::{Oracle, Run, Stop, Workers};
 
 use crate::args::{ProblemArgs, Rows};
 use crate::monitor::Monitor;
+use crate::program::Program;
 use crate::{input, progress, report};
 
 /// Drives a run on an oracle, whatever the oracle's type.
@@ -31,6 +32,11 @@ pub struct Objective {
 impl Objective {
     pub fn load(problem: &ProblemArgs, workers: usize) -> Result<Self> {
         match *problem {
+            ProblemArgs::Program { timeout, retries, ref command, .. } => {
+                let programs = Program::start(command, timeout, retries, workers)?;
+                let engine = Box::new(Workers::new(programs)?);
+                Ok(Self { engine, known: None, busy_width: busy_width(workers) })
+            }
             ProblemArgs::Nesterov { dim, shifted, sigma, delta, jitter } => {
                 let smooth = Nesterov::new(dim)?.shifted(shifted)?.sigma(sigma)?.delta(delta)?;
                 Self::built_in(Jitter::new(smooth, jitter)?, workers)
@@ -62,6 +68,11 @@ impl Objective {
 
     fn built_in(problem: impl Problem + Clone + Send + 'static, workers: usize) -> Result<Self> {
         let engine = Box::new(Workers::new(vec![problem.clone(); workers])?);
-        Ok(Self { engine, known: Some(Box::new(problem)), busy_width: workers.div_ceil(2) })
+        Ok(Self { engine, known: Some(Box::new(problem)), busy_width: busy_width(workers) })
     }
+}
+
+/// The fewest directions, of two values each, that share out evenly.
+fn busy_width(workers: usize) -> usize {
+    if workers.is_multiple_of(2) { workers / 2 } else { workers }
 }

@@ -9,7 +9,8 @@ use ardfds_solvers::{Run, Solver, Stop};
 use serde::Serialize;
 use serde_json::{Map, Value, json, to_value};
 
-use crate::session::Job;
+use crate::job::Job;
+use crate::signals;
 
 /// How many coordinates the readable result shows.
 const SHOWN: usize = 6;
@@ -33,12 +34,12 @@ pub struct Report {
 
 impl Report {
     pub fn new(
-        run: Run,
+        run: &Run,
         job: &Job,
         known: Option<&dyn Problem>,
         error: Option<anyhow::Error>,
     ) -> Result<Self> {
-        let (outcome, mut notes, settings) = (run.outcome(), run.caveats(), settings(&run, job));
+        let (outcome, mut notes, settings) = (run.outcome(), run.caveats(), settings(run, job));
         let (value, standard_error, gap) = match known {
             Some(known) => (Some(known.exact(&outcome.x)?), Some(0.0), known.gap(&outcome.x)?),
             None => (outcome.value, outcome.standard_error, None),
@@ -46,6 +47,9 @@ impl Report {
         if gap > job.initial_gap {
             notes.push("the run ended worse than it began");
         }
+        // A program cut off in mid-evaluation has not failed.
+        let cut_off = error.is_some() && signals::interrupted();
+        let (stop, error) = if cut_off { (Stop::Interrupted, None) } else { (outcome.stop, error) };
         Ok(Self {
             x: outcome.x,
             value,
@@ -56,8 +60,8 @@ impl Report {
             non_finite: outcome.non_finite,
             iterations: outcome.iterations,
             seconds: outcome.seconds,
-            stop: outcome.stop,
-            message: error.map_or(outcome.stop.to_string(), |error| error.to_string()),
+            stop,
+            message: error.map_or(stop.to_string(), |error| error.to_string()),
             notes,
             settings,
         })

@@ -14,20 +14,40 @@ pub use problem::{ProblemArgs, Rows};
 
 const EXAMPLES: &str = "\
 Examples:
-  ardfds run nesterov --dim 1000 --method ardfds --budget 100000
-  ardfds run logistic a9a --method ardfds --rows 16 --budget 100000
+  A built-in problem:
+    ardfds run nesterov --dim 1000 --budget 100000
+  Your own program, which reads `SEED x1 ... xn` and prints one number for each line:
+    ardfds run program --dim 20 --budget 5000 --workers 4 -- python3 objective.py
+  A long run that survives being killed, and is later given more:
+    ardfds run program --x0 start.txt --checkpoint run.ckpt --trace run.csv -- ./simulate
+    ardfds resume run.ckpt --budget 200000
+  Logistic regression on a table, with a picture:
+    ardfds run logistic patients.csv --label outcome --standardize --plot gap.svg
+  The paper's method, exactly as published:
+    ardfds run nesterov --dim 100 --method ardfds --directions sphere --exponent paper
 
-Exit status: 0 finished, 1 the run failed, 2 bad arguments or input.";
+Exit status: 0 finished, 1 the run failed, 2 bad arguments or input, 130 interrupted.";
 
 /// Minimise a function that can only be evaluated, noisily, in up to millions of dimensions.
 #[derive(Debug, Parser)]
 #[command(name = "ardfds", version, after_help = EXAMPLES, max_term_width = 100)]
 pub enum Command {
-    /// Minimise a problem
+    /// Minimise your own program, a data file's loss or a built-in problem
     #[command(after_help = EXAMPLES)]
     Run(Box<RunArgs>),
+    /// Go on with a run from its checkpoint
+    ///
+    /// The checkpoint of `run program` holds the command, which is started again. Trust the file as
+    /// you would a script.
+    Resume(ResumeArgs),
     /// Work out the parameters with which a theorem guarantees an accuracy
     Plan(PlanArgs),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(ardfds completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Debug, Args)]
@@ -49,6 +69,33 @@ pub struct RunArgs {
     pub method: MethodArgs,
     /// Print the result as one JSON object
     #[arg(long, global = true, help_heading = "Output")]
+    pub json: bool,
+    /// Write the run's progress to a CSV file
+    #[arg(long, global = true, value_name = "F.csv", help_heading = "Output")]
+    pub trace: Option<PathBuf>,
+    /// Draw the run's progress in an SVG file
+    #[arg(long, global = true, value_name = "F.svg", help_heading = "Output")]
+    pub plot: Option<PathBuf>,
+    /// Save the run every few seconds and at the end, for `ardfds resume`
+    #[arg(long, global = true, value_name = "F", help_heading = "Output")]
+    pub checkpoint: Option<PathBuf>,
+    /// Replace the checkpoint if it exists
+    #[arg(long, global = true, help_heading = "Output")]
+    pub overwrite: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct ResumeArgs {
+    /// The file that `--checkpoint` named
+    pub checkpoint: PathBuf,
+    /// A new budget for the whole run, which extends a finished one
+    #[arg(long, value_name = "E", value_parser = count::<u64>)]
+    pub budget: Option<u64>,
+    /// Evaluations at once. It does not change the result [default: as before]
+    #[arg(long, value_name = "P", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    pub workers: Option<u16>,
+    /// Print the result as one JSON object
+    #[arg(long)]
     pub json: bool,
 }
 

@@ -5,10 +5,37 @@ use serde::{Deserialize, Serialize};
 
 use super::count;
 
+const PROTOCOL: &str = "\
+The program reads lines `SEED x1 x2 ... xn`. For each it prints one number on a line, and flushes.
+If it is random, it should draw all its randomness from SEED. In Python:
+
+  for line in sys.stdin:
+      seed, *x = line.split()
+      print(simulate([float(v) for v in x], int(seed)), flush=True)
+
+Example:
+  ardfds run program --dim 20 --budget 5000 --workers 4 --timeout 60 -- python3 objective.py";
+
 /// What to minimise.
 #[derive(Clone, Debug, Subcommand, Serialize, Deserialize)]
 #[serde(tag = "problem", rename_all = "lowercase")]
 pub enum ProblemArgs {
+    /// Your own objective, in any language
+    #[command(allow_negative_numbers = true, after_help = PROTOCOL)]
+    Program {
+        /// The dimension, for a start at zero. Give this or --x0
+        #[arg(long, value_name = "N", value_parser = count::<usize>)]
+        dim: Option<usize>,
+        /// The longest wait for one value [default: no limit]
+        #[arg(long, value_name = "SECONDS")]
+        timeout: Option<f64>,
+        /// How often to restart the program and repeat a request that failed
+        #[arg(long, value_name = "K", default_value_t = 0)]
+        retries: u32,
+        /// The program and its arguments. It is started without a shell
+        #[arg(last = true, required = true, value_name = "COMMAND")]
+        command: Vec<String>,
+    },
     /// Nesterov's worst-case quadratic with L₂ = 10, under the paper's noises
     #[command(allow_negative_numbers = true)]
     Nesterov {

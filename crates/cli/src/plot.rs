@@ -1,0 +1,63 @@
+//! A run's progress as a picture.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use plotters::prelude::*;
+
+use crate::trace::Row;
+
+/// Draws `rows` in the SVG file `path`.
+pub fn write(path: &Path, title: &str, rows: &[Row]) -> Result<()> {
+    let draw = || anyhow::Ok(std::fs::write(path, svg(title, rows)?)?);
+    draw().with_context(|| format!("cannot write the plot {}", path.display()))
+}
+
+/// The positive quantity to put on a log axis, and its name.
+fn series(rows: &[Row]) -> (Vec<(f64, f64)>, &'static str) {
+    let least = rows.iter().map(|row| row.value).fold(f64::INFINITY, f64::min);
+    let (name, shift) = match rows.first() {
+        Some(Row { gap: Some(_), .. }) => ("gap, f(x) − f*", 0.0),
+        _ if least > 0.0 => ("value", 0.0),
+        _ => ("value above the least seen", least),
+    };
+    let points =
+        rows.iter().map(|row| (row.evaluations as f64, row.gap.unwrap_or(row.value - shift)));
+    (points.filter(|&(_, y)| y > 0.0 && y.is_finite()).collect(), name)
+}
+
+fn svg(title: &str, rows: &[Row]) -> Result<String> {
+    let (points, name) = series(rows);
+    // Exponents go on a linear axis, which gives whole decades at any range of sizes.
+    let exponents = || points.iter().map(|(_, y)| y.log10());
+    let low = exponents().reduce(f64::min).unwrap_or(0.0).floor();
+    let high = exponents().reduce(f64::max).unwrap_or(0.0).ceil().max(low + 1.0);
+    let last = rows.last().map_or(1, |row| row.evaluations.max(1)) as f64;
+
+    let mut svg = String::new();
+    let area = SVGBackend::with_string(&mut svg, (720, 440)).into_drawing_area();
+    area.fill(&WHITE)?;
+    let mut chart = ChartBuilder::on(&area)
+        .caption(title, ("sans-serif", 20))
+        .margin(16)
+        .margin_right(36)
+        .x_label_area_size(48)
+        .y_label_area_size(76)
+        .build_cartesian_2d(0.0..last, low..high)?;
+    chart
+        .configure_mesh()
+        .max_light_lines(0)
+        .label_style(("sans-serif", 15))
+        .x_desc("function values")
+        .x_labels(6)
+        .x_label_formatter(&|count| format!("{count:.0}"))
+        .y_desc(format!("{name} (log scale)"))
+        .y_labels(((high - low) as usize + 1).min(10))
+        .y_label_formatter(&|exponent| format!("1e{}", exponent.round() as i32))
+        .draw()?;
+    let line = points.iter().map(|&(x, y)| (x, y.log10()));
+    chart.draw_series(LineSeries::new(line, RGBColor(0, 114, 178).stroke_width(2)))?;
+    area.present()?;
+    drop((chart, area));
+    Ok(svg)
+}

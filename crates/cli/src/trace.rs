@@ -1,0 +1,80 @@
+//! The record of a run's progress.
+
+use std::fs::File;
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+
+/// Whether an iteration is one of the first 128, or of the 64 in each later doubling. So no run has
+/// as many as 4000.
+///
+/// It depends on the iteration alone, so a resumed run picks the same ones.
+pub fn is_milestone(iteration: u64) -> bool {
+    iteration.trailing_zeros() + 6 >= iteration.max(1).ilog2()
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Row {
+    pub iteration: u64,
+    pub evaluations: u64,
+    pub value: f64,
+    pub gap: Option<f64>,
+}
+
+pub struct Trace {
+    pub rows: Vec<Row>,
+    file: Option<(PathBuf, File)>,
+}
+
+impl Trace {
+    /// A trace that begins with `rows`, written anew to `path`.
+    pub fn new(rows: Vec<Row>, path: Option<&Path>) -> Result<Self> {
+        let create = |path: &Path| {
+            File::create(path).map(|file| (path.into(), file)).with_context(|| failure(path))
+        };
+        let mut trace = Self { rows: Vec::new(), file: path.map(create).transpose()? };
+        trace.write("iteration,evaluations,value,gap\n")?;
+        rows.into_iter().try_for_each(|row| trace.push(row))?;
+        Ok(trace)
+    }
+
+    /// Adds a row, unless its iteration has one already.
+    pub fn push(&mut self, row: Row) -> Result<()> {
+        if self.rows.last().is_some_and(|last| last.iteration >= row.iteration) {
+            return Ok(());
+        }
+        self.rows.push(row);
+        let gap = row.gap.map(|gap| format!("{gap:?}")).unwrap_or_default();
+        self.write(&format!("{},{},{:?},{gap}\n", row.iteration, row.evaluations, row.value))
+    }
+
+    /// After an error the file is given up, and the rows are still kept.
+    fn write(&mut self, text: &str) -> Result<()> {
+        let Some((path, mut file)) = self.file.take() else { return Ok(()) };
+        match file.write_all(text.as_bytes()) {
+            Ok(()) => self.file = Some((path, file)),
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => {}
+            Err(error) => return Err(error).with_context(|| failure(&path)),
+        }
+        Ok(())
+    }
+}
+
+fn failure(path: &Path) -> String {
+    format!("cannot write the trace {}", path.display())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_milestone;
+
+    #[test]
+    fn each_doubling_has_64_milestones() {
+        assert!((0..128).all(is_milestone));
+        for power in 7..20 {
+            assert_eq!((1 << power..2 << power).filter(|&k| is_milestone(k)).count(), 64);
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Checkpoints, signals, traces and plots.
+#![cfg(unix)]
+
+mod common;
+
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use common::*;
+use serde_json::Value;
+
+fn within(folder: &Path, arguments: &str) -> Command {
+    let mut command = ardfds(arguments);
+    command.current_dir(folder);
+    command
+}
+
+fn timeless(mut result: Value) -> Value {
+    result["seconds"].take();
+    result
+}
+
+fn read(folder: &Path, name: &str) -> String {
+    std::fs::read_to_string(folder.join(name)).unwrap_or_default()
+}
+
+/// Starts a command, and returns once its trace has `rows` rows.
+fn running(folder: &Path, command: &mut Command, rows: usize) -> Child {
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    while read(folder, "t.csv").lines().count() <= rows {
+        assert!(child.try_wait().unwrap().is_none(), "it ended too soon");
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    child
+}
+
+#[test]
+fn after_any_signal_resume_ends_as_an_unbroken_run() {
+    // The file `slow` holds the program back, so that every signal lands in mid-run.
+    let script = "import os, random, sys, time\n\
+        for line in sys.stdin:\n \
+        seed, *x = line.split()\n \
+        time.sleep(0.01 * os.path.exists('slow'))\n \
+        print(sum((float(v) - random.Random(int(seed)).random()) ** 2 for v in x), flush=True)";
+    let run = |folder: &Path| {
+        let options = "--dim 9 --budget 3000 --workers 2 --json --trace t.csv --checkpoint c";
+        let mut command = within(folder, &format!("run program {options} -- python3 -c"));
+        command.arg(script);
+        command
+    };
+    let (whole, broken) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let (whole, broken) = (whole.path(), broken.path());
+    let expected = timeless(json_with_status(&mut run(whole), 0));
+
+    std::fs::write(broken.join("slow"), "").unwrap();
+    let mut command = run(broken);
+    for (signal, rows) in [("KILL", 5), ("INT", 15), ("TERM", 30), ("KILL", 140)] {
+        let child = running(broken, &mut command, rows);
+        Command::new("kill").args([format!("-{signal}"), child.id().to_string()]).status().unwrap();
+        let output = child.wait_with_output().unwrap();
+        if signal != "KILL" {
+            let result: Value = serde_json::from_slice(&output.stdout).unwrap();
+            assert_eq!((output.status.code(), &result["stop"]), (Some(130), &"interrupted".into()));
+        }
+        command = ardfds("resume --json");
+        command.arg(broken.join("c"));
+    }
+    std::fs::remove_file(broken.join("slow")).unwrap();
+    let output = command.stderr(Stdio::piped()).output().unwrap();
+    assert!(stderr(&output).contains("runs `python3 -c"));
+    assert_eq!(timeless(serde_json::from_slice(&output.stdout).unwrap()), expected);
+    assert_eq!(read(broken, "t.csv"), read(whole, "t.csv"));
+}
+
+#[test]
+fn a_budget_extends_a_finished_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let result = |arguments: &str| {
+        timeless(json_with_status(within(folder.path(), arguments).arg("--json"), 0))
+    };
+    let problem = "run nesterov --dim 30 --sigma 0.1 --method ardfds";
+    let first = result(&format!("{problem} --budget 1001 --checkpoint c --trace t.csv"));
+    assert_eq!(result("resume c"), first);
+    assert_eq!(result("resume c --budget 5000"), result(&format!("{problem} --budget 5000")));
+    assert_fails(&mut within(folder.path(), "resume c --budget 10"), 2, &["already used"]);
+
+    let trace = read(folder.path(), "t.csv");
+    let iteration = |line: &str| line.split(',').next().unwrap().parse::<u64>().unwrap();
+    let iterations: Vec<u64> = trace.lines().skip(1).map(iteration).collect();
+    assert!(iterations.is_sorted_by(|a, b| a < b) && iterations.len() < 450);
+    assert_eq!((iterations[0], iterations.last()), (0, Some(&2500)));
+}
+
+#[test]
+fn bad_files_are_refused_by_name_and_nothing_is_lost() {
+    let folder = tempfile::tempdir().unwrap();
+    let fails =
+        |arguments, words: &[&str]| assert_fails(&mut within(folder.path(), arguments), 2, words);
+    let write = |name, bytes: &[u8]| std::fs::write(folder.path().join(name), bytes).unwrap();
+    write("data.txt", b"1 1:1\n1 1:2\n0 1:1\n");
+    let run = "run logistic data.txt --budget 99 --checkpoint saved";
+    assert!(within(folder.path(), run).output().unwrap().status.success());
+    let bytes = std::fs::read(folder.path().join("saved")).unwrap();
+
+    fails(run, &["saved already exists", "--overwrite"]);
+    fails("run logistic data.txt --trace ./data.txt", &["data.txt", "two purposes"]);
+    for output in ["--checkpoint", "--trace", "--plot"] {
+        let arguments = format!("run program --dim 1 {output} missing/f.svg -- sh -c");
+        let mut command = within(folder.path(), &arguments);
+        assert_fails(
+            command.arg("read -r _ && touch evaluated"),
+            2,
+            &["cannot write", "missing/f.svg"],
+        );
+    }
+    assert!(!folder.path().join("evaluated").exists());
+
+    write("short", &bytes[..bytes.len() / 2]);
+    fails("resume short", &["short", "damaged"]);
+    write("future", &[&bytes[..8], &[9], &bytes[9..]].concat());
+    fails("resume future", &["future", "version 9", "newer"]);
+    fails("resume data.txt", &["data.txt", "not an ardfds checkpoint"]);
+    write("data.txt", b"1 1:1\n1 1:3\n0 1:1\n");
+    fails("resume saved", &["data.txt has changed"]);
+    assert_eq!(std::fs::read(folder.path().join("saved")).unwrap(), bytes);
+    assert!(within(folder.path(), run).arg("--overwrite").output().unwrap().status.success());
+}
+
+#[test]
+fn a_plot_is_labelled_for_any_run() {
+    let folder = tempfile::tempdir().unwrap();
+    for (problem, label) in [
+        ("nesterov --dim 9 --plot p.svg", "gap"),
+        ("quadratic --dim 1 --budget 1 --plot p.svg", "gap"),
+        ("program --dim 1 --budget 20 --plot p.svg -- sed -u s/.*/-1/", "above the least"),
+    ] {
+        assert!(
+            within(folder.path(), &format!("run {problem}")).output().unwrap().status.success()
+        );
+        let svg = read(folder.path(), "p.svg");
+        assert!(
+            [label, "log scale", "function values", "</svg>"].iter().all(|part| svg.contains(part))
+        );
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_no_panic() {
+    for arguments in
+        ["run nesterov --dim 1e5 --budget 20 --json --trace /dev/stdout", "completions zsh"]
+    {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = ardfds(arguments).stdout(writer).output().unwrap();
+        assert_eq!((output.status.code(), stderr(&output)), (Some(0), String::new()));
+    }
+}

@@ -6,7 +6,7 @@
 //! - [`Nesterov`] is the paper's worst-case quadratic, with stochastic and adversarial noise.
 //! - [`Quadratic`] is diagonal, with a chosen condition number and a sparse solution.
 //! - [`Regression`] is sparse recovery from a stream of random measurements.
-//! - [`Logistic`] is logistic regression on a [`Dataset`], which [`read_libsvm`] can supply.
+//! - [`Logistic`] is logistic regression on a [`Dataset`], from [`read_libsvm`] or [`read_table`].
 //! - [`Jitter`] adds to any problem a noise that the two points of a pair do not share.
 //!
 //! A value is a function of the point and the seed alone, with the same bits on every platform.
@@ -41,7 +41,7 @@ mod random;
 mod regression;
 
 pub use ardfds_estimators::Oracle;
-pub use data::{Dataset, ReadError, read_libsvm};
+pub use data::{Dataset, ReadError, read_libsvm, read_table};
 pub use error::Error;
 pub use jitter::Jitter;
 pub use logistic::Logistic;

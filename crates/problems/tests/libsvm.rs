@@ -85,7 +85,7 @@ fn check_outcome(text: &[u8]) {
         Ok(data) => assert_eq!(Dataset::from_rows(data.dim(), data.iter()).as_ref(), Ok(&data)),
         Err(ReadError::Data(_)) => {}
         Err(error) => {
-            let lines = 1..=text.split(|&byte| byte == b'\n').count();
+            let lines = 1..=text.split(|byte| b"\r\n".contains(byte)).count();
             assert!(error.line().is_some_and(|line| lines.contains(&line)), "{error}");
             assert!(!error.to_string().contains(char::is_control));
         }

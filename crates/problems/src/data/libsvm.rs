@@ -1,18 +1,16 @@
-use std::io::{BufRead, Read};
+use std::io::BufRead;
 
 use super::dataset::Labels;
+use super::lines::Lines;
 use super::tokens::{digits, has_word, number, quoted, word};
 use super::{Dataset, ReadError, Sparse};
 use crate::{Error, MAX_DIM};
-
-const MAX_LINE: usize = 64 << 20;
-const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// Reads two-class data in the LIBSVM, or svmlight, format.
 ///
 /// Each row is a line `LABEL [qid:N] INDEX:VALUE …`, with increasing indices and finite numbers.
 /// Indices count from 1, unless the file uses 0, and the largest sets the number of columns.
-/// Blank lines, query ids and everything after a `#` are skipped. Lines may end in LF or CRLF.
+/// Blank lines, query ids and everything after a `#` are skipped. Lines may end in LF, CRLF or CR.
 ///
 /// There may be [`MAX_DIM`] columns, and a line may hold 64 MiB. Time and memory are linear in the
 /// text, whatever the indices.
@@ -27,22 +25,15 @@ const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// assert_eq!(error.to_string(), "line 2: indices must increase, but 1 follows 2");
 /// # Ok::<(), ardfds_problems::ReadError>(())
 /// ```
-pub fn read_libsvm(mut source: impl BufRead) -> Result<Dataset, ReadError> {
+pub fn read_libsvm(source: impl BufRead) -> Result<Dataset, ReadError> {
     let mut parser =
         Parser { line: 0, features: Sparse::new(0), labels: Labels::default(), first_index: 1 };
-    let mut text = Vec::new();
-    loop {
-        parser.line += 1;
-        text.clear();
-        match source.by_ref().take(MAX_LINE as u64 + 1).read_until(b'\n', &mut text) {
-            Ok(0) => return parser.finish(),
-            Ok(1..=MAX_LINE) => parser.row(text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&text))?,
-            Ok(_) => {
-                return Err(parser.fault(format!("a line may hold at most {} MiB", MAX_LINE >> 20)));
-            }
-            Err(cause) => return Err(ReadError::Io { line: parser.line, cause }),
-        }
+    let mut lines = Lines::new(source);
+    while let Some((line, text)) = lines.next()? {
+        parser.line = line;
+        parser.row(text)?;
     }
+    parser.finish()
 }
 
 struct Parser {

@@ -2,12 +2,15 @@
 
 mod dataset;
 mod libsvm;
+mod lines;
 mod read_error;
 mod sparse;
 mod standardize;
+mod table;
 mod tokens;
 
 pub use dataset::Dataset;
 pub use libsvm::read_libsvm;
 pub use read_error::ReadError;
 pub(crate) use sparse::Sparse;
+pub use table::read_table;

@@ -3,6 +3,9 @@ use ardfds_geometry::{Direction, DirectionLaw};
 
 use crate::Oracle;
 
+/// From this dimension on, two points are not built at once for a pair: the memory matters more.
+const LARGE: usize = 1 << 18;
+
 /// One wanted value: at base + offset·e, where a seed names the direction e.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -39,7 +42,7 @@ pub struct Batch<'a> {
     base: &'a [f64],
     law: &'a dyn DirectionLaw,
     queries: &'a [Query],
-    ready: [Option<(Place, &'a [f64])>; 2],
+    lent: Option<(Place, &'a [f64])>,
     scale: Option<&'a [f64]>,
 }
 
@@ -61,16 +64,15 @@ impl<'a> Batch<'a> {
     /// The batch of `queries` around `base`, with directions drawn from `law`.
     #[inline]
     pub fn new(base: &'a [f64], law: &'a dyn DirectionLaw, queries: &'a [Query]) -> Self {
-        Self { base, law, queries, ready: [None; 2], scale: None }
+        Self { base, law, queries, lent: None, scale: None }
     }
 
     /// Lends the point base + `offset`·e(`direction`), which a solver has built in passing, so that
-    /// it is not built again. The last two points lent are used.
+    /// it is not built again.
     #[inline]
     #[must_use]
-    pub fn with_point(mut self, direction: u64, offset: f64, point: &'a [f64]) -> Self {
-        self.ready = [Some(((direction, offset), point)), self.ready[0]];
-        self
+    pub fn with_point(self, direction: u64, offset: f64, point: &'a [f64]) -> Self {
+        Self { lent: Some(((direction, offset), point)), ..self }
     }
 
     /// Multiplies every point by `scale`, coordinate by coordinate.
@@ -106,7 +108,7 @@ impl<'a> Batch<'a> {
     /// The point at which `query` wants a value.
     pub fn point<'s>(&'s self, query: Query, scratch: &'s mut Scratch) -> &'s [f64] {
         let [room, _] = &mut scratch.points;
-        self.locate(query, &mut scratch.direction, room)
+        self.at_hand(query).unwrap_or_else(|| self.build(query, &mut scratch.direction, room))
     }
 
     /// The default [`Oracle::batch`]: neighbours that share a sample go to [`Oracle::pair`].
@@ -120,11 +122,18 @@ impl<'a> Batch<'a> {
         let Scratch { direction, points: [first, second] } = scratch;
         let mut wanted = self.queries.iter().zip(values).peekable();
         while let Some((&query, value)) = wanted.next() {
-            let point = self.locate(query, direction, first);
-            match wanted.next_if(|(next, _)| next.sample == query.sample) {
+            let at_hand = self.at_hand(query);
+            let may_pair = at_hand.is_some() || self.base.len() < LARGE;
+            let (point, room) = match at_hand {
+                Some(point) => (point, &mut *first),
+                None => (self.build(query, direction, first), &mut *second),
+            };
+            match wanted.next_if(|(next, _)| may_pair && next.sample == query.sample) {
                 Some((&partner, other)) => {
-                    let points = [point, self.locate(partner, direction, second)];
-                    [*value, *other] = oracle.pair(points, query.sample)?;
+                    let partner = self
+                        .at_hand(partner)
+                        .unwrap_or_else(|| self.build(partner, direction, room));
+                    [*value, *other] = oracle.pair([point, partner], query.sample)?;
                 }
                 None => *value = oracle.value(point, query.sample)?,
             }
@@ -132,29 +141,26 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
+    /// The query's point before any scale, if it is the base or was lent.
     #[inline]
-    fn locate<'s>(
-        &'s self,
-        query: Query,
-        direction: &mut Option<Direction>,
-        room: &'s mut Vector,
-    ) -> &'s [f64] {
-        let lent = || self.ready.iter().flatten().find(|(place, _)| *place == query.place());
-        let known = if query.offset == 0.0 { Some(self.base) } else { lent().map(|lent| lent.1) };
-        match (known, self.scale) {
-            (Some(point), None) => point,
-            _ => self.build(query, known, direction, room.sized(self.base.len())),
-        }
+    fn known(&self, query: Query) -> Option<&'a [f64]> {
+        let lent = self.lent.filter(|(place, _)| *place == query.place()).map(|(_, point)| point);
+        if query.offset == 0.0 { Some(self.base) } else { lent }
+    }
+
+    #[inline]
+    fn at_hand(&self, query: Query) -> Option<&'a [f64]> {
+        self.known(query).filter(|_| self.scale.is_none())
     }
 
     fn build<'s>(
         &self,
         query: Query,
-        known: Option<&[f64]>,
         direction: &mut Option<Direction>,
-        point: &'s mut [f64],
+        room: &'s mut Vector,
     ) -> &'s [f64] {
-        if let Some(known) = known {
+        let point = room.sized(self.base.len());
+        if let Some(known) = self.known(query) {
             point.iter_mut().zip(known).for_each(|(x, known)| *x = *known);
         } else {
             direction.take_if(|direction| direction.dim() != point.len());

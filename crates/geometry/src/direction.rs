@@ -1,16 +1,15 @@
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::SplitMix64;
-
-use crate::kernels::{self, Vector};
+use crate::kernels::{self, SignBits, Vector};
 
 /// A search direction e, in a buffer that is reused from draw to draw.
 ///
-/// Sign directions take one bit a coordinate. Where a slice is shorter or longer than the
+/// Sign directions are kept as bits. Where a slice is shorter or longer than the
 /// direction, the methods work on the coordinates that both have.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Direction {
     dim: usize,
+    /// 1/√n.
+    pub(crate) unit: f64,
     /// Multiplies every stored entry, so that normalising costs no pass.
     pub(crate) factor: f64,
     pub(crate) storage: Storage,
@@ -19,8 +18,7 @@ pub struct Direction {
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Storage {
-    /// Bit i is set where coordinate i is negative.
-    Signs(Vec<u8>),
+    Signs(SignBits),
     /// Padded to a whole number of Gaussian blocks.
     Dense(Vector),
 }
@@ -28,10 +26,16 @@ pub(crate) enum Storage {
 impl Direction {
     /// The zero direction in `dim` dimensions.
     pub fn new(dim: usize) -> Self {
-        Self { dim, factor: 0.0, storage: Storage::Signs(vec![0; dim.div_ceil(8)]) }
+        Self {
+            dim,
+            unit: (dim as f64).sqrt().recip(),
+            factor: 0.0,
+            storage: Storage::Signs(SignBits::new(dim)),
+        }
     }
 
     /// The dimension n.
+    #[inline]
     pub fn dim(&self) -> usize {
         self.dim
     }
@@ -62,15 +66,16 @@ impl Direction {
         entries
     }
 
-    /// Draws independent entries ±`magnitude`.
-    pub(crate) fn draw_signs(&mut self, seed: u64, magnitude: f64) {
+    /// Draws independent entries ±1/√n.
+    #[inline]
+    pub(crate) fn draw_signs(&mut self, seed: u64) {
         if matches!(self.storage, Storage::Dense(_)) {
             *self = Self::new(self.dim);
         }
         if let Storage::Signs(bits) = &mut self.storage {
-            SplitMix64::seed_from_u64(seed).fill_bytes(bits);
+            bits.draw(seed);
         }
-        self.factor = magnitude;
+        self.factor = self.unit;
     }
 
     /// Draws independent standard normal entries and returns them.

@@ -61,17 +61,17 @@ pub enum Directions {
 }
 
 impl DirectionLaw for Directions {
+    #[inline]
     fn sample(&self, seed: u64, direction: &mut Direction) {
-        let unit = (direction.dim() as f64).sqrt().recip();
         match self {
-            Self::Signs => direction.draw_signs(seed, unit),
+            Self::Signs => direction.draw_signs(seed),
             Self::Sphere => {
                 let normals = direction.draw_normals(seed);
                 direction.factor = kernels::dot(normals, normals).sqrt().recip();
             }
             Self::Gaussian => {
                 direction.draw_normals(seed);
-                direction.factor = unit;
+                direction.factor = direction.unit;
             }
         }
     }

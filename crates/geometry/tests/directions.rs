@@ -55,5 +55,5 @@ fn a_reused_buffer_gives_the_same_draw() {
 #[test]
 fn seeded_draws_are_pinned() {
     assert_eq!(draw(Directions::Signs, 4, 1), [-0.5, 0.5, 0.5, 0.5]);
-    assert_eq!(draw(Directions::Sphere, 2, 1), [-0.9448182848015338, -0.3275948850404837]);
+    assert_eq!(draw(Directions::Sphere, 2, 1), [-0.36374508405322736, 0.9314985313070067]);
 }

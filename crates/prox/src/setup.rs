@@ -86,11 +86,13 @@ impl Setup {
     }
 
     /// (1/C)·‖u‖^(1−r), from Σ|uᵢ|ʳ⁺¹.
+    #[inline]
     fn factor(&self, sum: f64) -> f64 {
         if self.r == 1.0 {
             return self.constant.recip();
         }
-        libm::exp(libm::log(sum) * (1.0 - self.r) / (1.0 + self.r)) / self.constant
+        // Arranged so that no division waits for the sum.
+        libm::exp(libm::log(sum) * ((1.0 - self.r) / (1.0 + self.r))) * self.constant.recip()
     }
 
     /// The mirror map for duals of any size, at the price of a pass to find the largest entry.
@@ -136,6 +138,7 @@ impl Prox for Setup {
         if SAFE_SUM.contains(&sum) { self.factor(sum) } else { self.rescaled(dual, shape) }
     }
 
+    #[inline]
     fn advance(&self, dual: &mut [f64], step: f64, e: &Direction, shape: &mut [f64]) -> f64 {
         let sum = kernels::advance_and_power(dual, step, e, self.r, shape);
         if SAFE_SUM.contains(&sum) { self.factor(sum) } else { self.rescaled(dual, shape) }

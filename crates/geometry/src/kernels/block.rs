@@ -1,6 +1,6 @@
 //! The loop that every kernel is written in: one body for whole blocks and for the padded tail.
 
-use fearless_simd::{f64x4, f64x8, prelude::*};
+use fearless_simd::{f64x8, prelude::*};
 
 pub(super) const LANES: usize = 8;
 
@@ -32,7 +32,7 @@ macro_rules! with_entries {
         let factor = $step * $direction.factor;
         match &$direction.storage {
             $crate::direction::Storage::Signs(bits) => {
-                let $e = $crate::kernels::block::Signs { bits, factor };
+                let $e = bits.entries($n, factor);
                 $body
             }
             $crate::direction::Storage::Dense(entries) => {
@@ -60,8 +60,8 @@ pub(super) fn sum<S: Simd>(simd: S, n: usize, mut body: impl FnMut(Block<S>) -> 
 /// Eight consecutive coordinates, or the fewer that remain at the end.
 #[derive(Clone, Copy)]
 pub(super) struct Block<S> {
-    simd: S,
-    index: usize,
+    pub simd: S,
+    pub index: usize,
     tail: Option<usize>,
 }
 
@@ -105,39 +105,6 @@ impl<S: Simd> Block<S> {
     }
 }
 
-/// The sign bits of four lanes, for each value of four direction bits. Looking them up leaves the
-/// floating-point units free for arithmetic.
-#[repr(align(64))]
-struct SignTable([[f64; 4]; 16]);
-
-static SIGNS: SignTable = {
-    let mut table = [[0.0; 4]; 16];
-    let mut i = 0;
-    while i < 64 {
-        if (i / 4) >> (i % 4) & 1 == 1 {
-            table[i / 4][i % 4] = -0.0;
-        }
-        i += 1;
-    }
-    SignTable(table)
-};
-
-#[derive(Clone, Copy)]
-pub(super) struct Signs<'a> {
-    pub bits: &'a [u8],
-    pub factor: f64,
-}
-
-impl Signs<'_> {
-    #[inline(always)]
-    pub fn at<S: Simd>(self, block: Block<S>) -> f64x8<S> {
-        let byte = usize::from(self.bits[block.index]);
-        let low = f64x4::load_array_ref(block.simd, &SIGNS.0[byte & 15]);
-        let high = f64x4::load_array_ref(block.simd, &SIGNS.0[byte >> 4]);
-        f64x8::from_bits(low.combine(high).to_bits() ^ self.factor.to_bits())
-    }
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Dense<'a> {
     pub entries: &'a [f64],
@@ -148,5 +115,10 @@ impl Dense<'_> {
     #[inline(always)]
     pub fn at<S: Simd>(self, block: Block<S>) -> f64x8<S> {
         block.load(self.entries) * self.factor
+    }
+
+    #[inline(always)]
+    pub fn added_to<S: Simd>(self, block: Block<S>, x: f64x8<S>) -> f64x8<S> {
+        x + self.at(block)
     }
 }

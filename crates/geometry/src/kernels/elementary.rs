@@ -4,7 +4,9 @@
 
 use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
 
-use fearless_simd::{f64x8, prelude::*};
+use fearless_simd::{dispatch, f64x8, prelude::*};
+
+use super::block::LANES;
 
 /// Adding this to a small number rounds it to an integer, held in the low bits of the sum.
 const ROUNDER: f64 = (3u64 << 51) as f64;
@@ -89,12 +91,24 @@ pub(super) fn exp<S: Simd>(x: f64x8<S>) -> f64x8<S> {
 
 /// Σ ln(1 + exp(zᵢ)).
 pub fn softplus_sum(z: &[f64]) -> f64 {
-    sum_blocks!(z.len(), |b| {
-        let z = b.load(z);
-        let u = exp(-z.abs());
-        // ln(1 + u), as ln 2 + ln((1 + u)/2) where u is too large for the series.
-        let halve = u.simd_gt(SQRT_2 - 1.0).select(b.splat(1.0), b.splat(0.0));
-        let tail = halve * LN_2 + twice_atanh((u - halve) / (u + (halve + 2.0)));
-        z.simd_lt(0.0).select(b.splat(0.0), z) + tail
-    })
+    // Σ ln(1 + uᵢ) = ln Π(1 + uᵢ) takes one logarithm a lane. 512 factors below 2 cannot overflow.
+    let part = |z: &[f64]| {
+        dispatch!(super::width::level(), simd => {
+            let (blocks, rest) = z.as_chunks::<LANES>();
+            let last = std::array::from_fn(|i| rest.get(i).copied().unwrap_or(f64::NEG_INFINITY));
+            let zero = f64x8::splat(simd, 0.0);
+            // The product less one, which keeps the digits of small terms.
+            let (mut linear, mut excess) = (zero, zero);
+            for block in blocks.iter().chain((!rest.is_empty()).then_some(&last)) {
+                let z = f64x8::load_array_ref(simd, block);
+                let u = exp(-z.abs());
+                linear += z.simd_lt(0.0).select(zero, z);
+                excess = excess * (u + 1.0) + u;
+            }
+            let small = twice_atanh(excess / (excess + 2.0));
+            let logarithm = excess.simd_gt(SQRT_2 - 1.0).select(ln(excess + 1.0), small);
+            (linear + logarithm).to_array().iter().sum::<f64>()
+        })
+    };
+    z.chunks(512 * LANES).map(part).sum()
 }

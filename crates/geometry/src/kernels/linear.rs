@@ -27,7 +27,7 @@ pub fn advance(x: &mut [f64], step: f64, direction: &Direction) {
 pub fn offset(out: &mut [f64], x: &[f64], step: f64, direction: &Direction) {
     let n = out.len().min(x.len()).min(direction.dim());
     with_entries!(direction, step, n, |e| {
-        for_blocks!(n, |b| b.store(&mut out[..n], b.load(&x[..n]) + e.at(b)))
+        for_blocks!(n, |b| b.store(&mut out[..n], e.added_to(b, b.load(&x[..n]))))
     });
 }
 
@@ -56,9 +56,9 @@ pub fn blend(x: &mut [f64], w: &mut [f64], terms: Blend<'_>) {
             let old = b.load(&x[..n]);
             // As a change to x, so that a point at rest gathers no rounding error.
             let pull = (b.load(&center[..n]) - old) * weight;
-            let new = old + (pull + (b.load(&w[..n]) * gain + last.at(b)));
+            let new = old + (pull + last.added_to(b, b.load(&w[..n]) * gain));
             b.store(&mut x[..n], new);
-            b.store(&mut w[..n], new + next.at(b));
+            b.store(&mut w[..n], next.added_to(b, new));
         }))
     });
 }

@@ -1,7 +1,7 @@
 //! The vector loops that the `ardfds` crates share. Not part of the public interface.
 //!
 //! Every kernel works on blocks of eight coordinates whatever the hardware's width, adds in a fixed
-//! order and never fuses a multiply with an add. That is why all widths give the same bits.
+//! order and never fuses an inexact multiply with an add. That is why all widths give the same bits.
 //! Kernels use the coordinates that all their slices have.
 
 #[macro_use]
@@ -10,6 +10,7 @@ mod elementary;
 mod linear;
 mod normal;
 mod power;
+mod signs;
 mod vector;
 mod width;
 
@@ -18,5 +19,6 @@ pub use linear::{Blend, advance, approach, axpy, blend, dot, dot_direction, max_
 pub use linear::{offset, squared_distance, weighted_squares};
 pub(crate) use normal::{NORMAL_BLOCK, fill_normal};
 pub use power::{advance_and_power, power_sum, signed_power};
+pub(crate) use signs::SignBits;
 pub use vector::Vector;
 pub use width::Width;

@@ -6,7 +6,6 @@ use super::elementary::{exp, ln};
 use super::linear::advance;
 use crate::Direction;
 use crate::direction::Storage;
-use crate::kernels::block::Signs;
 
 /// Integer exponents up to this are multiplied out. It is ⌈ln n⌉ for n above 10¹³.
 const MULTIPLIED: f64 = 32.0;
@@ -76,7 +75,7 @@ pub fn advance_and_power(s: &mut [f64], step: f64, e: &Direction, r: f64, w: &mu
         ($($r:literal)*) => {
             match (&e.storage, as_integer(r)) {
                 $((Storage::Signs(bits), Some($r)) => {
-                    let e = Signs { bits, factor: step * e.factor };
+                    let e = bits.entries(n, step * e.factor);
                     sum_blocks!(n, |b| {
                         let u = b.load(&s[..n]) + e.at(b);
                         let power = signed_integer_power(u, $r);

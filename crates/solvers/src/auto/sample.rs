@@ -20,7 +20,7 @@ impl Sample {
 
     /// How each remembered coordinate differs in `factor`·`now`.
     pub fn changes(&self, factor: f64, now: &[f64]) -> impl ExactSizeIterator<Item = f64> {
-        let picked = now.iter().step_by(now.len() / self.0.len());
-        self.0.iter().zip(picked).map(move |(old, now)| factor * now - old)
+        let stride = now.len() / self.0.len();
+        self.0.iter().enumerate().map(move |(i, old)| factor * now[i * stride] - old)
     }
 }

@@ -27,7 +27,8 @@ impl Schedule {
     /// The directions since this last gave any, if there are enough to be worth a pass over x.
     #[inline]
     pub fn take_block(&mut self) -> Option<u64> {
-        (self.block >= 16 || self.age < 128).then(|| std::mem::take(&mut self.block))
+        (self.block >= (self.age / 64).clamp(16, 64) || self.age < 128)
+            .then(|| std::mem::take(&mut self.block))
     }
 
     #[inline]

@@ -103,6 +103,7 @@ impl<P: Prox, D: DirectionLaw, E: Estimator> Solver for Ardfds<P, D, E> {
         Some(self.probe.batch(&self.x))
     }
 
+    #[inline]
     fn tell(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
         let Some(g) = self.probe.slope(&self.x, values)? else { return Ok(Some(Stop::Diverged)) };
         let (n, k, e) = (self.x.len() as f64, self.probe.k as f64, &self.probe.direction);

@@ -20,6 +20,7 @@ impl Estimate {
     }
 
     /// How many values a run of this size spends on an estimate: 2%, from 2 to 64.
+    #[inline]
     pub fn size(evaluations: u64) -> u64 {
         (evaluations / 50).clamp(2, 64).min(evaluations.max(1))
     }

@@ -1,7 +1,7 @@
 use crate::{Query, Seeds};
 
-/// The nearest probe, as a share of t. At that distance a parabola's own error is negligible even
-/// across a kink, so what it fails to predict there is noise.
+/// The nearest probe, as a share of t. At that distance a parabola's own error is tiny even across a
+/// kink, so what it fails to predict there is noise.
 const NEAR: f64 = 1.0 / 4096.0;
 
 /// What eight values along one direction say about a function's shape and noise at the scale t.
@@ -70,7 +70,9 @@ impl Survey {
             (third.abs() / 10f64.sqrt()).max(fourth.abs() / 70f64.sqrt())
         } else {
             let predicted = NEAR * (inner_odd - third / 6.0 + 2.0 * NEAR * inner_even);
-            (near - predicted).abs() / 2f64.sqrt()
+            // Far from a parabola, the prediction is itself off, by about this much.
+            let doubt = 4.0 * NEAR * (third.abs() + fourth.abs());
+            ((near - predicted).abs() - doubt).max(0.0) / 2f64.sqrt()
         };
         Self {
             value,

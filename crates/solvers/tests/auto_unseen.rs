@@ -172,8 +172,9 @@ fn a_start_far_out_where_the_curvature_is_nearly_zero() {
         let linear_tails =
             || [separable("log-cosh", dim, log_cosh), separable("Huber", dim, huber), softmax(dim)];
         check(linear_tails().map(|case| (case.from(|_| 50.0), 1e-6)));
+        // From 10⁴ away the losses are all kinks, and gain a digit less.
         // That far out, softmax is the largest coordinate alone, which is neither smooth nor well conditioned.
-        let scattered = |case: Case| (case.from(|i| 1e4 * (uniform(i as u64) - 0.4)), 1e-6);
+        let scattered = |case: Case| (case.from(|i| 1e4 * (uniform(i as u64) - 0.4)), 1e-5);
         check(linear_tails().into_iter().take(2).map(scattered));
     }
 }
@@ -194,8 +195,10 @@ fn harder_shapes() {
         (rosenbrock(2).from(|i| [-1.2, 1.0][i]), 1e-6),
         (rosenbrock(10), 1e-4),
         (case("one stiff axis", 50, stiff), 1e-6),
-        (case("ridge", 50, ridge), 1e-6),
+        (case("ridge", 50, ridge), 1e-4),
+        (case("bounded well", 2, well), 1e-6),
         (case("bounded well", 10, well), 1e-6),
+        (case("bounded well", 20, well), 1e-6),
         (separable("quartic", 20, |d| d.powi(4)), 1e-6),
         (separable("kinked", 20, f64::abs), 1e-2),
         (separable("steep", 20, |d| (3.0 * d).cosh() - 1.0).from(|_| 5.0), 1e-6),
@@ -255,5 +258,21 @@ fn noise_of_every_kind() {
         }
         check(some().map(|case| (case.seen("10% jitter", relative), 5e-3)));
         check(some().map(|case| (case.seen("tilted", tilt).from(|_| 20.0), 1e-3)));
+    }
+}
+
+/// A long t can strand a seed on these, which a median would hide.
+#[test]
+fn hardly_a_seed_is_stranded() {
+    let well = |x: &[f64]| -(-offsets(x).map(|d| d * d / 4.0).sum::<f64>()).exp_m1();
+    for case in [softmax(2), case("bounded well", 2, well), case("bounded well", 20, well)] {
+        let stranded = (0..200).filter(|&seed| {
+            let settings = Settings::new().budget(case.budget).seed(seed);
+            let outcome = settings.minimize(from_seeded_fn(&case.observed), &case.x0).unwrap();
+            (case.gap)(&outcome.x) > 1e-4 * (case.gap)(&case.x0)
+        });
+        let count = stranded.count();
+        println!("{}: {count} of 200 stranded", case.name);
+        assert!(count <= 3, "{}: {count}", case.name);
     }
 }

@@ -40,6 +40,7 @@ pub(super) struct Gauge {
     means: Means,
     /// The last survey's slope bias and noise.
     last: (f64, f64),
+    last_smoothing: f64,
     /// The least step between values seen lately, which bounds their rounding.
     resolution: f64,
     /// By what share the slopes over ±t exceed those over ±t/2.
@@ -50,6 +51,12 @@ pub(super) struct Gauge {
     pub rounded: bool,
 }
 
+/// Whether the objective levels off within t, so that the probes miss much of its slope and
+/// curvature. Even a kink only doubles the curvature at half the distance.
+fn is_levelled(survey: &Survey) -> bool {
+    survey.inner_curvature > 2.5 * survey.curvature
+}
+
 impl Gauge {
     pub fn new(smoothing: f64) -> Self {
         let means = Means::default();
@@ -57,6 +64,7 @@ impl Gauge {
             smoothing,
             means,
             last: (0.0, 0.0),
+            last_smoothing: 0.0,
             resolution: f64::MAX,
             excess: Fading::default(),
             deterministic: true,
@@ -72,7 +80,12 @@ impl Gauge {
         self.record_curvature(survey);
         let noise = self.record_noise(survey);
         self.record_slopes(survey, noise, energy);
-        self.last = (survey.slope_bias.abs(), noise);
+        let missed =
+            if is_levelled(survey) { survey.curvature * self.smoothing / 2.0 } else { 0.0 };
+        // One direction can be symmetric by chance, so the bias along the others is kept a while.
+        let held = if self.smoothing == self.last_smoothing { 0.7 * self.last.0 } else { 0.0 };
+        self.last = (survey.slope_bias.abs().max(missed).max(held), noise);
+        self.last_smoothing = self.smoothing;
         self.deterministic &= survey.repeats;
         self.rounded = survey.rounded;
     }
@@ -80,7 +93,10 @@ impl Gauge {
     fn record_curvature(&mut self, survey: &Survey) {
         let means = &mut self.means;
         // One low curvature may be a soft direction. Several in a row mean a softer region.
-        let curvature = survey.curvature.max(0.0);
+        let resolved = survey.curvature * self.smoothing.powi(2) > AMPLE_CONTRAST * survey.noise;
+        let outer = survey.curvature.max(0.0);
+        let curvature =
+            if resolved && is_levelled(survey) { survey.inner_curvature } else { outer };
         let low = curvature < means.curvature.mean / 3.0
             && survey.slope_noise.abs() <= survey.slope.abs() / 2.0;
         means.low_streak = if low { means.low_streak + 1 } else { 0 };

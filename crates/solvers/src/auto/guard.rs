@@ -90,6 +90,11 @@ impl Guard {
         self.start_value < f64::MAX
     }
 
+    /// Whether a candidate with this value has thrown away all that was gained, and as much again.
+    pub fn has_squandered(&self, value: f64) -> bool {
+        self.moved && value > self.start_value + self.gained
+    }
+
     pub fn begin(&mut self, value: f64) {
         (self.value, self.start_value) = (value, value.min(f64::MAX.next_down()));
     }

@@ -153,14 +153,18 @@ impl Auto {
             self.schedule,
         );
         (self.schedule.reviewed, self.schedule.alarmed) = (self.schedule.now, false);
+        // Only noise and the 1-norm have reason to climb that far.
+        let plain = self.gauge.deterministic && self.path.norm() == Norm::TWO;
+        let squandered =
+            plain && self.guard.has_squandered(comparison.value - 3.0 * comparison.doubt);
         match verdict {
             Verdict::Accepted => self.pace.caution = (self.pace.caution * 1.1).min(1.0),
-            Verdict::Tolerated => {}
-            Verdict::Stale if self.pace.is_noisy() => {
+            Verdict::Tolerated if !squandered => {}
+            Verdict::Stale if self.pace.is_noisy() && !self.gauge.deterministic => {
                 self.pace.caution *= 0.7;
                 self.guard.accepted_at = self.schedule.now;
             }
-            Verdict::Stale | Verdict::Lost => {
+            Verdict::Tolerated | Verdict::Stale | Verdict::Lost => {
                 self.retreat();
                 return None;
             }

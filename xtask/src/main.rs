@@ -2,6 +2,7 @@
 
 mod bench;
 mod data;
+mod python;
 mod shell;
 mod suite;
 mod test;
@@ -22,7 +23,7 @@ enum Task {
     /// Run `auto` on the eleven problems of the suite
     Suite(suite::Options),
     /// Measure speed, as ratios from one run
-    Bench,
+    Bench(bench::Options),
 }
 
 fn main() -> ExitCode {
@@ -30,7 +31,7 @@ fn main() -> ExitCode {
         Task::Test => test::run(),
         Task::Verify(options) => verify::run(&options),
         Task::Suite(options) => suite::run(&options),
-        Task::Bench => bench::run(),
+        Task::Bench(options) => bench::run(&options),
     };
     result.map_or_else(
         |error| {

@@ -1,57 +1,223 @@
 //! `cargo xtask bench`: speed, as ratios from one run.
 
-use std::hint::black_box;
-use std::time::Instant;
+mod peer;
+mod timers;
 
-use anyhow::Result;
-use ardfds_geometry::kernels::{self, Vector, Width};
-use ardfds_solvers::{Directions, Exponent, Method, Norm, Settings, from_fn};
+use std::cell::RefCell;
 
-/// The least time for one call of `job`, in seconds, over batches of about 10 ms.
-fn fastest(mut job: impl FnMut()) -> f64 {
-    let mut time = |calls: u32| {
-        let start = Instant::now();
-        (0..calls).for_each(|_| job());
-        start.elapsed().as_secs_f64() / f64::from(calls)
-    };
-    let calls = (0.01 / time(3)).clamp(1.0, 1e6) as u32;
-    (0..20).map(|_| time(calls)).fold(f64::INFINITY, f64::min)
+use anyhow::{Result, ensure};
+use ardfds_geometry::kernels::Width;
+use ardfds_problems::{Logistic, Nesterov, Problem};
+use ardfds_solvers::{Directions, Exponent, Method, Norm, Settings, Workers};
+
+use crate::data::{self, Folder};
+use Target::{AtLeast, AtMost};
+use peer::Peer;
+use timers::{Per, Timer};
+
+#[derive(Debug, clap::Args)]
+pub struct Options {
+    /// Run only the rows whose description holds this text
+    filter: Option<String>,
+    /// How often the two sides of a ratio take turns. Each keeps its best time
+    #[arg(long, default_value_t = 7, value_parser = clap::value_parser!(u32).range(1..))]
+    turns: u32,
+    #[command(flatten)]
+    data: Folder,
 }
 
-fn pass(dim: usize) -> f64 {
-    let (mut y, x) = (Vector::zeros(dim), Vector::from(&vec![1.0; dim][..]));
-    fastest(|| kernels::axpy(black_box(&mut y), 0.5, black_box(&x)))
+#[derive(Clone, Copy)]
+enum Target {
+    /// Ours over theirs.
+    AtMost(f64),
+    /// Theirs over ours.
+    AtLeast(f64),
 }
 
-fn iteration(settings: &Settings, dim: usize) -> Result<f64> {
-    let iterations = (20_000_000 / dim as u64).max(20);
-    let mut least = f64::INFINITY;
-    for _ in 0..10 {
-        let mut run = settings.clone().iterations(iterations).start(&vec![1.0; dim])?;
-        run.drive(from_fn(|x| x[0] * x[0] + 1e-3 * (1e9 * x[1]).fract()), ())?;
-        least = least.min(run.seconds() / run.iterations() as f64);
+struct Table<'a> {
+    options: &'a Options,
+    /// Started on first use, so that the other rows need no Python.
+    peer: RefCell<Option<Peer>>,
+}
+
+impl Table<'_> {
+    fn wants(&self, work: &str) -> bool {
+        work.contains(self.options.filter.as_deref().unwrap_or_default())
     }
-    Ok(least)
+
+    fn python(&self, request: String) -> Timer<'_> {
+        Box::new(move || match &mut *self.peer.borrow_mut() {
+            Some(peer) => peer.time(&request),
+            none => none.insert(Peer::start()?).time(&request),
+        })
+    }
+
+    /// Prints one row, and returns whether it met its target. The timers are ours, then theirs.
+    fn row<'t>(
+        &self,
+        (work, against): (&str, &str),
+        target: Target,
+        timers: impl FnOnce() -> Result<[Timer<'t>; 2]>,
+    ) -> Result<bool> {
+        if !self.wants(work) {
+            return Ok(true);
+        }
+        let (mut timers, mut best) = (timers()?, [f64::INFINITY; 2]);
+        for _ in 0..self.options.turns {
+            for (timer, best) in timers.iter_mut().zip(&mut best) {
+                *best = best.min(timer()?);
+            }
+        }
+        let [ours, theirs] = best;
+        let (ratio, target, met) = match target {
+            AtMost(most) => (
+                format!("{:.2} times the cost", ours / theirs),
+                format!("≤ {most}"),
+                ours / theirs <= most,
+            ),
+            AtLeast(least) => (
+                format!("{:.1} times faster", theirs / ours),
+                format!("≥ {least}"),
+                theirs / ours >= least,
+            ),
+        };
+        println!(
+            "| {work} | {} | {against} | {} | {ratio} | {target} | {} |",
+            time(ours),
+            time(theirs),
+            verdict(met)
+        );
+        Ok(met)
+    }
 }
 
-pub fn run() -> Result<()> {
-    let tuned = Settings::new().method(Method::Ardfds).lipschitz(10.0);
-    let paper = tuned.clone().directions(Directions::Sphere).exponent(Exponent::Paper);
-    println!("Vector width: {:?}", Width::current());
-    for (name, settings) in [
-        ("auto", Settings::new()),
-        ("tuned", tuned),
-        ("paper", paper.clone()),
-        ("2-norm", paper.norm(Norm::TWO)),
+fn verdict(met: bool) -> &'static str {
+    if met { "met" } else { "MISSED" }
+}
+
+fn time(seconds: f64) -> String {
+    let (unit, name) = [(1e-3, "ms"), (1e-6, "µs")]
+        .into_iter()
+        .find(|unit| seconds >= unit.0)
+        .unwrap_or((1e-9, "ns"));
+    let number = seconds / unit;
+    format!("{number:.*} {name}", 2usize.saturating_sub(number.log10().max(0.0) as usize))
+}
+
+fn tuned() -> Settings {
+    Settings::new().method(Method::Ardfds).lipschitz(10.0)
+}
+
+fn alone(settings: &Settings, dim: usize, per: Per) -> Result<Timer<'static>> {
+    timers::run(settings, timers::trivial(), &vec![1.0; dim], per)
+}
+
+fn on_nesterov(settings: &Settings) -> Result<Timer<'static>> {
+    let problem = Nesterov::new(1000)?;
+    timers::run(settings, problem.clone(), &problem.start(), Per::Round)
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let table = Table { options, peer: RefCell::new(None) };
+    println!("Vector width: {:?}\n", Width::current());
+    println!(
+        "| Work | Time | Against | Its time | Ratio | Target | |\n|---|---|---|---|---|---|---|"
+    );
+    let met = [own_cost(&table)?, against_python(&table)?, logistic(&table)?, scaling(&table)?];
+    ensure!(met.concat().iter().all(|&met| met), "a target was missed");
+    Ok(())
+}
+
+fn own_cost(table: &Table<'_>) -> Result<Vec<bool>> {
+    let mut met = Vec::new();
+    for (dim, name) in [(1 << 10, "2¹⁰"), (1 << 20, "2²⁰")] {
+        let work = format!("Tuned ARDFDS iteration, oracle aside, n = {name}");
+        met.push(table.row((&work, "One `y += a·x` pass"), AtMost(8.0), || {
+            Ok([alone(&tuned(), dim, Per::Round)?, timers::pass(dim)])
+        })?);
+        let work = format!("`auto` round, oracle aside, n = {name}");
+        met.push(table.row((&work, "Tuned ARDFDS iteration"), AtMost(1.5), || {
+            Ok([alone(&Settings::new(), dim, Per::Round)?, alone(&tuned(), dim, Per::Round)?])
+        })?);
+    }
+    // The tenth allows for the noise of the measurement.
+    met.push(table.row(
+        ("`auto` on Nesterov with 2 workers, n = 1000", "No workers"),
+        AtMost(1.1),
+        || {
+            let problem = Nesterov::new(1000)?.sigma(1.0)?;
+            let (x0, workers) = (problem.start(), Workers::new(vec![problem.clone(); 2])?);
+            let settings = Settings::new();
+            Ok([
+                timers::run(&settings, workers, &x0, Per::Value)?,
+                timers::run(&settings, problem, &x0, Per::Value)?,
+            ])
+        },
+    )?);
+    Ok(met)
+}
+
+fn against_python(table: &Table<'_>) -> Result<Vec<bool>> {
+    let paper = tuned().directions(Directions::Sphere).exponent(Exponent::Paper);
+    let mut met = Vec::new();
+    for (path, settings, norm, least) in [
+        ("tuned", tuned(), 1, 30.0),
+        ("sphere, paper's exponent", paper.clone(), 1, 6.0),
+        ("sphere, 2-norm", paper.norm(Norm::TWO), 2, 6.0),
     ] {
-        for dim in [1 << 10, 1 << 20] {
-            let (pass, iteration) = (pass(dim), iteration(&settings, dim)?);
-            let each = iteration * 1e9 / dim as f64;
-            println!(
-                "ARDFDS {name}, n = {dim}: {each:.2} ns a coordinate, {:.1} passes",
-                iteration / pass
-            );
+        let names = (
+            format!("Whole iteration on Nesterov, n = 1000, {path}"),
+            format!("NumPy, {norm}-norm"),
+        );
+        met.push(table.row((&names.0, &names.1), AtLeast(least), || {
+            Ok([on_nesterov(&settings)?, table.python(format!("ardfds {norm}"))])
+        })?);
+    }
+    for (peer, name) in [("spsa", "noisyopt's SPSA"), ("cma", "Diagonal pycma")] {
+        met.push(table.row(
+            ("`auto`'s own time a value, n = 1000", name),
+            AtLeast(15.0),
+            || Ok([alone(&Settings::new(), 1000, Per::Value)?, table.python(peer.into())]),
+        )?);
+    }
+    Ok(met)
+}
+
+fn logistic(table: &Table<'_>) -> Result<Vec<bool>> {
+    let (folder, mut met) = (table.options.data.path(), Vec::new());
+    for (threads, least) in [(1, 3.0), (2, 5.0)] {
+        let work = format!("Full-batch logistic pair on a9a, {threads} thread(s)");
+        if table.wants(&work)
+            && let Some((data, folder)) = data::read(folder.as_deref(), "a9a")?.zip(folder.as_ref())
+        {
+            let request = format!("logistic {}", folder.join("a9a").canonicalize()?.display());
+            met.push(table.row((&work, "SciPy sparse and NumPy"), AtLeast(least), || {
+                Ok([timers::pair(Logistic::new(&data).threads(threads)?), table.python(request)])
+            })?);
         }
     }
-    Ok(())
+    Ok(met)
+}
+
+fn scaling(table: &Table<'_>) -> Result<Vec<bool>> {
+    let per_coordinate = |dim: usize| -> Result<Timer<'static>> {
+        let mut round = alone(&tuned(), dim, Per::Round)?;
+        Ok(Box::new(move || Ok(round()? / dim as f64)))
+    };
+    let mut met = vec![table.row(
+        ("Tuned ARDFDS, a coordinate at n = 10⁷", "At n = 10⁶"),
+        AtMost(1.5),
+        || Ok([per_coordinate(10_000_000)?, per_coordinate(1_000_000)?]),
+    )?];
+    for (name, settings) in [("tuned ARDFDS", tuned()), ("`auto`", Settings::new())] {
+        let work = format!("Memory of {name}, n = 10⁷");
+        if table.wants(&work) {
+            let vectors = timers::vectors(&settings, 10_000_000)?;
+            // Sign bits add a few 64ths of a vector.
+            let small = vectors < 8.1;
+            println!("| {work} | | | | {vectors:.1} vectors | ≤ 8 | {} |", verdict(small));
+            met.push(small);
+        }
+    }
+    Ok(met)
 }

@@ -1,0 +1,96 @@
+//! Units of work, each as a closure that returns its seconds.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+use ardfds_geometry::kernels::{self, Vector};
+use ardfds_problems::{Logistic, Problem};
+use ardfds_solvers::{Oracle, Run, Settings, Stop, from_seeded_fn};
+
+pub type Timer<'a> = Box<dyn FnMut() -> Result<f64> + 'a>;
+
+/// The least time for one call of `job`, over batches of a millisecond or more.
+fn fastest(mut job: impl FnMut()) -> f64 {
+    let mut time = |calls: u32| {
+        let start = Instant::now();
+        (0..calls).for_each(|_| job());
+        start.elapsed().as_secs_f64() / f64::from(calls)
+    };
+    let calls = (1e-3 / time(3)).clamp(1.0, 1e6) as u32;
+    (0..20).map(|_| time(calls)).fold(f64::INFINITY, f64::min)
+}
+
+/// One `y += a·x` pass at its best: aligned, and at the widest vectors.
+pub fn pass(dim: usize) -> Timer<'static> {
+    let (mut y, x) = (Vector::from(&vec![0.5; dim][..]), Vector::from(&vec![1.0; dim][..]));
+    Box::new(move || Ok(fastest(|| kernels::axpy(black_box(&mut y), 0.5, black_box(&x)))))
+}
+
+pub fn pair(mut loss: Logistic) -> Timer<'static> {
+    let wave =
+        |phase: f64| (0..loss.start().len()).map(|i| 0.1 * (i as f64 + phase).sin()).collect();
+    let points: [Vec<f64>; 2] = [wave(0.0), wave(1.0)];
+    Box::new(move || Ok(fastest(|| drop(black_box(loss.pair([&points[0], &points[1]], 0))))))
+}
+
+/// An objective that costs next to nothing. Its noise keeps `auto` averaging, its dearest mode.
+pub fn trivial() -> impl Oracle<Error = std::convert::Infallible> + Clone + Send {
+    from_seeded_fn(|x, seed| x[0] * (x[0] + f64::from(seed as i8) / 128.0))
+}
+
+#[derive(Clone, Copy)]
+pub enum Per {
+    Round,
+    Value,
+}
+
+/// A run in its steady state, timed in slices through the real driver.
+pub fn run<O: Oracle<Error: std::error::Error + Send + Sync + 'static> + 'static>(
+    settings: &Settings,
+    mut oracle: O,
+    x0: &[f64],
+    per: Per,
+) -> Result<Timer<'static>> {
+    let mut run = settings.clone().budget(u64::MAX).start(x0)?;
+    // A slice of `auto` must be long enough to hold its share of surveys.
+    let tunes_itself = settings.method == ardfds_solvers::Method::Auto;
+    let rounds = (2_000_000 / x0.len() as u64).max(if tunes_itself { 200 } else { 8 });
+    let mut slice = move |rounds: u64| {
+        let (before, start) = ((run.iterations(), run.evaluations()), Instant::now());
+        let stop = run.drive(&mut oracle, PauseAt(before.0 + rounds))?;
+        ensure!(stop == Stop::Interrupted, "the timed run ended: {stop}");
+        let units = match per {
+            Per::Round => run.iterations() - before.0,
+            Per::Value => run.evaluations() - before.1,
+        };
+        Ok(start.elapsed().as_secs_f64() / units as f64)
+    };
+    slice(if tunes_itself { 3 * rounds } else { rounds })?;
+    let repeats = if x0.len() > 100_000 { 1 } else { 8 };
+    Ok(Box::new(move || {
+        (0..repeats).try_fold(f64::INFINITY, |least, _| Ok(least.min(slice(rounds)?)))
+    }))
+}
+
+struct PauseAt(u64);
+
+impl<S> ardfds_solvers::Observer<S> for PauseAt {
+    fn due(&mut self, iterations: u64) -> bool {
+        iterations >= self.0
+    }
+
+    fn observe(&mut self, _: &Run<S>) -> std::ops::ControlFlow<Stop> {
+        std::ops::ControlFlow::Break(Stop::Interrupted)
+    }
+}
+
+/// The most memory that a run holds at once, in vectors of its dimension.
+pub fn vectors(settings: &Settings, dim: usize) -> Result<f64> {
+    let (x0, mut result) = (vec![1.0; dim], Ok(()));
+    let peak = allocation_counter::measure(|| {
+        result = settings.clone().iterations(12).minimize(trivial(), &x0).map(drop);
+    });
+    result?;
+    Ok(peak.bytes_max as f64 / (8 * dim) as f64)
+}

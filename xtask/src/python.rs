@@ -1,0 +1,40 @@
+//! Virtual environments under `target/`, so that no task touches the system's Python.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use crate::shell;
+
+pub struct Environment(PathBuf);
+
+impl Environment {
+    /// The environment of the other optimisers that `bench` and `suite --peers` compare with.
+    pub fn peers() -> Result<Self> {
+        Self::new("peers", "xtask/peers/requirements.txt")
+    }
+
+    /// Makes the environment `name`, unless it already holds what the file `requirements` lists.
+    pub fn new(name: &str, requirements: &str) -> Result<Self> {
+        let environment = Self(shell::root().join("target/venvs").join(name));
+        let wanted =
+            std::fs::read(shell::root().join(requirements)).context(requirements.to_owned())?;
+        let stamp = environment.0.join("installed.txt");
+        if std::fs::read(&stamp).ok().as_ref() != Some(&wanted) {
+            let python = std::env::var_os("PYTHON").unwrap_or("python3".into());
+            shell::run(shell::command(python, "-m venv --clear").arg(&environment.0))?;
+            shell::run(environment.python("-m pip install --quiet -r").arg(requirements))?;
+            std::fs::write(stamp, wanted)?;
+        }
+        Ok(environment)
+    }
+
+    /// This environment's Python with the space-separated `arguments`, on one thread.
+    pub fn python(&self, arguments: &str) -> Command {
+        let python = if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" };
+        let mut command = shell::command(self.0.join(python), arguments);
+        command.env("OMP_NUM_THREADS", "1").env("OPENBLAS_NUM_THREADS", "1");
+        command
+    }
+}

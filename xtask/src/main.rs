@@ -3,6 +3,7 @@
 mod bench;
 mod data;
 mod python;
+mod reproduce;
 mod shell;
 mod suite;
 mod test;
@@ -22,6 +23,8 @@ enum Task {
     Verify(verify::Options),
     /// Run `auto` on the eleven problems of the suite
     Suite(suite::Options),
+    /// Run the paper's experiments, and judge its claims
+    Reproduce(reproduce::Options),
     /// Measure speed, as ratios from one run
     Bench(bench::Options),
 }
@@ -31,6 +34,7 @@ fn main() -> ExitCode {
         Task::Test => test::run(),
         Task::Verify(options) => verify::run(&options),
         Task::Suite(options) => suite::run(&options),
+        Task::Reproduce(options) => reproduce::run(&options),
         Task::Bench(options) => bench::run(&options),
     };
     result.map_or_else(

@@ -1,5 +1,6 @@
 //! `cargo xtask suite`: `auto` on eleven problems, with one configuration.
 
+mod peers;
 mod problems;
 
 use anyhow::{Result, ensure};
@@ -19,13 +20,26 @@ pub struct Options {
     /// Directions a round
     #[arg(long, default_value_t = 1)]
     width: usize,
+    /// Also tune and run L-BFGS-B, SPSA, CMA-ES and nevergrad's NGOpt, which needs Python
+    #[arg(long)]
+    peers: bool,
+    /// The processor time after which one run of a peer is cut short
+    #[arg(long, value_name = "SECONDS", default_value_t = 120, requires = "peers")]
+    peer_seconds: u64,
     #[command(flatten)]
     data: Folder,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { filter: None, seeds: 5, width: 1, data: Folder::default() }
+        Self {
+            filter: None,
+            seeds: 5,
+            width: 1,
+            peers: false,
+            peer_seconds: 0,
+            data: Folder::default(),
+        }
     }
 }
 
@@ -45,7 +59,7 @@ pub fn run(options: &Options) -> Result<()> {
     let chosen =
         SUITE.iter().filter(|entry| entry.name.contains(options.filter.as_deref().unwrap_or("")));
     println!("| problem | budget | median | worst | target | verdict |\n|---|---|---|---|---|---|");
-    let (mut run, mut missed) = (0, 0);
+    let (mut rows, mut missed) = (Vec::new(), 0);
     for entry in chosen {
         let Some(loaded) = entry.load(options.data.path().as_deref())? else { continue };
         let gaps = gaps(
@@ -60,10 +74,14 @@ pub fn run(options: &Options) -> Result<()> {
         println!(
             "| {name:<15} | {budget:>6} | {median:>7.1e} | {worst:>7.1e} | {target:>6.1e} | {verdict} |"
         );
-        (run, missed) = (run + 1, missed + usize::from(!met));
+        missed += usize::from(!met);
+        rows.push((entry, loaded, median));
     }
-    ensure!(run > 0, "no problem was run");
-    ensure!(missed == 0, "auto missed its target on {missed} of {run} problems");
+    ensure!(!rows.is_empty(), "no problem was run");
+    if options.peers {
+        peers::compare(&rows, options.peer_seconds)?;
+    }
+    ensure!(missed == 0, "auto missed its target on {missed} of {} problems", rows.len());
     Ok(())
 }
 

@@ -1,7 +1,7 @@
 """Times the peers for `cargo xtask bench`.
 
-Reads the name of a benchmark from each line of standard input, and prints its seconds. Staying alive
-lets the two sides of a ratio take turns, so that both meet the same state of the machine.
+Reads the name of a benchmark from each line of standard input, and prints its seconds. Staying
+alive lets the two sides of a ratio take turns, so that both meet the same state of the machine.
 """
 
 import functools

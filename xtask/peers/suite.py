@@ -12,6 +12,7 @@ import struct
 import sys
 import time
 from collections.abc import Callable
+from typing import Any
 
 import cma
 import nevergrad
@@ -69,8 +70,9 @@ def lbfgsb(trial: Trial, step: float, samples: float) -> None:
     def mean(x: Vector) -> float:
         return sum(trial.value(x, seed) for seed in range(int(samples))) / samples
 
-    options = {"eps": step, "ftol": 0, "gtol": 0, "maxfun": 10**9, "maxiter": 10**9}
-    scipy.optimize.minimize(mean, x0, method="L-BFGS-B", callback=trial.keep, options=options)
+    options: Any = {"eps": step, "ftol": 0, "gtol": 0, "maxfun": 10**9, "maxiter": 10**9}
+    keep: Any = trial.keep
+    scipy.optimize.minimize(mean, x0, method="L-BFGS-B", callback=keep, options=options)
 
 
 def spsa(trial: Trial, a: float, c: float) -> None:

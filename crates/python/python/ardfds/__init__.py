@@ -1,0 +1,21 @@
+"""Minimise a function that can only be evaluated, noisily, in up to millions of dimensions.
+
+>>> import ardfds
+>>> result = ardfds.minimize(lambda x: ((x - 1) ** 2).sum(), [0] * 100, budget=20_000)
+>>> result.fun < 1e-12
+True
+
+`minimize` runs the loop for you, `Optimizer` leaves it to you, and `scipy_method` plugs into
+`scipy.optimize.minimize`.
+"""
+
+from ._core import __version__
+from ._minimize import minimize
+from ._optimizer import Optimizer
+from ._result import Result
+from ._scipy import scipy_method
+
+__all__ = ["Optimizer", "Result", "__version__", "minimize", "scipy_method"]
+
+# Pickles name a class by its module, and the private ones may move.
+Optimizer.__module__ = Result.__module__ = __name__

@@ -1,0 +1,140 @@
+"""The loop of ask, evaluate and tell."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._core import Run
+from ._objective import Objective
+from ._progress import Bar
+from ._result import Result
+from ._settings import Method, Settings, start
+from ._workers import Executor, Workers, busy_width, connect
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def minimize(
+    fun: Callable[..., Any],
+    x0: ArrayLike,
+    args: Any = (),
+    *,
+    budget: float | None = None,
+    seed: int | None = None,
+    method: Method = "auto",
+    paired: bool = False,
+    vectorized: bool = False,
+    executor: Executor | None = None,
+    width: int | None = None,
+    callback: Callable[[Result], object] | None = None,
+    progress: bool = False,
+    **settings: Unpack[Settings],
+) -> Result:
+    """Minimise `fun(x, *args)` from its values alone.
+
+    Parameters
+    ----------
+    fun
+        Takes a new float64 array in the shape of `x0`, and returns one number. It may be noisy, and
+        may return NaN where it is undefined.
+    x0
+        The start, of any shape. It is not changed.
+    budget
+        The most values. With no limit on values, iterations or time, it is 200 for each dimension,
+        from 10,000 to 1,000,000.
+    seed
+        With the other settings it fixes every bit of the run. By default one is drawn, and
+        reported in `Result.settings`.
+    method
+        "auto" needs no constants. "ardfds", "rdfds" and "rsgf" are the published methods, and need
+        `lipschitz`.
+    paired
+        Call `fun(x, *args, seed=s)`, with s below 2**31. If `fun` draws all its randomness from s,
+        the noise cancels between the points that are compared.
+    vectorized
+        Pass several points at once along a new first axis, and take one value for each. With
+        `paired`, `seed` is an array with one entry for each point.
+    executor
+        A thread or process pool, a Dask `Client`, or anything else with `submit`.
+    width
+        The directions, of two values each, that "auto" asks about in a round. By default there are
+        enough to keep the executor busy. With it fixed, the executor does not change the result.
+    callback
+        Called with the `Result` so far after each round of the search. It ends the run by returning
+        True or raising StopIteration.
+    progress
+        Show a bar on standard error.
+    **settings
+        The limits `iterations`, `max_seconds` and `target`. For "auto", `scale`, each coordinate's
+        typical size, and `norm`. For the published methods `lipschitz`, `smoothing`, `batch`,
+        `step_scale` and `iterate`; and but for "rsgf", `norm`, `directions`, `exponent` and
+        `center`. A setting that the method cannot honour is an error.
+
+    Raises
+    ------
+    BaseException
+        Whatever `fun` or `callback` raises, and KeyboardInterrupt. The exception's attribute
+        `ardfds_result` holds the `Result` so far.
+    """
+    if not callable(fun):
+        raise TypeError(f"fun must be callable, not {type(fun).__name__}")
+    if not (callback is None or callable(callback)):
+        raise TypeError(f"callback must be callable, not {type(callback).__name__}")
+    with contextlib.ExitStack() as stack:
+        workers = None
+        if executor is not None:
+            workers = stack.enter_context(contextlib.closing(connect(executor)))
+            if method == "auto" and width is None and (count := workers.count()):
+                width = busy_width(count)
+        run = start(x0, dict(settings, budget=budget, seed=seed, method=method, width=width))
+        bar = stack.enter_context(contextlib.closing(Bar(run))) if progress else None
+        try:
+            _drive(run, Objective.of(run, fun, args, paired, vectorized), workers, callback, bar)
+        except BaseException as error:
+            # Through `vars`, since a frozen exception refuses new attributes.
+            vars(error)["ardfds_result"] = _cut_short(run, error)
+            raise
+    return Result(**run.report())
+
+
+def _drive(
+    run: Run,
+    objective: Objective,
+    workers: Workers | None,
+    callback: Callable[[Result], object] | None,
+    bar: Bar | None,
+) -> None:
+    point, seen = run.point, 0
+    while seeds := run.ask():
+        if workers is None:
+            run.tell(objective.values(point, seeds))
+        else:
+            run.tell(workers.evaluate(objective, run.base(), run.queries()))
+        if bar is not None:
+            bar.show(run)
+        if callback is not None and run.iterations > seen:
+            seen = run.iterations
+            if _asks_to_stop(callback, Result(**run.report())):
+                run.finish()
+
+
+def _asks_to_stop(callback: Callable[[Result], object], result: Result) -> bool:
+    try:
+        answer = callback(result)
+    except StopIteration:
+        return True
+    # Not any true value: `lambda result: log.write(...)` returns a count.
+    return answer is True or answer is np.True_
+
+
+def _cut_short(run: Run, error: BaseException) -> Result:
+    stop = "failed" if isinstance(error, Exception) else "interrupted"
+    message = f"the run was cut short by {type(error).__name__}"
+    return dataclasses.replace(Result(**run.report()), success=False, stop=stop, message=message)

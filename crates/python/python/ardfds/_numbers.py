@@ -1,0 +1,48 @@
+"""From what users pass and return to doubles."""
+
+import math
+import reprlib
+from typing import Any, SupportsFloat
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+
+def to_array(name: str, given: ArrayLike) -> Array:
+    """A copy in doubles. NumPy alone would parse text and drop imaginary parts and masks."""
+    try:
+        array = np.asarray(given)
+        if array.dtype.kind == "O":
+            return np.array([to_value(item) for item in array.flat]).reshape(array.shape)
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"{name} must be an array of real numbers: {error}") from None
+    if array.dtype.kind not in "biuf" or np.ma.is_masked(given):
+        raise TypeError(f"{name} must be an array of real numbers, not {reprlib.repr(given)}")
+    return np.array(array, dtype=np.float64, order="C")
+
+
+def to_value(value: Any) -> float:
+    """One real number, from a Python or NumPy scalar or any library's one-element array."""
+    if isinstance(value, float):
+        return value
+    item = np.asarray(value, dtype=object) if isinstance(value, list | tuple) else value
+    if hasattr(item, "item"):
+        shape = tuple(getattr(item, "shape", ()))
+        if math.prod(shape) != 1:
+            raise ValueError(f"a value must be one number, not an array of shape {shape}")
+        item = math.nan if np.ma.is_masked(item) else item.item()
+    if not hasattr(item, "__float__") or isinstance(item, complex):
+        raise TypeError(f"a value must be a real number, not {reprlib.repr(value)}")
+    number: SupportsFloat = item
+    return float(number)
+
+
+def to_values(values: Any) -> list[float]:
+    if isinstance(values, np.ndarray) and values.ndim == 0:
+        values = values.item()
+    # Iterating over these would silently give something other than the values in order.
+    if isinstance(values, dict | set | frozenset | bytes) or not np.iterable(values):
+        raise TypeError(f"expected one value for each point, in order, not {reprlib.repr(values)}")
+    return [to_value(value) for value in values]

@@ -1,0 +1,77 @@
+"""Ask and tell."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from ._core import Run
+from ._numbers import Array, to_values
+from ._objective import stack
+from ._result import Result
+from ._settings import Method, Settings, start
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Optimizer:
+    """A run whose loop is yours. It takes the settings of `minimize`, and gives the same bits.
+
+    >>> optimizer = Optimizer([3.0, -1.0], budget=1000, seed=0)
+    >>> while not optimizer.done:
+    ...     optimizer.tell([x @ x for x in optimizer.ask()])
+    >>> optimizer.result().fun < 1e-12
+    True
+
+    It can be pickled at any moment, and every later release loads the pickle.
+    """
+
+    def __init__(
+        self,
+        x0: ArrayLike,
+        *,
+        budget: float | None = None,
+        seed: int | None = None,
+        method: Method = "auto",
+        width: int | None = None,
+        **settings: Unpack[Settings],
+    ) -> None:
+        self._run = start(x0, dict(settings, budget=budget, seed=seed, method=method, width=width))
+
+    def ask(self) -> Array:
+        """The points to evaluate, along the first axis. Their number varies from round to round.
+
+        Until `tell`, asking again gives the same points. Once the run is done there are none.
+        """
+        return stack(self._run.point, len(self._run.ask()), self._run.shape)
+
+    @property
+    def seeds(self) -> list[int]:
+        """A seed below 2**31 for each point of `ask`. Equal seeds should get equal randomness."""
+        return self._run.ask()
+
+    def tell(self, values: Iterable[Any]) -> None:
+        """Take a value for each point, in order. An error leaves the state as it was."""
+        self._run.tell(to_values(values))
+
+    @property
+    def done(self) -> bool:
+        """Whether the run has ended, its final estimate included."""
+        return self._run.done
+
+    def result(self) -> Result:
+        """What the run has reached so far."""
+        return Result(**self._run.report())
+
+    def extend(self, budget: float) -> None:
+        """Set a new budget for the whole run. One that ended on a limit of length goes on."""
+        self._run.extend(budget)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_run": self._run.encode()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _run=Run.decode(state["_run"]))

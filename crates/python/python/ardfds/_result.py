@@ -1,0 +1,39 @@
+"""What a run has reached."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ._numbers import Array
+
+
+# Stored results must keep loading, so a new field needs a default.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """What a run has reached, under SciPy's names where it has them."""
+
+    x: Array
+    """The returned point, in the shape of `x0`. After a failure it is the last good one."""
+    fun: float
+    """The mean of fresh values at `x`. In a run that has not reached that estimate it is a value
+    already seen at or near `x`, or NaN if there is none."""
+    standard_error: float | None
+    """The standard error of `fun`, if that is a mean of fresh values."""
+    nfev: int
+    """How many values were used."""
+    non_finite: int
+    """How many of them were NaN or infinite."""
+    nit: int
+    """How many rounds the search took."""
+    seconds: float
+    """How long the run took."""
+    success: bool
+    """Whether the run ended without a failure. Using up the budget is a noisy run's normal end,
+    so this does not claim convergence: `stop` does."""
+    stop: str | None
+    """Why the run ended, such as "budget", "converged" or "diverged". None while it goes on."""
+    message: str
+    """The same in words."""
+    notes: tuple[str, ...]
+    """The ways in which a published method's run is outside its theorem."""
+    settings: dict[str, Any]
+    """Everything given, defaulted or calibrated, the seed included."""

@@ -1,0 +1,126 @@
+"""A custom method for `scipy.optimize.minimize`."""
+
+from __future__ import annotations
+
+import inspect
+import math
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from ._minimize import minimize
+from ._numbers import to_value
+from ._result import Result
+from ._settings import NAMES, refuse_unknown
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+OPTIONS = [*NAMES, "paired", "vectorized", "executor", "progress"]
+ALIASES = {"maxiter": "iterations", "maxfev": "budget", "maxfun": "budget", "disp": "progress"}
+STATUS = {"converged": 0, "target": 0, "budget": 1, "iterations": 1, "time": 1, "requested": 99}
+
+
+def scipy_method(
+    fun: Callable[..., Any],
+    x0: ArrayLike,
+    args: Any = (),
+    *,
+    jac: object = None,
+    hess: object = None,
+    hessp: object = None,
+    bounds: object = None,
+    constraints: object = (),
+    callback: Callable[..., object] | None = None,
+    tol: float | None = None,
+    **options: Any,
+) -> OptimizeResult:
+    """Pass this as `method=` to `scipy.optimize.minimize`.
+
+    `options` takes the keywords of `ardfds.minimize`, and SciPy's `maxiter`, `maxfev` and `disp`.
+    With `tol`, the run also ends once its value has stayed within `tol` for long: for a third of
+    the run, 20 values a dimension and 200 values, whichever is most. `callback` may have either of
+    SciPy's forms, and ends the run by raising StopIteration. Bounds and constraints are refused.
+
+    The result holds the fields of `ardfds.Result` and a `status`: 0 if the run converged or met its
+    target or `tol`, 1 if it reached a limit, 2 if it failed, and 99 if the callback ended it.
+    """
+    if bounds is not None:
+        refuse_unknown("bounds")
+    if constraints is not None and not (isinstance(constraints, list | tuple) and not constraints):
+        refuse_unknown("constraints")
+    for name, derivative in [("jac", jac), ("hess", hess), ("hessp", hessp)]:
+        if derivative is not None:
+            warnings.warn(f"ardfds uses values only, not {name}", RuntimeWarning, stacklevel=3)
+    notify = None if callback is None else _in_its_form(callback)
+    plateau = None if tol is None else _Plateau(tol)
+
+    def watch(result: Result) -> bool:
+        if notify is not None:
+            notify(_as_scipys(vars(result)))
+        return plateau is not None and plateau.sees(result)
+
+    watcher = watch if notify or plateau else None
+    result = minimize(fun, x0, args, callback=watcher, **_keywords(options))
+    fields = vars(result) | {"status": STATUS.get(result.stop or "", 2)}
+    if result.stop == "requested" and plateau is not None and plateau.reached:
+        fields |= {"status": 0, "message": "the value has stopped changing by more than tol"}
+    elif result.stop == "requested":
+        fields |= {"success": False, "message": "`callback` raised `StopIteration`."}
+    return _as_scipys(fields)
+
+
+def _as_scipys(fields: dict[str, Any]) -> OptimizeResult:
+    from scipy.optimize import OptimizeResult
+
+    return OptimizeResult(**fields)
+
+
+def _keywords(options: dict[str, Any]) -> dict[str, Any]:
+    from scipy.optimize import OptimizeWarning
+
+    keywords: dict[str, Any] = {}
+    for option, value in options.items():
+        name = ALIASES.get(option, option)
+        if value is None:
+            continue
+        if name in keywords:
+            raise ValueError(f"the options give {name} twice, once as {option}")
+        if name in OPTIONS:
+            keywords[name] = value
+        else:
+            # Not an error, since later versions of SciPy may pass more.
+            warnings.warn(f"Unknown solver options: {option}", OptimizeWarning, stacklevel=4)
+    return keywords
+
+
+def _in_its_form(callback: Callable[..., object]) -> Callable[[OptimizeResult], object]:
+    """SciPy tells its two forms apart by the name of the only parameter."""
+    try:
+        wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
+    except ValueError:
+        wants_result = False
+    if wants_result:
+        return lambda result: callback(intermediate_result=result)
+    return lambda result: callback(result.x)
+
+
+class _Plateau:
+    """Watches for a long stretch in which the value stays within `tol`."""
+
+    def __init__(self, tol: float) -> None:
+        self.tol = to_value(tol)
+        if not self.tol >= 0:
+            raise ValueError(f"tol must be zero or more, not {tol}")
+        self.since, self.low, self.high = 0, math.inf, -math.inf
+        self.reached = False
+
+    def sees(self, result: Result) -> bool:
+        self.low, self.high = min(result.fun, self.low), max(result.fun, self.high)
+        if not self.high - self.low <= self.tol:
+            self.since, self.low, self.high = result.nfev, result.fun, result.fun
+        # One round moves along one direction of many, so a short lull means nothing.
+        self.reached = result.nfev - self.since >= max(result.nfev / 3, 20 * result.x.size, 200)
+        return self.reached

@@ -1,0 +1,83 @@
+"""Sharing a round among the workers of an executor."""
+
+import itertools
+import sys
+from collections.abc import Callable
+from typing import Any, Protocol
+
+from ._objective import Base, Objective, Query
+
+
+class Executor(Protocol):
+    @property
+    def submit(self) -> Callable[..., Any]: ...
+
+
+class Workers(Protocol):
+    def count(self) -> int | None:
+        """How many values can be computed at once, if that is known."""
+
+    def evaluate(self, objective: Objective, base: Base, queries: list[Query]) -> list[float]:
+        """The value of each query, in order."""
+
+    def close(self) -> None:
+        """Withdraws this run's tasks and data. The executor stays the caller's."""
+
+
+def connect(executor: Executor) -> Workers:
+    if not callable(getattr(executor, "submit", None)):
+        raise TypeError(
+            "executor needs a submit method, as concurrent.futures' pools and Dask's Client have, "
+            f"and {type(executor).__name__} has none"
+        )
+    # A client can exist only if Dask is imported already.
+    distributed = sys.modules.get("distributed")
+    if distributed and isinstance(executor, distributed.Client):
+        from ._dask import Cluster
+
+        return Cluster(executor)
+    return Pool(executor)
+
+
+def busy_width(workers: int) -> int:
+    """The fewest directions, of two values each, that share out evenly."""
+    return workers // 2 if workers % 2 == 0 else workers
+
+
+def share(queries: list[Query], tasks: int) -> list[list[Query]]:
+    """At most `tasks` runs of neighbouring queries, whose lengths differ by one at most."""
+    tasks = min(tasks, len(queries))
+    cuts = [len(queries) * task // tasks for task in range(tasks + 1)]
+    return [queries[start:end] for start, end in itertools.pairwise(cuts)]
+
+
+def _task(objective: Objective, base: Base, queries: list[Query], _ticket: int) -> list[float]:
+    """The ticket keeps an executor that caches from merging repeats, which measure the noise."""
+    return objective.around(base, queries)
+
+
+class Pool:
+    """Anything with `submit`."""
+
+    def __init__(self, executor: Executor) -> None:
+        self.executor = executor
+        self.tickets = itertools.count()
+        self.futures: list[Any] = []
+
+    def count(self) -> int | None:
+        # The standard pools have no public way to tell.
+        count = getattr(self.executor, "_max_workers", None)
+        return count if isinstance(count, int) and count > 0 else None
+
+    def evaluate(self, objective: Objective, base: Base, queries: list[Query]) -> list[float]:
+        self.futures = []
+        # A few tasks for each worker even out values that take unequal times.
+        for part in share(queries, 4 * (self.count() or len(queries))):
+            ticket = next(self.tickets)
+            self.futures.append(self.executor.submit(_task, objective, base, part, ticket))
+        return [value for future in self.futures for value in future.result()]
+
+    def close(self) -> None:
+        for future in self.futures:
+            if hasattr(future, "cancel"):
+                future.cancel()

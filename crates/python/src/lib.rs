@@ -1,0 +1,21 @@
+//! `ardfds._core`: the solvers' ask and tell, for the Python code in `python/ardfds`.
+
+#![cfg(feature = "bindings")]
+
+mod points;
+mod run;
+mod settings;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+fn value_error(error: impl ToString) -> PyErr {
+    PyValueError::new_err(error.to_string())
+}
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<run::Run>()?;
+    module.add_function(wrap_pyfunction!(points::rebuild, module)?)
+}

@@ -1,0 +1,151 @@
+//! A run as a Python object. `_core.pyi` describes its methods.
+
+use ardfds_solvers::{Batch, Directions, Error, Method, Scratch, Stop, checkpoint};
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::{PyIndexError, PyRuntimeError};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple};
+use pythonize::pythonize;
+use serde::{Deserialize, Serialize};
+
+use crate::{points, settings, value_error};
+
+/// The names of the serialised fields are part of the pickle format.
+#[pyclass(module = "ardfds._core")]
+#[derive(Serialize, Deserialize)]
+pub struct Run {
+    run: ardfds_solvers::Run,
+    shape: Vec<usize>,
+    /// Whether the caller has seen the open round. `done` can open one unseen.
+    asked: bool,
+    #[serde(skip)]
+    scratch: Scratch,
+}
+
+fn open_round(run: &mut ardfds_solvers::Run) -> PyResult<Batch<'_>> {
+    run.ask().ok_or_else(|| PyRuntimeError::new_err("the run has ended"))
+}
+
+#[pymethods]
+impl Run {
+    #[new]
+    fn new(
+        x0: PyReadonlyArray1<'_, f64>,
+        shape: Vec<usize>,
+        given: &Bound<'_, PyDict>,
+    ) -> PyResult<Self> {
+        let run = settings::parse(given)?.start(x0.as_slice()?).map_err(value_error)?;
+        Ok(Self { run, shape, asked: false, scratch: Scratch::new() })
+    }
+
+    #[staticmethod]
+    fn decode(bytes: &[u8]) -> PyResult<Self> {
+        checkpoint::decode(bytes).map_err(value_error)
+    }
+
+    fn encode(&self) -> PyResult<Vec<u8>> {
+        checkpoint::encode(self).map_err(value_error)
+    }
+
+    fn ask(&mut self) -> Vec<u64> {
+        let queries = self.run.ask().map_or(&[][..], |batch| batch.queries());
+        self.asked = !queries.is_empty();
+        queries.iter().map(|query| query.sample).collect()
+    }
+
+    fn point<'py>(&mut self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyAny>> {
+        let batch = open_round(&mut self.run)?;
+        let query = batch.queries().get(index).ok_or_else(|| PyIndexError::new_err(index))?;
+        points::array(py, batch.point(*query, &mut self.scratch), &self.shape)
+    }
+
+    fn base<'py>(&mut self, py: Python<'py>) -> PyResult<(Bound<'py, PyArray1<f64>>, bool)> {
+        let batch = open_round(&mut self.run)?;
+        Ok((PyArray1::from_slice(py, batch.base()), batch.scale().is_some()))
+    }
+
+    fn queries(&mut self) -> PyResult<Vec<(u64, f64, u64)>> {
+        let queries = open_round(&mut self.run)?.queries();
+        Ok(queries.iter().map(|query| (query.direction, query.offset, query.sample)).collect())
+    }
+
+    fn tell(&mut self, values: Vec<f64>) -> PyResult<()> {
+        if !self.asked {
+            let ended = values.is_empty() && self.done();
+            return if ended { Ok(()) } else { Err(value_error(Error::NotAsked)) };
+        }
+        self.run.tell(&values).map_err(value_error)?;
+        self.asked = false;
+        Ok(())
+    }
+
+    fn finish(&mut self) {
+        self.run.finish(Stop::Requested);
+    }
+
+    fn extend(&mut self, budget: Bound<'_, PyAny>) -> PyResult<()> {
+        let stop = self.run.stop();
+        self.run.extend(settings::budget(budget)?).map_err(value_error)?;
+        // A search that goes on drops the final estimate's round.
+        self.asked &= self.run.stop() == stop;
+        Ok(())
+    }
+
+    fn report<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let ended = self.run.stop().is_some() && self.done();
+        let (outcome, report) = (self.run.outcome(), PyDict::new(py));
+        let stop = ended.then_some(outcome.stop);
+        let value = outcome.value.or(self.run.level().filter(|_| !ended));
+        report.set_item("x", points::array(py, &outcome.x, &self.shape)?)?;
+        report.set_item("fun", value.unwrap_or(f64::NAN))?;
+        report.set_item("standard_error", outcome.standard_error)?;
+        report.set_item("nfev", outcome.evaluations)?;
+        report.set_item("non_finite", outcome.non_finite)?;
+        report.set_item("nit", outcome.iterations)?;
+        report.set_item("seconds", outcome.seconds)?;
+        report.set_item("success", stop.is_some_and(|stop| !stop.is_failure()))?;
+        report.set_item("stop", pythonize(py, &stop)?)?;
+        report
+            .set_item("message", stop.map_or("the run has not ended".into(), |s| s.to_string()))?;
+        report.set_item("notes", PyTuple::new(py, self.run.caveats())?)?;
+        report.set_item("settings", self.settings(py)?)?;
+        Ok(report)
+    }
+
+    #[getter]
+    fn done(&mut self) -> bool {
+        self.run.ask().is_none()
+    }
+
+    #[getter]
+    fn settings<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        settings::describe(py, &self.run, &self.shape)
+    }
+
+    #[getter]
+    fn law<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let settings = self.run.settings();
+        let gaussian = (settings.method == Method::Rsgf).then_some(Directions::Gaussian);
+        Ok(pythonize(py, &gaussian.or(settings.directions).unwrap_or(Directions::Signs))?)
+    }
+
+    #[getter]
+    fn shape<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        PyTuple::new(py, &self.shape)
+    }
+
+    #[getter]
+    fn evaluations(&self) -> u64 {
+        self.run.evaluations()
+    }
+
+    #[getter]
+    fn iterations(&self) -> u64 {
+        self.run.iterations()
+    }
+
+    #[getter]
+    fn level(&self) -> Option<f64> {
+        self.run.level()
+    }
+}

@@ -1,0 +1,91 @@
+//! Between keyword arguments and [`Settings`].
+
+use ardfds_solvers::{Run, Settings, Solver};
+use numpy::{PyArrayMethods, PyReadonlyArray1};
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use pythonize::{depythonize, pythonize};
+use serde::de::DeserializeOwned;
+
+use crate::{points, value_error};
+
+/// One keyword argument.
+struct Given<'py> {
+    name: String,
+    value: Bound<'py, PyAny>,
+}
+
+impl Given<'_> {
+    fn must_be(&self, allowed: &str) -> String {
+        format!("{} must be {allowed}, not {:?}", self.name, self.value)
+    }
+
+    fn number(&self) -> PyResult<f64> {
+        self.value.extract().map_err(|_| PyTypeError::new_err(self.must_be("a number")))
+    }
+
+    /// Takes a float too if it is whole, since budgets are often written as `1e5`.
+    fn count<T: TryFrom<u64>>(&self) -> PyResult<T> {
+        let allowed = || self.must_be("a whole number from 0 to 2**64 - 1");
+        let number = self.number().map_err(|_| PyTypeError::new_err(allowed()))?;
+        let whole = number.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&number);
+        let count = self.value.extract::<u64>().ok().or(whole.then_some(number as u64));
+        count.and_then(|count| count.try_into().ok()).ok_or_else(|| value_error(allowed()))
+    }
+
+    fn choice<T: DeserializeOwned>(&self) -> PyResult<T> {
+        self.value.extract::<&str>().map_err(|_| PyTypeError::new_err(self.must_be("a string")))?;
+        depythonize(&self.value).map_err(|error| value_error(format!("{}: {error}", self.name)))
+    }
+
+    fn set(&self, settings: Settings) -> PyResult<Settings> {
+        Ok(match self.name.as_str() {
+            "method" => settings.method(self.choice()?),
+            "seed" => settings.seed(self.count()?),
+            "budget" => settings.budget(self.count()?),
+            "iterations" => settings.iterations(self.count()?),
+            "max_seconds" => settings.max_seconds(self.number()?),
+            "target" => settings.target(self.number()?),
+            "norm" => settings.norm(self.number()?.try_into().map_err(value_error)?),
+            "directions" => settings.directions(self.choice()?),
+            "exponent" => settings.exponent(self.choice()?),
+            "center" => settings.center(self.choice()?),
+            "lipschitz" => settings.lipschitz(self.number()?),
+            "smoothing" => settings.smoothing(self.number()?),
+            "batch" => settings.batch(self.count()?),
+            "step_scale" => settings.step_scale(self.number()?),
+            "iterate" => settings.iterate(self.choice()?),
+            "width" => settings.width(self.count()?),
+            "scale" => settings.scale(self.value.extract::<PyReadonlyArray1<f64>>()?.to_vec()?),
+            name => return Err(PyValueError::new_err(format!("unknown setting {name}"))),
+        })
+    }
+}
+
+pub fn parse(given: &Bound<'_, PyDict>) -> PyResult<Settings> {
+    given.iter().try_fold(Settings::new(), |settings, (name, value)| {
+        Given { name: name.extract()?, value }.set(settings)
+    })
+}
+
+pub fn budget(value: Bound<'_, PyAny>) -> PyResult<u64> {
+    Given { name: "budget".into(), value }.count()
+}
+
+/// Everything given, defaulted or calibrated, under the command line's names.
+pub fn describe<'py>(py: Python<'py>, run: &Run, shape: &[usize]) -> PyResult<Bound<'py, PyDict>> {
+    let (mut settings, described) = (run.settings(), PyDict::new(py));
+    let scale = settings.scale.take();
+    for part in [pythonize(py, &settings)?, pythonize(py, &run.solver().calibration())?] {
+        for (name, value) in part.cast::<PyDict>().into_iter().flatten() {
+            if !value.is_none() {
+                described.set_item(name, value)?;
+            }
+        }
+    }
+    if let Some(scale) = scale {
+        described.set_item("scale", points::array(py, &scale, shape)?)?;
+    }
+    Ok(described)
+}

@@ -1,0 +1,59 @@
+"""Objectives that workers can import, and settings that cover every method."""
+
+import os
+import random
+import sys
+from pathlib import Path
+
+import numpy as np
+
+X0 = np.linspace(-1, 2, 12)
+SETTINGS = [
+    {"width": 1},
+    {"width": 3, "norm": 2},
+    {"width": 2, "scale": np.linspace(0.5, 3, 12)},
+    {"method": "ardfds", "lipschitz": 2, "batch": 3, "step_scale": 50},
+    {"method": "ardfds", "lipschitz": 2, "directions": "sphere", "exponent": "paper"},
+    {"method": "ardfds", "lipschitz": 2, "norm": 2, "center": "origin", "smoothing": 1e-4},
+    {"method": "rdfds", "lipschitz": 2, "iterate": "last", "directions": "sphere"},
+    {"method": "rdfds", "lipschitz": 2, "batch": 2},
+    {"method": "rsgf", "lipschitz": 2, "batch": 2},
+]
+
+
+def bowl(x):
+    return np.sum((x - 1) ** 2)
+
+
+def noisy(x, seed):
+    rng = random.Random(seed)
+    return sum((float(value) - rng.gauss(1, 0.1)) ** 2 for value in x)
+
+
+def unpaired(x):
+    return bowl(x) + np.random.default_rng().normal(0, 0.01)
+
+
+def broken(x):
+    raise KeyError("no such pump")
+
+
+def fatal(x, marker, seed):
+    """Kills its worker, the first time that it meets the seed in the file `marker`."""
+    try:
+        if int(Path(marker).read_text()) == seed:
+            os.remove(marker)
+            os._exit(9)
+    except FileNotFoundError:
+        pass
+    return noisy(x, seed)
+
+
+def essence(result):
+    return result.x.tobytes(), result.fun, result.standard_error, result.nfev, result.nit
+
+
+if __name__ == "__main__":
+    for line in sys.stdin:
+        seed, *x = line.split()
+        print(noisy(x, int(seed)), flush=True)

@@ -1,0 +1,110 @@
+import json
+import pickle
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from objectives import SETTINGS, X0, bowl, essence, noisy
+
+import ardfds
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def values(optimizer):
+    return [noisy(x, seed) for x, seed in zip(optimizer.ask(), optimizer.seeds, strict=True)]
+
+
+def revived(optimizer):
+    return pickle.loads(pickle.dumps(optimizer))
+
+
+@pytest.mark.parametrize("settings", SETTINGS)
+def test_pickling_at_every_moment_gives_the_bits_of_minimize(settings):
+    optimizer = ardfds.Optimizer(X0, budget=400, seed=3, **settings)
+    while not optimizer.done:
+        told = values(optimizer)
+        optimizer = revived(optimizer)
+        assert values(revived(optimizer)) == told
+        optimizer.tell(told)
+        optimizer = revived(optimizer)
+    unbroken = ardfds.minimize(noisy, X0, budget=400, seed=3, paired=True, **settings)
+    assert essence(revived(optimizer.result())) == essence(unbroken)
+    assert optimizer.ask().shape == (0, 12)
+    optimizer.tell([])
+
+
+@pytest.mark.parametrize(
+    ("spoil", "error", "words"),
+    [
+        (lambda told: told[1:], ValueError, "expected 8, found 7"),
+        (lambda told: [*told, 1], ValueError, "expected 8, found 9"),
+        (lambda told: [], ValueError, "expected 8, found 0"),
+        (lambda told: [*told[1:], None], TypeError, "not None"),
+        (lambda told: dict(enumerate(told)), TypeError, "in order"),
+        (lambda told: told[0], TypeError, "one value for each point"),
+        (lambda told: [np.nan] * len(told), ValueError, "NaN at the start"),
+    ],
+)
+def test_a_bad_tell_leaves_the_state_intact(spoil, error, words):
+    optimizer, twin = (ardfds.Optimizer(X0, seed=0) for _ in range(2))
+    with pytest.raises(error, match=words):
+        optimizer.tell(spoil(values(optimizer)))
+    for _ in range(20):
+        optimizer.tell(np.array(values(optimizer))[:, None])
+        twin.tell(value for value in values(twin))
+    assert values(optimizer) == values(twin)
+    assert optimizer.result().nfev == twin.result().nfev
+
+
+def test_telling_twice_is_refused_even_if_the_length_fits():
+    optimizer = ardfds.Optimizer(X0, method="ardfds", lipschitz=2)
+    told = values(optimizer)
+    optimizer.tell(told)
+    assert not optimizer.done
+    with pytest.raises(ValueError, match="ask before each tell"):
+        optimizer.tell(told)
+
+
+def test_a_finished_run_goes_on_with_a_larger_budget():
+    optimizer, reached = ardfds.Optimizer(np.zeros((2, 5)), budget=50, seed=0), []
+    for budget in [100, 300]:
+        optimizer.extend(budget)
+        while not optimizer.done:
+            optimizer.tell(map(bowl, optimizer.ask()))
+        reached.append(optimizer.result())
+    assert 100 < reached[1].nfev <= 300
+    assert reached[1].fun < reached[0].fun
+    with pytest.raises(ValueError, match="already used"):
+        optimizer.extend(10)
+
+
+def test_a_pickle_keeps_the_time_used():
+    optimizer = ardfds.Optimizer(X0, max_seconds=0.01)
+    told = values(optimizer)
+    time.sleep(0.01)
+    optimizer = revived(optimizer)
+    optimizer.tell(told)
+    optimizer.tell(values(optimizer))
+    assert optimizer.result().stop == "time"
+
+
+@pytest.mark.parametrize(("offset", "words"), [(8, "newer"), (100, "damaged")])
+def test_a_newer_or_damaged_pickle_is_refused(offset, words):
+    stored = bytearray(pickle.dumps(ardfds.Optimizer(X0)))
+    stored[stored.index(b"ARDFDSCK") + offset] ^= 0x40
+    with pytest.raises(ValueError, match=words):
+        pickle.loads(stored)
+
+
+@pytest.mark.parametrize("method", ["auto", "ardfds", "rdfds", "rsgf"])
+def test_stored_pickles_open_whole_and_go_on(method):
+    """Each holds an optimizer between ask and tell, and its result at that moment."""
+    optimizer, result = pickle.loads((FIXTURES / f"v1-{method}.pickle").read_bytes())
+    expected = json.loads((FIXTURES / "v1.json").read_text())[method]
+    assert essence(optimizer.result()) == essence(result)
+    assert result.settings["method"] == method
+    optimizer.tell(expected["awaited"])
+    assert optimizer.result().nfev == result.nfev + len(expected["awaited"])
+    assert optimizer.ask().tolist() == expected["next"]

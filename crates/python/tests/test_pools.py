@@ -1,0 +1,57 @@
+import multiprocessing
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
+
+import pytest
+from objectives import SETTINGS, X0, bowl, broken, essence, noisy
+
+import ardfds
+
+
+@pytest.fixture(scope="module", params=["threads", "processes", "submit alone"])
+def pool(request):
+    if request.param == "processes":
+        pool = ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))
+    else:
+        pool = ThreadPoolExecutor(3)
+    with pool:
+        yield SimpleNamespace(submit=pool.submit) if request.param == "submit alone" else pool
+
+
+@pytest.mark.parametrize("settings", SETTINGS)
+def test_a_pool_does_not_change_the_result(pool, settings):
+    given = {"budget": 300, "seed": 4, "paired": True} | settings
+    shared = ardfds.minimize(noisy, X0, executor=pool, **given)
+    assert essence(shared) == essence(ardfds.minimize(noisy, X0, **given))
+
+
+def test_a_workers_exception_comes_through_and_the_pool_lives_on(pool):
+    with pytest.raises(KeyError, match="no such pump") as caught:
+        ardfds.minimize(broken, X0, executor=pool)
+    assert caught.value.ardfds_result.stop == "failed"
+    assert pool.submit(abs, -1).result() == 1
+
+
+@pytest.mark.parametrize("workers", [3, 8])
+def test_the_default_width_keeps_every_worker_busy(workers):
+    together, met = threading.Barrier(workers), threading.Event()
+
+    def fun(x):
+        if not met.is_set():
+            together.wait(timeout=60)
+            met.set()
+        return bowl(x)
+
+    with ThreadPoolExecutor(workers) as pool:
+        result = ardfds.minimize(fun, X0, budget=200, executor=pool)
+    assert 2 * result.settings["width"] % workers == 0
+
+
+def test_workers_may_be_vectorized():
+    given = {"budget": 500, "seed": 0, "width": 16}
+    with ThreadPoolExecutor(2) as pool:
+        many = ardfds.minimize(
+            lambda xs: map(bowl, xs), X0, vectorized=True, executor=pool, **given
+        )
+    assert essence(many) == essence(ardfds.minimize(bowl, X0, **given))

@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+from objectives import X0, bowl, essence, noisy
+from scipy import optimize
+
+import ardfds
+
+
+def solve(fun=bowl, x0=X0, options=(), **given):
+    options = {"seed": 0} | dict(options)
+    return optimize.minimize(fun, x0, method=ardfds.scipy_method, options=options, **given)
+
+
+def test_it_returns_scipys_result_and_passes_the_arguments():
+    result = solve(lambda x, a, b: bowl(x - a - b), args=(1, 2))
+    assert isinstance(result, optimize.OptimizeResult)
+    assert (result.success, result.status) == (True, 0)
+    assert result["x"] == pytest.approx(np.full(12, 4))
+    assert "nfev" in repr(result)
+
+
+def test_options_are_the_keywords_of_minimize_and_scipys_own(capsys):
+    given = {"method": "rdfds", "lipschitz": 2, "paired": True, "seed": 5}
+    result = solve(noisy, options=given | {"maxfev": 200, "disp": True})
+    assert essence(result) == essence(ardfds.minimize(noisy, X0, budget=200, **given))
+    assert result.status == 1
+    assert "200/200" in capsys.readouterr().err
+    assert solve(options={"maxiter": 9}).nit == 9
+    with pytest.raises(ValueError, match="budget twice"):
+        solve(options={"budget": 9, "maxfev": 9})
+
+
+@pytest.mark.parametrize("fun", [optimize.rosen, lambda x: np.sum(x**4)])
+def test_a_smaller_tol_goes_further(fun):
+    given = {"x0": [-1.2, 1], "options": {"budget": 10**5}}
+    loose, tight = (solve(fun, tol=tol, **given) for tol in (1e-3, 1e-12))
+    assert (loose.success, loose.status) == (True, 0)
+    assert "tol" in loose.message or loose.stop == "converged"
+    assert tight.nfev > loose.nfev
+    assert tight.fun < 1e-10
+    assert tight.fun < loose.fun < 1e-2
+
+
+def test_both_forms_of_callback():
+    points, results = [], []
+    first = solve(options={"maxiter": 20}, callback=lambda xk: points.append(xk) or True)
+    solve(
+        options={"maxiter": 20},
+        callback=lambda *, intermediate_result: results.append(intermediate_result),
+    )
+    assert len(points) == first.nit == 20
+    assert all(isinstance(result, optimize.OptimizeResult) for result in results)
+    np.testing.assert_array_equal(points, [result.x for result in results])
+    assert [result.fun for result in results] == [bowl(x) for x in points]
+
+
+def test_stop_iteration_ends_the_run_as_in_scipy():
+    def stop(xk):
+        raise StopIteration
+
+    ours, theirs = solve(callback=stop), optimize.minimize(bowl, X0, callback=stop)
+    for field in ["success", "status", "message", "nit"]:
+        assert ours[field] == theirs[field]
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"bounds": [(0, 1)] * 12},
+        {"bounds": np.array([(0, 1)] * 12)},
+        {"bounds": optimize.Bounds(0, 1)},
+        {"constraints": {"type": "eq", "fun": sum}},
+        {"constraints": [{"type": "eq", "fun": sum}]},
+        {"constraints": optimize.LinearConstraint(np.ones(12), 0, 1)},
+    ],
+)
+def test_bounds_and_constraints_are_refused(given):
+    with pytest.raises(ValueError, match=f"cannot honour {next(iter(given))}"):
+        solve(**given)
+
+
+def test_derivatives_and_unknown_options_are_warned_of():
+    with pytest.warns(RuntimeWarning, match="not jac"):
+        assert solve(lambda x: (bowl(x), 2 * (x - 1)), jac=True).fun < 1e-20
+    with pytest.warns(optimize.OptimizeWarning, match="xatol") as caught:
+        solve(options={"xatol": 1e-3})
+    assert caught[0].filename == __file__

@@ -38,6 +38,8 @@ pub struct Survey {
     pub slope_noise: f64,
     /// The noise in a value that sharing a sample does not cancel, rounding included.
     pub noise: f64,
+    /// The size of any jumps or ripples between the probes, which the nearest one misses.
+    pub roughness: f64,
     /// Whether the values are so coarsely rounded that the nearest probe changed nothing.
     pub rounded: bool,
     /// The least difference between two of the first sample's values that is not zero.
@@ -63,11 +65,18 @@ impl Survey {
         let (inner_odd, inner_even) = (half_up - half_down, half_up + half_down);
         let (third, fourth) = (odd - 2.0 * inner_odd, even - 4.0 * inner_even);
 
+        // The size of the noise that would give such differences.
+        let scatter = (third.abs() / 10f64.sqrt()).max(fourth.abs() / 70f64.sqrt());
+        // How far a side bends up while another part bends down. Neither a convex function nor a
+        // well with level sides does that.
+        let (left, right) = (down - 2.0 * half_down, up - 2.0 * half_up);
+        let zigzag = left.max(right).min(-left.min(right).min(inner_even)).max(0.0);
+
         let gaps = (1..6).flat_map(|i| (0..i).map(move |j| (values[i] - values[j]).abs()));
         let rounded = near == 0.0;
         let noise = if rounded {
-            // Rounding shows only over the longer steps, as their third and fourth differences.
-            (third.abs() / 10f64.sqrt()).max(fourth.abs() / 70f64.sqrt())
+            // Rounding shows only over the longer steps.
+            scatter
         } else {
             let predicted = NEAR * (inner_odd - third / 6.0 + 2.0 * NEAR * inner_even);
             // Far from a parabola, the prediction is itself off, by about this much.
@@ -82,6 +91,7 @@ impl Survey {
             slope_bias: third / (2.0 * t),
             slope_noise: (odd - (other_up - other_down)) / (8f64.sqrt() * t),
             noise: noise.max(value.abs() * f64::EPSILON / 4.0),
+            roughness: scatter.min(zigzag),
             rounded,
             resolution: gaps.filter(|&gap| gap > 0.0).fold(f64::MAX, f64::min),
             repeats: values[2..4] == values[6..8],

@@ -261,6 +261,34 @@ fn noise_of_every_kind() {
     }
 }
 
+/// Simulators round, count and branch. A short t sees only those jumps.
+#[test]
+fn jumps_and_ripples() {
+    for dim in [3, 30, 200] {
+        let quadratic =
+            || separable("quadratic", dim, |d| d * d).budget(5000.max(300 * dim as u64));
+        let luck = |seed: u64, i: u64| uniform(seed ^ i << 32);
+        let sawtooth = move |f, x: &[f64], seed| {
+            let tooth = |(x, i): (&f64, u64)| (x + 0.03 * luck(seed, i)).rem_euclid(0.03);
+            f + x.iter().zip(1..).map(tooth).sum::<f64>()
+        };
+        let ripples = |f, x: &[f64], _| f + 0.01 * x.iter().map(|x| (200.0 * x).sin()).sum::<f64>();
+        // Each stock that falls short of its demand costs 1. Only the mean of that has a slope.
+        let shortage = |d: f64| d * d / 2.0 + (0.5 - d / 2.0).clamp(0.0, 1.0) - 0.375;
+        let cost =
+            move |(d, i): (f64, u64), seed| d * d / 2.0 + f64::from(d < 2.0 * luck(seed, i) - 1.0);
+        let stocks = Case {
+            observed: Box::new(move |x, seed| offsets(x).zip(1..).map(|d| cost(d, seed)).sum()),
+            ..case("stocks", dim, move |x| offsets(x).map(shortage).sum())
+        };
+        check([
+            (quadratic().seen("sawtooth", sawtooth), 2e-4),
+            (quadratic().seen("ripples", ripples), 1e-3),
+            (stocks.budget(quadratic().budget), 3e-2),
+        ]);
+    }
+}
+
 /// A long t can strand a seed on these, which a median would hide.
 #[test]
 fn hardly_a_seed_is_stranded() {

@@ -26,6 +26,8 @@ struct Means {
     steady_curvature: Fading,
     inner_curvature: Fading,
     noise: Fading,
+    /// Whether a survey has met jumps or ripples.
+    rough: bool,
     slope_squared: Fading,
     /// The slopes' variance and mean square, over a short and a long memory. Both are relative to
     /// the energy at the time, so that their ratio does not lag as it falls.
@@ -72,13 +74,14 @@ impl Gauge {
         }
     }
 
-    /// Takes a survey made at the present t, when the slopes' mean square is about `energy`.
-    pub fn record(&mut self, survey: &Survey, energy: f64) {
+    /// Takes a survey made at the present t, when the slopes' mean square is about `energy` and
+    /// the region searched is `span` across.
+    pub fn record(&mut self, survey: &Survey, energy: f64, span: f64) {
         if !(0.2..5.0).contains(&(self.smoothing / self.means.smoothing)) {
             self.means = Means { smoothing: self.smoothing, ..Means::default() };
         }
         self.record_curvature(survey);
-        let noise = self.record_noise(survey);
+        let noise = self.record_noise(survey, span);
         self.record_slopes(survey, noise, energy);
         let missed =
             if is_levelled(survey) { survey.curvature * self.smoothing / 2.0 } else { 0.0 };
@@ -107,14 +110,22 @@ impl Gauge {
         means.inner_curvature.push(survey.inner_curvature, memory);
     }
 
-    fn record_noise(&mut self, survey: &Survey) -> f64 {
+    fn record_noise(&mut self, survey: &Survey, span: f64) -> f64 {
         let means = &mut self.means;
         self.resolution = (self.resolution * 1.25).min(survey.resolution);
         let noise =
             if survey.rounded { survey.noise.min(self.resolution / 2.0) } else { survey.noise };
+        // Taken for bias, jumps would shrink t, and then weigh on the slopes all the more. Over the
+        // whole region, though, they are the objective's shape.
+        let rough = survey.roughness > noise && self.smoothing < span / 2.0;
+        let noise = if rough { survey.roughness } else { noise };
+        means.rough |= rough && survey.roughness > 100.0 * survey.noise;
         means.noise.push(noise, MEMORY / 2.0);
-        // Noise that is relative to a fast-falling value must not be remembered for long.
-        means.noise.mean = means.noise.mean.min(1e3 * noise.max(self.last.1));
+        // Noise that is relative to a fast-falling value must not be remembered for long. Jumps
+        // must, since most surveys miss them.
+        if !means.rough {
+            means.noise.mean = means.noise.mean.min(1e3 * noise.max(self.last.1));
+        }
         noise
     }
 

@@ -69,6 +69,8 @@ pub struct Auto {
     ceiling: f64,
     /// Rounds in a row without a finite value.
     failures: u32,
+    /// The size of the region searched: the start's length, or the furthest that x has gone.
+    span: f64,
     retreats: u64,
 }
 
@@ -110,6 +112,7 @@ impl Auto {
             surveyed_slope: 0.0,
             ceiling: 0.0,
             failures: 0,
+            span: length,
             retreats: 0,
         };
         auto.ceiling = auto.highest_ceiling();

@@ -89,7 +89,9 @@ impl Auto {
         if lines.peek().is_none() {
             return self.stumble(!values[0].is_finite() || self.schedule.age == 0);
         }
-        lines.for_each(|line| self.gauge.record(&Survey::read(old, *line), self.pace.energy.mean));
+        for line in lines {
+            self.gauge.record(&Survey::read(old, *line), self.pace.energy.mean, self.span);
+        }
         self.recover();
         if self.pace.heed_noise(self.gauge.noise_share()) {
             self.path.set_mark();
@@ -169,12 +171,9 @@ impl Auto {
                 return None;
             }
         }
-        self.guard.ending(
-            &self.pace,
-            &self.gauge,
-            self.schedule.now,
-            self.path.distance_from_center(),
-        )
+        let distance = self.path.distance_from_center();
+        self.span = self.span.max(distance);
+        self.guard.ending(&self.pace, &self.gauge, self.schedule.now, distance)
     }
 
     /// Goes back to the anchor, with shorter steps.

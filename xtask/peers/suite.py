@@ -80,10 +80,10 @@ def spsa(trial: Trial, a: float, c: float) -> None:
     noisyopt.minimizeSPSA(trial.value, x0.copy(), niter=steps, a=a, c=c, callback=trial.keep)
 
 
-def cma_es(trial: Trial, sigma: float, population: float) -> None:
-    """One sample a generation. The full covariance is too slow above a few hundred dimensions."""
+def cma_es(trial: Trial, sigma: float, population: float, diagonal: float) -> None:
+    """One sample a generation."""
     size = int(population * (4 + 3 * math.log(len(x0))))
-    options = {"CMA_diagonal": len(x0) > 200, "popsize": size, "seed": 1, "verbose": -9}
+    options = {"CMA_diagonal": bool(diagonal), "popsize": size, "seed": 1, "verbose": -9}
     strategy = cma.CMAEvolutionStrategy(x0, sigma, options)
     trial.answer = lambda: strategy.result.xfavorite
     while "tolx" not in strategy.stop():
@@ -102,11 +102,13 @@ def ngopt(trial: Trial, sigma: float) -> None:
         optimizer.tell(candidate, trial.value(candidate.value, trial.used))
 
 
+# The full covariance is too slow above a few hundred dimensions.
+DIAGONAL = [1.0] if len(x0) > 200 else [0.0, 1.0]
 # Each setting's candidates. The first is used until that setting's turn comes.
 PEERS: dict[str, tuple[Callable[..., None], dict[str, list[float]]]] = {
     "L-BFGS-B": (lbfgsb, {"step": [1e-8, 1e-6, 1e-4, 1e-2, 1e-1], "samples": [1, 8, 64]}),
     "SPSA": (spsa, {"a": [1e-4, 1e-3, 1e-2, 1e-1, 1, 10, 100], "c": [1e-1, 1e-3, 1]}),
-    "CMA-ES": (cma_es, {"sigma": [1, 1e-1, 1e-2], "population": [1, 8]}),
+    "CMA-ES": (cma_es, {"sigma": [1, 1e-1, 1e-2], "population": [1, 8], "diagonal": DIAGONAL}),
     "NGOpt": (ngopt, {"sigma": [1, 1e-1]}),
 }
 

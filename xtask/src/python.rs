@@ -15,8 +15,22 @@ impl Environment {
         Self::new("peers", "xtask/peers/requirements.txt")
     }
 
+    /// The environment of the Python checkers, with the package freshly built and installed.
+    pub fn package() -> Result<Self> {
+        let environment = Self::new("package", "crates/python/requirements-dev.txt")?;
+        let wheels = environment.0.join("wheels");
+        if wheels.exists() {
+            std::fs::remove_dir_all(&wheels)?;
+        }
+        let mut build = environment.python("-m maturin build --release --locked --out");
+        shell::run(build.arg(&wheels).arg("--interpreter").arg(environment.interpreter()))?;
+        let install = "-m pip install --quiet --force-reinstall --no-deps --no-index ardfds -f";
+        shell::run(environment.python(install).arg(wheels))?;
+        Ok(environment)
+    }
+
     /// Makes the environment `name`, unless it already holds what the file `requirements` lists.
-    pub fn new(name: &str, requirements: &str) -> Result<Self> {
+    fn new(name: &str, requirements: &str) -> Result<Self> {
         let environment = Self(shell::root().join("target/venvs").join(name));
         let wanted =
             std::fs::read(shell::root().join(requirements)).context(requirements.to_owned())?;
@@ -30,10 +44,14 @@ impl Environment {
         Ok(environment)
     }
 
+    pub fn interpreter(&self) -> PathBuf {
+        self.0.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" })
+    }
+
     /// This environment's Python with the space-separated `arguments`, on one thread.
     pub fn python(&self, arguments: &str) -> Command {
-        let python = if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" };
-        let mut command = shell::command(self.0.join(python), arguments);
+        let mut command = shell::command(self.interpreter(), arguments);
+        command.env("PIP_DISABLE_PIP_VERSION_CHECK", "1");
         command.env("OMP_NUM_THREADS", "1").env("OPENBLAS_NUM_THREADS", "1");
         command
     }

@@ -1,7 +1,10 @@
 //! `cargo xtask test`: everything that a change must pass.
 
+use std::env::consts::EXE_SUFFIX;
+
 use anyhow::Result;
 
+use crate::python::Environment;
 use crate::shell::{self, cargo};
 use crate::{suite, verify};
 
@@ -16,6 +19,7 @@ pub fn run() -> Result<()> {
     }
     shell::run(cargo("doc --locked --workspace --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
     shell::run(&mut cargo("test --locked --workspace --release"))?;
+    python()?;
     suite::run(&suite::Options::default())?;
     verify::run(&verify::Options::default())?;
     if std::env::var_os("ARDFDS_DATA").is_none() {
@@ -24,4 +28,16 @@ pub fn run() -> Result<()> {
         );
     }
     Ok(())
+}
+
+fn python() -> Result<()> {
+    let environment = Environment::package()?;
+    let mut clippy = cargo("clippy --locked -p ardfds-python --features bindings -- -D warnings");
+    shell::run(clippy.env("PYO3_PYTHON", environment.interpreter()))?;
+    for check in ["-m ruff format --check", "-m ruff check", "-m mypy"] {
+        shell::run(&mut environment.python(check))?;
+    }
+    // The Rust tests have built the command beside this program.
+    let command = std::env::current_exe()?.with_file_name(format!("ardfds{EXE_SUFFIX}"));
+    shell::run(environment.python("-m pytest --quiet").env("ARDFDS_COMMAND", command))
 }

@@ -1,9 +1,8 @@
 //! `cargo xtask bench`: speed, as ratios from one run.
 
-mod peer;
+mod script;
+mod table;
 mod timers;
-
-use std::cell::RefCell;
 
 use anyhow::{Result, ensure};
 use ardfds_geometry::kernels::Width;
@@ -11,8 +10,10 @@ use ardfds_problems::{Logistic, Nesterov, Problem};
 use ardfds_solvers::{Directions, Exponent, Method, Norm, Settings, Workers};
 
 use crate::data::{self, Folder};
-use Target::{AtLeast, AtMost};
-use peer::Peer;
+use crate::python::Environment;
+use script::Script;
+use table::Target::{AtLeast, AtMost, Overhead};
+use table::{Table, verdict};
 use timers::{Per, Timer};
 
 #[derive(Debug, clap::Args)]
@@ -24,84 +25,6 @@ pub struct Options {
     turns: u32,
     #[command(flatten)]
     data: Folder,
-}
-
-#[derive(Clone, Copy)]
-enum Target {
-    /// Ours over theirs.
-    AtMost(f64),
-    /// Theirs over ours.
-    AtLeast(f64),
-}
-
-struct Table<'a> {
-    options: &'a Options,
-    /// Started on first use, so that the other rows need no Python.
-    peer: RefCell<Option<Peer>>,
-}
-
-impl Table<'_> {
-    fn wants(&self, work: &str) -> bool {
-        work.contains(self.options.filter.as_deref().unwrap_or_default())
-    }
-
-    fn python(&self, request: String) -> Timer<'_> {
-        Box::new(move || match &mut *self.peer.borrow_mut() {
-            Some(peer) => peer.time(&request),
-            none => none.insert(Peer::start()?).time(&request),
-        })
-    }
-
-    /// Prints one row, and returns whether it met its target. The timers are ours, then theirs.
-    fn row<'t>(
-        &self,
-        (work, against): (&str, &str),
-        target: Target,
-        timers: impl FnOnce() -> Result<[Timer<'t>; 2]>,
-    ) -> Result<bool> {
-        if !self.wants(work) {
-            return Ok(true);
-        }
-        let (mut timers, mut best) = (timers()?, [f64::INFINITY; 2]);
-        for _ in 0..self.options.turns {
-            for (timer, best) in timers.iter_mut().zip(&mut best) {
-                *best = best.min(timer()?);
-            }
-        }
-        let [ours, theirs] = best;
-        let (ratio, target, met) = match target {
-            AtMost(most) => (
-                format!("{:.2} times the cost", ours / theirs),
-                format!("≤ {most}"),
-                ours / theirs <= most,
-            ),
-            AtLeast(least) => (
-                format!("{:.1} times faster", theirs / ours),
-                format!("≥ {least}"),
-                theirs / ours >= least,
-            ),
-        };
-        println!(
-            "| {work} | {} | {against} | {} | {ratio} | {target} | {} |",
-            time(ours),
-            time(theirs),
-            verdict(met)
-        );
-        Ok(met)
-    }
-}
-
-fn verdict(met: bool) -> &'static str {
-    if met { "met" } else { "MISSED" }
-}
-
-fn time(seconds: f64) -> String {
-    let (unit, name) = [(1e-3, "ms"), (1e-6, "µs")]
-        .into_iter()
-        .find(|unit| seconds >= unit.0)
-        .unwrap_or((1e-9, "ns"));
-    let number = seconds / unit;
-    format!("{number:.*} {name}", 2usize.saturating_sub(number.log10().max(0.0) as usize))
 }
 
 fn tuned() -> Settings {
@@ -118,12 +41,19 @@ fn on_nesterov(settings: &Settings) -> Result<Timer<'static>> {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let table = Table { options, peer: RefCell::new(None) };
+    let table = Table { options };
+    let peers = Script::new(Environment::peers, "xtask/peers/bench.py");
     println!("Vector width: {:?}\n", Width::current());
     println!(
         "| Work | Time | Against | Its time | Ratio | Target | |\n|---|---|---|---|---|---|---|"
     );
-    let met = [own_cost(&table)?, against_python(&table)?, logistic(&table)?, scaling(&table)?];
+    let met = [
+        own_cost(&table)?,
+        against_python(&table, &peers)?,
+        logistic(&table, &peers)?,
+        scaling(&table)?,
+        package(&table)?,
+    ];
     ensure!(met.concat().iter().all(|&met| met), "a target was missed");
     Ok(())
 }
@@ -157,7 +87,7 @@ fn own_cost(table: &Table<'_>) -> Result<Vec<bool>> {
     Ok(met)
 }
 
-fn against_python(table: &Table<'_>) -> Result<Vec<bool>> {
+fn against_python(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
     let paper = tuned().directions(Directions::Sphere).exponent(Exponent::Paper);
     let mut met = Vec::new();
     for (path, settings, norm, least) in [
@@ -170,20 +100,20 @@ fn against_python(table: &Table<'_>) -> Result<Vec<bool>> {
             format!("NumPy, {norm}-norm"),
         );
         met.push(table.row((&names.0, &names.1), AtLeast(least), || {
-            Ok([on_nesterov(&settings)?, table.python(format!("ardfds {norm}"))])
+            Ok([on_nesterov(&settings)?, peers.timer(format!("ardfds {norm}"))])
         })?);
     }
     for (peer, name) in [("spsa", "noisyopt's SPSA"), ("cma", "Diagonal pycma")] {
         met.push(table.row(
             ("`auto`'s own time a value, n = 1000", name),
             AtLeast(15.0),
-            || Ok([alone(&Settings::new(), 1000, Per::Value)?, table.python(peer.into())]),
+            || Ok([alone(&Settings::new(), 1000, Per::Value)?, peers.timer(peer.into())]),
         )?);
     }
     Ok(met)
 }
 
-fn logistic(table: &Table<'_>) -> Result<Vec<bool>> {
+fn logistic(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
     let (folder, mut met) = (table.options.data.path(), Vec::new());
     for (threads, least) in [(1, 3.0), (2, 5.0)] {
         let work = format!("Full-batch logistic pair on a9a, {threads} thread(s)");
@@ -192,7 +122,7 @@ fn logistic(table: &Table<'_>) -> Result<Vec<bool>> {
         {
             let request = format!("logistic {}", folder.join("a9a").canonicalize()?.display());
             met.push(table.row((&work, "SciPy sparse and NumPy"), AtLeast(least), || {
-                Ok([timers::pair(Logistic::new(&data).threads(threads)?), table.python(request)])
+                Ok([timers::pair(Logistic::new(&data).threads(threads)?), peers.timer(request)])
             })?);
         }
     }
@@ -218,6 +148,23 @@ fn scaling(table: &Table<'_>) -> Result<Vec<bool>> {
             println!("| {work} | | | | {vectors:.1} vectors | ≤ 8 | {} |", verdict(small));
             met.push(small);
         }
+    }
+    Ok(met)
+}
+
+fn package(table: &Table<'_>) -> Result<Vec<bool>> {
+    let script = Script::new(Environment::package, "crates/python/benchmarks.py");
+    let pair = |ours: String, theirs: &str| Ok([script.timer(ours), script.timer(theirs.into())]);
+    let names = ("Python: a value in `minimize`, n = 1000", "A bare loop");
+    let mut met = vec![table.row(names, Overhead(5e-6), || pair("minimize".into(), "bare"))?];
+    for kind in ["exact", "noisy"] {
+        let work = format!("Python: 8 Dask workers, {kind} values of 100 ms");
+        let timers = || pair(format!("sleep 8 {kind}"), &format!("sleep 0 {kind}"));
+        met.push(table.row((&work, "No executor"), AtLeast(6.0), timers)?);
+    }
+    for (tasks, dim) in [(8, 1000), (8, 100_000), (8, 1_000_000), (80, 1000), (320, 1000)] {
+        let work = format!("Python: a Dask round of {tasks} empty tasks, n = {dim}");
+        table.note(&work, script.timer(format!("round {tasks} {dim}")))?;
     }
     Ok(met)
 }

@@ -1,0 +1,85 @@
+"""Times the package for `cargo xtask bench`: reads a request a line, and prints its seconds."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+from distributed import Client, LocalCluster
+from numpy.typing import NDArray
+
+import ardfds
+
+Array = NDArray[np.float64]
+DIM, WORKERS, SLEEP = 1000, 8, 0.1
+
+
+def bowl(x: Array) -> float:
+    return float(x @ x)
+
+
+def sleepy(x: Array, noise: float, seed: int) -> float:
+    time.sleep(SLEEP)
+    return bowl(x) + noise * float(x[0]) * (seed % 3 - 1)
+
+
+class Benchmarks(contextlib.ExitStack):
+    client: Client | None = None
+
+    def cluster(self, threads: int) -> Client:
+        """Eight worker processes with `threads` threads in all. Only one cluster runs at a time."""
+        if self.client is None or self.threads != threads:
+            self.close()
+            start: Callable[..., LocalCluster] = LocalCluster
+            cluster = start(
+                n_workers=WORKERS,
+                threads_per_worker=threads // WORKERS,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            )
+            self.client = self.enter_context(Client(self.enter_context(cluster)))
+            self.threads: int = threads
+        return self.client
+
+    def bare(self) -> float:
+        x, start = np.ones(DIM), time.perf_counter()
+        for _ in range(40_000):
+            bowl(x)
+        return (time.perf_counter() - start) / 40_000
+
+    def minimize(self) -> float:
+        start = time.perf_counter()
+        result = ardfds.minimize(bowl, np.ones(DIM), budget=40_000, seed=0)
+        return (time.perf_counter() - start) / result.nfev
+
+    def sleep(self, workers: str, kind: str) -> float:
+        """The time for a value over a whole run at the default width, its calibration included."""
+        client = self.cluster(int(workers)) if int(workers) else None
+        noise, budget = float(kind == "noisy"), 400 if client else 10
+        start = time.perf_counter()
+        result = ardfds.minimize(
+            sleepy, np.ones(DIM), noise, budget=budget, seed=0, paired=True, executor=client
+        )
+        return (time.perf_counter() - start) / result.nfev
+
+    def round(self, tasks: str, dim: str) -> float:
+        """The median time of a round whose values cost next to nothing."""
+        client, times = self.cluster(int(tasks)), []
+        ardfds.minimize(
+            bowl,
+            np.ones(int(dim)),
+            iterations=12,
+            seed=0,
+            executor=client,
+            callback=lambda _: times.append(time.perf_counter()),
+        )
+        return float(np.median(np.diff(times)))
+
+
+if __name__ == "__main__":
+    with Benchmarks() as benchmarks:
+        for request in sys.stdin:
+            name, *arguments = request.split()
+            print(getattr(benchmarks, name)(*arguments), flush=True)

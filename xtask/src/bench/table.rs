@@ -1,0 +1,85 @@
+//! Rows of the printed table, each from two timers that take turns.
+
+use anyhow::Result;
+
+use super::Options;
+use super::timers::Timer;
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    /// Ours over theirs.
+    AtMost(f64),
+    /// Theirs over ours.
+    AtLeast(f64),
+    /// Ours less theirs, in seconds.
+    Overhead(f64),
+}
+
+pub struct Table<'a> {
+    pub options: &'a Options,
+}
+
+impl Table<'_> {
+    pub fn wants(&self, work: &str) -> bool {
+        work.contains(self.options.filter.as_deref().unwrap_or_default())
+    }
+
+    /// Prints one row, and returns whether it met its target. The timers are ours, then theirs.
+    pub fn row<'t>(
+        &self,
+        (work, against): (&str, &str),
+        target: Target,
+        timers: impl FnOnce() -> Result<[Timer<'t>; 2]>,
+    ) -> Result<bool> {
+        if !self.wants(work) {
+            return Ok(true);
+        }
+        let [ours, theirs] = self.best(timers()?)?;
+        let (cost, speed, more) = (ours / theirs, theirs / ours, ours - theirs);
+        let (ratio, target, met) = match target {
+            Target::AtMost(most) => {
+                (format!("{cost:.2} times the cost"), format!("≤ {most}"), cost <= most)
+            }
+            Target::AtLeast(least) => {
+                (format!("{speed:.1} times faster"), format!("≥ {least}"), speed >= least)
+            }
+            Target::Overhead(most) => {
+                (format!("{} more", time(more)), format!("≤ {}", time(most)), more <= most)
+            }
+        };
+        let (ours, theirs, verdict) = (time(ours), time(theirs), verdict(met));
+        println!("| {work} | {ours} | {against} | {theirs} | {ratio} | {target} | {verdict} |");
+        Ok(met)
+    }
+
+    /// Prints a time that has no target.
+    pub fn note(&self, work: &str, timer: Timer<'_>) -> Result<()> {
+        if self.wants(work) {
+            println!("| {work} | {} | | | | | |", time(self.best([timer])?[0]));
+        }
+        Ok(())
+    }
+
+    fn best<const N: usize>(&self, mut timers: [Timer<'_>; N]) -> Result<[f64; N]> {
+        let mut best = [f64::INFINITY; N];
+        for _ in 0..self.options.turns {
+            for (timer, best) in timers.iter_mut().zip(&mut best) {
+                *best = best.min(timer()?);
+            }
+        }
+        Ok(best)
+    }
+}
+
+pub fn verdict(met: bool) -> &'static str {
+    if met { "met" } else { "MISSED" }
+}
+
+fn time(seconds: f64) -> String {
+    let (unit, name) = [(1e-3, "ms"), (1e-6, "µs")]
+        .into_iter()
+        .find(|unit| seconds >= unit.0)
+        .unwrap_or((1e-9, "ns"));
+    let number = seconds / unit;
+    format!("{number:.*} {name}", 2usize.saturating_sub(number.log10().max(0.0) as usize))
+}

@@ -5,7 +5,6 @@
 //! - A [`Batch`] lists the values that one round wants, as [`Query`]s along seeded directions.
 //! - An [`Estimator`] turns values into the slope along a direction: [`Difference`] is the
 //!   mini-batched forward or central difference.
-//! - A [`Survey`] measures the curvature and the noise along a direction.
 //!
 //! ```
 //! use ardfds_estimators::{Batch, Difference, Estimator, Oracle, Scratch, Seeds, from_fn};
@@ -43,6 +42,8 @@ pub use difference::{Difference, Estimator, MAX_BATCH};
 pub use mean::Mean;
 pub use oracle::{FromFn, IntoValue, Oracle, from_fn, from_seeded_fn};
 pub use seeds::Seeds;
+// Its probes follow the needs of `auto`, and may change with them.
+#[doc(hidden)]
 pub use survey::Survey;
 #[cfg(feature = "rayon")]
 pub use workers::{MAX_WORKERS, Workers};

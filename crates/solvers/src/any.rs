@@ -25,7 +25,6 @@ enum Inner {
 impl AnySolver {
     pub(crate) fn new(mut settings: Settings, x0: &[f64]) -> Result<Self, Error> {
         check_start(x0)?;
-        settings.limits = settings.limits.resolved(x0.len())?;
         refuse_unsupported(&settings)?;
         let build = if settings.method == Method::Auto { auto } else { published };
         let inner = build(&mut settings, x0)?;

@@ -123,7 +123,8 @@ impl Settings {
 
     /// A run from `x0`, ready to be asked or driven.
     pub fn start(&self, x0: &[f64]) -> Result<Run, Error> {
-        Ok(Run::new(AnySolver::new(self.clone(), x0)?, self.limits)?.seed(self.seed))
+        let limits = self.limits.resolved(x0.len(), self.width.unwrap_or(1))?;
+        Ok(Run::new(AnySolver::new(Self { limits, ..self.clone() }, x0)?, limits)?.seed(self.seed))
     }
 
     /// Minimises `oracle` from `x0`. Check the outcome's [`stop`](Outcome::stop): a run that

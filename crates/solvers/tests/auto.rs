@@ -173,3 +173,25 @@ fn wild_values_and_starts_cause_no_panic() {
         assert!(outcome.evaluations <= 1500 && outcome.x.iter().all(|x| x.is_finite()), "{case}");
     }
 }
+
+#[test]
+fn a_gain_that_one_value_cannot_show_is_still_returned() {
+    let stayed = (0..20).filter(|&seed| {
+        // Noise of up to twice the whole gap, which no pair shares.
+        let mut luck = Seeds::new(seed);
+        let loud = from_fn(|x| bowl(x) + 2.0 * luck.draw() as i64 as f64 / i64::MAX as f64);
+        bowl(&Settings::new().budget(2000).seed(seed).minimize(loud, &[0.0; 3]).unwrap().x) > 0.1
+    });
+    let count = stayed.count();
+    assert!(count <= 2, "{count} of 20");
+}
+
+#[test]
+fn more_directions_than_dimensions_do_no_harm() {
+    for (dim, width) in [(3, 32), (3, 316), (100, 316)] {
+        let wide = Settings::new().width(width);
+        let outcome = wide.clone().iterations(60).minimize(from_fn(bowl), &vec![0.0; dim]).unwrap();
+        assert!(bowl(&outcome.x) < 1e-6 * dim as f64, "{dim}, {width}: {:?}", outcome.value);
+        assert!(wide.start(&[0.0]).unwrap().limits().budget >= Some(400 * width as u64));
+    }
+}

@@ -45,7 +45,7 @@ pub struct MethodArgs {
     width: Option<usize>,
 
     /// The most function values [default, with no other limit on length: 200 a dimension, from
-    /// 10000 to 1000000]
+    /// 10000 to 1000000, and no less than 200 rounds]
     #[arg(long, global = true, value_name = "E", value_parser = count::<u64>, help_heading = LIMITS)]
     budget: Option<u64>,
     /// The most rounds of ask and tell

@@ -60,6 +60,8 @@ pub(super) struct Guard {
     pub unit: f64,
     /// Whether the anchor has left the start.
     pub moved: bool,
+    /// Until then: a fading sum of the reviews' changes in standard errors, and its variance.
+    evidence: (f64, f64),
     /// Whether the last candidate was accepted.
     pub trusting: bool,
     /// The sum of the accepted falls in value.
@@ -78,6 +80,7 @@ impl Guard {
             start_value: f64::MAX,
             unit: Norm::TWO.of(x0).clamp(1.0, 1e250),
             moved: false,
+            evidence: (0.0, 0.0),
             trusting: false,
             gained: 0.0,
             accepted_at: 0,
@@ -112,8 +115,11 @@ impl Guard {
         }
         // Leaving the start takes proof. After that, the later point has the benefit of the doubt,
         // though never enough to give back what was gained.
-        let good =
-            change <= if self.moved { (1.5 * doubt).min(self.gained / 4.0) } else { -2.5 * doubt };
+        let good = if self.moved {
+            change <= (1.5 * doubt).min(self.gained / 4.0)
+        } else {
+            change <= -2.5 * doubt || (!gauge.deterministic && self.adds_up(change / doubt))
+        };
         self.trusting = good && !(gauge.deterministic && value >= self.start_value);
         if self.trusting {
             copy(&mut self.anchor, candidate);
@@ -141,6 +147,14 @@ impl Guard {
         } else {
             Verdict::Tolerated
         }
+    }
+
+    /// Whether this review and the recent ones show a gain together, as none may alone in loud noise.
+    fn adds_up(&mut self, score: f64) -> bool {
+        let (sum, variance) = &mut self.evidence;
+        *sum = 0.9 * *sum + score.clamp(-3.0, 3.0);
+        *variance = 0.81 * *variance + 1.0;
+        score < 0.0 && *sum < -2.0 * variance.sqrt()
     }
 
     /// Whether the run is over, where x has come `distance` from the prox-function's centre.

@@ -156,7 +156,7 @@ impl Auto {
             self.begin(allowance);
         }
         let exact = self.gauge.deterministic;
-        let samples = self.schedule.review_size();
+        let samples = self.schedule.review_size(self.guard.moved);
         let spare = allowance.saturating_sub(if exact { 1 } else { 2 * samples + 2 });
         let due = self.schedule.review_is_due(self.width) && !self.survey_reviews();
         let (t, width) = (self.gauge.smoothing, self.width as u64);

@@ -187,10 +187,12 @@ impl Pace {
     /// With no momentum this is RDFDS. With momentum k/2 it is ARDFDS, at the largest stable step.
     #[inline]
     pub fn stride(&mut self, width: f64) -> Stride {
-        let mirror = (self.step * (1.0 + self.momentum / self.dim)).min(self.noise_cap());
+        // A whole gradient takes n directions, but never less than a round.
+        let sweep = self.dim + width - 1.0;
+        let mirror = (self.step * (1.0 + self.momentum / sweep)).min(self.noise_cap());
         let gradient = self.step.min(mirror);
         if self.is_noisy() {
-            self.momentum = self.momentum.min(self.dim * (mirror / gradient - 1.0));
+            self.momentum = self.momentum.min(sweep * (mirror / gradient - 1.0));
         }
         Stride { gradient, mirror, tau: width / (width + self.momentum) }
     }

@@ -53,10 +53,11 @@ impl Schedule {
         self.unreviewed() >= (self.age / 4).max(32).max(4 * width as u64)
     }
 
-    /// How many samples a noisy review compares its two points on: 3% of the values.
+    /// How many samples a noisy review compares its two points on: 3% of the values, and more
+    /// while no point has yet been shown to beat the start.
     #[inline]
-    pub fn review_size(&self) -> u64 {
-        (self.unreviewed() / 32).clamp(4, 512)
+    pub fn review_size(&self, moved: bool) -> u64 {
+        (self.unreviewed() / 32).max(if moved { 0 } else { (self.now / 24).min(64) }).clamp(4, 512)
     }
 
     pub fn restart(&mut self) {

@@ -4,7 +4,8 @@ use crate::error::{positive, require};
 /// When a run stops: at the first limit reached.
 ///
 /// With no limit on values, iterations or time, the budget is 200 values a dimension, but at least
-/// 10⁴ and at most 10⁶. Any one of the three switches that default off.
+/// 10⁴ and at most 10⁶. A large [`width`](crate::Settings::width) raises it to 200 rounds. Any one of
+/// the three limits switches that default off.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -46,7 +47,7 @@ impl Limits {
     );
 
     /// Checks the limits and fills in the default budget.
-    pub(crate) fn resolved(mut self, dim: usize) -> Result<Self, Error> {
+    pub(crate) fn resolved(mut self, dim: usize, width: usize) -> Result<Self, Error> {
         for (name, count) in [("budget", self.budget), ("iterations", self.iterations)] {
             require(count != Some(0), name, 0.0, "at least 1")?;
         }
@@ -57,7 +58,8 @@ impl Limits {
             require(target.is_finite(), "target", target, "finite")?;
         }
         if self.iterations.is_none() && self.max_seconds.is_none() {
-            self.budget.get_or_insert((dim as u64).saturating_mul(200).clamp(10_000, 1_000_000));
+            let budget = (dim as u64).saturating_mul(200).clamp(10_000, 1_000_000);
+            self.budget.get_or_insert(budget.max((width as u64).saturating_mul(400)));
         }
         Ok(self)
     }

@@ -74,7 +74,7 @@ impl<S: Solver> Run<S> {
     /// A run of `solver` that stops at the first of `limits`.
     pub fn new(solver: S, limits: Limits) -> Result<Self, Error> {
         Ok(Self {
-            limits: limits.resolved(solver.dim())?,
+            limits: limits.resolved(solver.dim(), 1)?,
             solver,
             phase: Phase::Search,
             awaited: None,

@@ -84,11 +84,11 @@ impl Run {
     }
 
     fn extend(&mut self, budget: Bound<'_, PyAny>) -> PyResult<()> {
-        let stop = self.run.stop();
-        self.run.extend(settings::budget(budget)?).map_err(value_error)?;
-        // A search that goes on drops the final estimate's round.
-        self.asked &= self.run.stop() == stop;
-        Ok(())
+        // A search that goes on drops the final estimate's round, whose values would be lost.
+        if self.asked {
+            return Err(value_error("values are awaited: tell them before extending the budget"));
+        }
+        self.run.extend(settings::budget(budget)?).map_err(value_error)
     }
 
     fn report<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {

@@ -34,6 +34,10 @@ def unpaired(x):
     return bowl(x) + np.random.default_rng().normal(0, 0.01)
 
 
+def drawn(x, rng):
+    return bowl(x) + rng.normal()
+
+
 def broken(x):
     raise KeyError("no such pump")
 

@@ -148,6 +148,9 @@ def test_anything_else_is_refused(value, error, words):
         ({"scale": [1, 2]}, ValueError, r"scale has shape \(2,\)"),
         ({"scale": 0}, ValueError, "scale must be positive"),
         ({"iteration": 5}, TypeError, "did you mean 'iterations'"),
+        ({"pared": True}, TypeError, "did you mean 'paired'"),
+        ({"maxfev": 5}, TypeError, "did you mean 'budget'"),
+        ({"budget": True}, TypeError, "budget cannot be True"),
         ({"bounds": [(0, 1)]}, ValueError, "cannot honour bounds"),
     ],
 )

@@ -78,6 +78,10 @@ def test_a_finished_run_goes_on_with_a_larger_budget():
     assert reached[1].fun < reached[0].fun
     with pytest.raises(ValueError, match="already used"):
         optimizer.extend(10)
+    optimizer.extend(400)
+    optimizer.ask()
+    with pytest.raises(ValueError, match="tell them before extending"):
+        optimizer.extend(500)
 
 
 def test_a_pickle_keeps_the_time_used():

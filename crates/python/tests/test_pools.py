@@ -3,8 +3,9 @@ import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
-from objectives import SETTINGS, X0, bowl, broken, essence, noisy
+from objectives import SETTINGS, X0, bowl, broken, drawn, essence, noisy
 
 import ardfds
 
@@ -46,6 +47,13 @@ def test_the_default_width_keeps_every_worker_busy(workers):
     with ThreadPoolExecutor(workers) as pool:
         result = ardfds.minimize(fun, X0, budget=200, executor=pool)
     assert 2 * result.settings["width"] % workers == 0
+
+
+def test_a_generator_that_each_task_would_copy_is_warned_of():
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, spawn) as pool, pytest.warns(match="paired=True") as caught:
+        ardfds.minimize(drawn, X0, np.random.default_rng(0), budget=4, executor=pool)
+    assert caught[0].filename == __file__
 
 
 def test_workers_may_be_vectorized():

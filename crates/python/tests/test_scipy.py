@@ -41,6 +41,16 @@ def test_a_smaller_tol_goes_further(fun):
     assert tight.fun < loose.fun < 1e-2
 
 
+@pytest.mark.parametrize(
+    ("noise", "options"),
+    [(1, {}), (0, {"width": 64}), (0, {"method": "ardfds", "lipschitz": 2, "batch": 200})],
+)
+def test_tol_is_not_fooled_by_noise_or_by_long_rounds(noise, options):
+    rng, options = np.random.default_rng(0), options | {"maxiter": 2000}
+    result = solve(lambda x: bowl(x) + noise * rng.normal(), np.zeros(3), options, tol=1e-8)
+    assert bowl(result.x) < 0.1
+
+
 def test_both_forms_of_callback():
     points, results = [], []
     first = solve(options={"maxiter": 20}, callback=lambda xk: points.append(xk) or True)

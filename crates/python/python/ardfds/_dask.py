@@ -8,7 +8,6 @@ must not come from a cache.
 import dataclasses
 import itertools
 import time
-import warnings
 from typing import Any
 
 from distributed import Client, Future, wait
@@ -36,6 +35,8 @@ class Cluster:
     def __init__(self, client: Client) -> None:
         if client.asynchronous:
             raise ValueError("executor is an asynchronous Dask client; pass a blocking one")
+        if client.status == "closed":
+            raise ValueError("executor is a Dask client that has been closed")
         self.client = client
         self.objective: Future[Objective] | None = None
         self.point: Future[Base] | None = None
@@ -59,13 +60,11 @@ class Cluster:
         if time.monotonic() - self.refreshed > REFRESH_SECONDS:
             self._refresh()
         submit = self.client.submit
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            if self.objective is None:
-                # The arguments go apart, so that Dask replaces any futures among them.
-                bare = dataclasses.replace(objective, args=())
-                self.objective = submit(ardfds_objective, bare, objective.args, pure=False)
-            self.point = submit(ardfds_point, base, pure=False)
+        if self.objective is None:
+            # The arguments go apart, so that Dask replaces any futures among them.
+            bare = dataclasses.replace(objective, args=())
+            self.objective = submit(ardfds_objective, bare, objective.args, pure=False)
+        self.point = submit(ardfds_point, base, pure=False)
         # Left alone, the scheduler would queue the tasks on the one worker that holds the point.
         slots: list[str | None] = [*self.slots] or [None]
         self.futures = [

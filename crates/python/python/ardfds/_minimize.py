@@ -1,14 +1,13 @@
 """The loop of ask, evaluate and tell."""
 
-from __future__ import annotations
-
 import contextlib
 import dataclasses
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from typing_extensions import Unpack
 
 from ._core import Run
 from ._objective import Objective
@@ -16,9 +15,6 @@ from ._progress import Bar
 from ._result import Result
 from ._settings import Method, Settings, start
 from ._workers import Executor, Workers, busy_width, connect
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 def minimize(
@@ -48,7 +44,7 @@ def minimize(
         The start, of any shape. It is not changed.
     budget
         The most values. With no limit on values, iterations or time, it is 200 for each dimension,
-        from 10,000 to 1,000,000.
+        from 10,000 to 1,000,000, and no less than 200 rounds.
     seed
         With the other settings it fixes every bit of the run. By default one is drawn, and
         reported in `Result.settings`.

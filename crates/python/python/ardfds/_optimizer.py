@@ -1,20 +1,16 @@
 """Ask and tell."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from numpy.typing import ArrayLike
+from typing_extensions import Unpack
 
 from ._core import Run
 from ._numbers import Array, to_values
 from ._objective import stack
 from ._result import Result
 from ._settings import Method, Settings, start
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 class Optimizer:
@@ -67,7 +63,7 @@ class Optimizer:
         return Result(**self._run.report())
 
     def extend(self, budget: float) -> None:
-        """Set a new budget for the whole run. One that ended on a limit of length goes on."""
+        """Between rounds, set a new budget for the whole run. One that had run out goes on."""
         self._run.extend(budget)
 
     def __getstate__(self) -> dict[str, Any]:

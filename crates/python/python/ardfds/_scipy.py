@@ -13,13 +13,11 @@ from numpy.typing import ArrayLike
 from ._minimize import minimize
 from ._numbers import to_value
 from ._result import Result
-from ._settings import NAMES, refuse_unknown
+from ._settings import LOOP_NAMES, NAMES, SCIPY_NAMES, refuse_unknown
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
-OPTIONS = [*NAMES, "paired", "vectorized", "executor", "progress"]
-ALIASES = {"maxiter": "iterations", "maxfev": "budget", "maxfun": "budget", "disp": "progress"}
 STATUS = {"converged": 0, "target": 0, "budget": 1, "iterations": 1, "time": 1, "requested": 99}
 
 
@@ -40,9 +38,10 @@ def scipy_method(
     """Pass this as `method=` to `scipy.optimize.minimize`.
 
     `options` takes the keywords of `ardfds.minimize`, and SciPy's `maxiter`, `maxfev` and `disp`.
-    With `tol`, the run also ends once its value has stayed within `tol` for long: for a third of
-    the run, 20 values a dimension and 200 values, whichever is most. `callback` may have either of
-    SciPy's forms, and ends the run by raising StopIteration. Bounds and constraints are refused.
+    With `tol`, the run also ends once its value has stayed within `tol` for the last half of the
+    run, which must hold 100 rounds and 50 values a dimension. Noise hides that, so a noisy run goes
+    on to its limit. `callback` may have either of SciPy's forms, and ends the run by raising
+    StopIteration. Bounds and constraints are refused.
 
     The result holds the fields of `ardfds.Result` and a `status`: 0 if the run converged or met its
     target or `tol`, 1 if it reached a limit, 2 if it failed, and 99 if the callback ended it.
@@ -66,7 +65,7 @@ def scipy_method(
     result = minimize(fun, x0, args, callback=watcher, **_keywords(options))
     fields = vars(result) | {"status": STATUS.get(result.stop or "", 2)}
     if result.stop == "requested" and plateau is not None and plateau.reached:
-        fields |= {"status": 0, "message": "the value has stopped changing by more than tol"}
+        fields |= {"status": 0, "stop": "tol", "message": "the value has settled to within tol"}
     elif result.stop == "requested":
         fields |= {"success": False, "message": "`callback` raised `StopIteration`."}
     return _as_scipys(fields)
@@ -83,12 +82,12 @@ def _keywords(options: dict[str, Any]) -> dict[str, Any]:
 
     keywords: dict[str, Any] = {}
     for option, value in options.items():
-        name = ALIASES.get(option, option)
-        if value is None:
+        name = SCIPY_NAMES.get(option, option)
+        if value is None or (option in SCIPY_NAMES and value == math.inf):
             continue
         if name in keywords:
             raise ValueError(f"the options give {name} twice, once as {option}")
-        if name in OPTIONS:
+        if name in NAMES + LOOP_NAMES:
             keywords[name] = value
         else:
             # Not an error, since later versions of SciPy may pass more.
@@ -114,13 +113,15 @@ class _Plateau:
         self.tol = to_value(tol)
         if not self.tol >= 0:
             raise ValueError(f"tol must be zero or more, not {tol}")
-        self.since, self.low, self.high = 0, math.inf, -math.inf
+        self.since, self.low, self.high = (0, 0), math.inf, -math.inf
         self.reached = False
 
     def sees(self, result: Result) -> bool:
         self.low, self.high = min(result.fun, self.low), max(result.fun, self.high)
-        if not self.high - self.low <= self.tol:
-            self.since, self.low, self.high = result.nfev, result.fun, result.fun
+        # Under noise `auto` keeps one value until it can prove a gain, which is no plateau.
+        if not (self.high - self.low <= self.tol and result.settings.get("deterministic", True)):
+            self.since, self.low, self.high = (result.nit, result.nfev), result.fun, result.fun
+        rounds, values = result.nit - self.since[0], result.nfev - self.since[1]
         # One round moves along one direction of many, so a short lull means nothing.
-        self.reached = result.nfev - self.since >= max(result.nfev / 3, 20 * result.x.size, 200)
+        self.reached = rounds >= 100 and values >= max(result.nfev / 2, 50 * result.x.size)
         return self.reached

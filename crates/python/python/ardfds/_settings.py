@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from ._core import Run
 from ._numbers import to_array
 
+VECTORS = 9
+
 Method = Literal["auto", "ardfds", "rdfds", "rsgf"]
 
 
@@ -33,23 +35,35 @@ class Settings(TypedDict, total=False):
 NAMES = ["budget", "seed", "method", "width", *Settings.__annotations__]
 
 
+LOOP_NAMES = ["paired", "vectorized", "executor", "callback", "progress"]
+SCIPY_NAMES = {"maxiter": "iterations", "maxfev": "budget", "maxfun": "budget", "disp": "progress"}
+
+
 def refuse_unknown(name: str) -> None:
     if name in ("bounds", "constraints"):
         raise ValueError(
             f"ardfds cannot honour {name}: it solves unconstrained problems. Optimise a "
             "transformed variable, such as the logarithm of a positive one, or add a penalty"
         )
+    if name in LOOP_NAMES:
+        raise TypeError(f"{name} is for minimize; with an Optimizer you call the objective")
     if name not in NAMES:
-        near = difflib.get_close_matches(name, NAMES, 1)
+        known = {known: known for known in NAMES + LOOP_NAMES} | SCIPY_NAMES
+        known["workers"] = "executor"
+        near = [known[match] for match in difflib.get_close_matches(name, known, 1)]
         hint = f"did you mean {near[0]!r}?" if near else f"the settings are {', '.join(NAMES)}"
         raise TypeError(f"unknown setting {name!r}; {hint}")
 
 
 def start(x0: ArrayLike, settings: Mapping[str, Any]) -> Run:
-    for name in settings:
-        refuse_unknown(name)
-    x = to_array("x0", x0)
     given = {name: value for name, value in settings.items() if value is not None}
+    for name, value in given.items():
+        refuse_unknown(name)
+        if isinstance(value, bool):
+            raise TypeError(f"{name} cannot be {value}")
+    x = to_array("x0", x0)
+    # Rust ends the process when memory runs out, so ask first for what the run will need.
+    np.empty((VECTORS, x.size))
     given.setdefault("seed", secrets.randbits(32))
     if "scale" in given:
         scale = to_array("scale", given["scale"])

@@ -1,9 +1,17 @@
 """Sharing a round among the workers of an executor."""
 
+import contextlib
+import io
 import itertools
+import pickle
+import random
 import sys
+import warnings
 from collections.abc import Callable
+from concurrent import futures
 from typing import Any, Protocol
+
+import numpy as np
 
 from ._objective import Base, Objective, Query
 
@@ -56,6 +64,28 @@ def _task(objective: Objective, base: Base, queries: list[Query], _ticket: int) 
     return objective.around(base, queries)
 
 
+def _warn_of_generators(objective: Objective) -> None:
+    """Each task gets a copy of the objective, so a generator in it would repeat the same draws."""
+    found: list[str] = []
+
+    class Search(pickle.Pickler):
+        def persistent_id(self, part: object) -> str | None:
+            if isinstance(part, np.random.Generator | np.random.RandomState | random.Random):
+                found.append(type(part).__name__)
+            return "skipped" if found or isinstance(part, np.ndarray) else None
+
+    # If it cannot be pickled, the pool will say so, or has no need to.
+    with contextlib.suppress(Exception):
+        Search(io.BytesIO()).dump((objective.fun, objective.args))
+    if found and not objective.paired:
+        warnings.warn(
+            f"the objective holds a {found[0]}, and a process pool copies it afresh for each task, "
+            "so every value gets the same draws: pass paired=True and draw from the seed",
+            RuntimeWarning,
+            stacklevel=5,
+        )
+
+
 class Pool:
     """Anything with `submit`."""
 
@@ -70,11 +100,17 @@ class Pool:
         return count if isinstance(count, int) and count > 0 else None
 
     def evaluate(self, objective: Objective, base: Base, queries: list[Query]) -> list[float]:
+        if not self.futures and not isinstance(self.executor, futures.ThreadPoolExecutor):
+            _warn_of_generators(objective)
         self.futures = []
         # A few tasks for each worker even out values that take unequal times.
         for part in share(queries, 4 * (self.count() or len(queries))):
             ticket = next(self.tickets)
             self.futures.append(self.executor.submit(_task, objective, base, part, ticket))
+        if isinstance(self.futures[0], futures.Future):
+            # The first to fail need not wait for the others.
+            for future in futures.as_completed(self.futures):
+                future.result()
         return [value for future in self.futures for value in future.result()]
 
     def close(self) -> None:

@@ -107,7 +107,7 @@ DIAGONAL = [1.0] if len(x0) > 200 else [0.0, 1.0]
 # Each setting's candidates. The first is used until that setting's turn comes.
 PEERS: dict[str, tuple[Callable[..., None], dict[str, list[float]]]] = {
     "L-BFGS-B": (lbfgsb, {"step": [1e-8, 1e-6, 1e-4, 1e-2, 1e-1], "samples": [1, 8, 64]}),
-    "SPSA": (spsa, {"a": [1e-4, 1e-3, 1e-2, 1e-1, 1, 10, 100], "c": [1e-1, 1e-3, 1]}),
+    "SPSA": (spsa, {"a": [10.0**k for k in range(-6, 4)], "c": [1e-1, 1e-3, 1]}),
     "CMA-ES": (cma_es, {"sigma": [1, 1e-1, 1e-2], "population": [1, 8], "diagonal": DIAGONAL}),
     "NGOpt": (ngopt, {"sigma": [1, 1e-1]}),
 }

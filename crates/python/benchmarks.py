@@ -57,7 +57,7 @@ class Benchmarks(contextlib.ExitStack):
     def sleep(self, workers: str, kind: str) -> float:
         """The time for a value over a whole run at the default width, its calibration included."""
         client = self.cluster(int(workers)) if int(workers) else None
-        noise, budget = float(kind == "noisy"), 400 if client else 10
+        noise, budget = float(kind == "noisy"), 640 if client else 10
         start = time.perf_counter()
         result = ardfds.minimize(
             sleepy, np.ones(DIM), noise, budget=budget, seed=0, paired=True, executor=client

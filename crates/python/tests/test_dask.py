@@ -45,7 +45,7 @@ def test_every_worker_gets_its_share(client, tmp_path):
 
     result = ardfds.minimize(fun, X0, budget=120, executor=client, seed=0)
     calls = collections.Counter((tmp_path / "calls").read_text().split())
-    assert (calls.total(), len(calls), result.settings["width"]) == (result.nfev, 3, 3)
+    assert (calls.total(), len(calls), result.settings["width"]) == (result.nfev, 3, 6)
 
 
 def test_the_objective_goes_once_the_point_once_a_round_and_tasks_carry_seeds(client, monkeypatch):

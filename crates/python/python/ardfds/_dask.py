@@ -49,12 +49,15 @@ class Cluster:
         self.slots = [slot for turn in itertools.zip_longest(*threads) for slot in turn if slot]
         self.refreshed = time.monotonic()
 
-    def count(self) -> int | None:
+    def busy_width(self, dim: int) -> int:
         if not self.slots:
             # A cluster that is starting, or scales on demand, has workers once a task has run.
             wait(self.client.submit(int, pure=False))
             self._refresh()
-        return len(self.slots) or None
+        # Several values a task spread the scheduler's delay. That is free while the directions are
+        # fewer than the dimensions.
+        threads = max(len(self.slots), 1)
+        return 2 * threads if 2 * threads <= dim else threads
 
     def evaluate(self, objective: Objective, base: Base, queries: list[Query]) -> list[float]:
         if time.monotonic() - self.refreshed > REFRESH_SECONDS:

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import numbers
 from collections.abc import Callable
 from typing import Any
 
@@ -10,11 +11,12 @@ from numpy.typing import ArrayLike
 from typing_extensions import Unpack
 
 from ._core import Run
+from ._numbers import to_array
 from ._objective import Objective
 from ._progress import Bar
 from ._result import Result
 from ._settings import Method, Settings, start
-from ._workers import Executor, Workers, busy_width, connect
+from ._workers import Executor, Workers, connect
 
 
 def minimize(
@@ -87,8 +89,8 @@ def minimize(
         workers = None
         if executor is not None:
             workers = stack.enter_context(contextlib.closing(connect(executor)))
-            if method == "auto" and width is None and (count := workers.count()):
-                width = busy_width(count)
+            if method == "auto" and width is None:
+                width = _affordable(workers.busy_width(to_array("x0", x0).size), budget)
         run = start(x0, dict(settings, budget=budget, seed=seed, method=method, width=width))
         bar = stack.enter_context(contextlib.closing(Bar(run))) if progress else None
         try:
@@ -98,6 +100,13 @@ def minimize(
             vars(error)["ardfds_result"] = _cut_short(run, error)
             raise
     return Result(**run.report())
+
+
+def _affordable(width: int, budget: object) -> int:
+    """Busy workers are no use if the budget is gone in a handful of rounds."""
+    if isinstance(budget, numbers.Real) and 0 < float(budget) < 100 * width:
+        return min(width, max(16, int(float(budget)) // 100))
+    return width
 
 
 def _drive(

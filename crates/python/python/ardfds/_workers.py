@@ -22,8 +22,8 @@ class Executor(Protocol):
 
 
 class Workers(Protocol):
-    def count(self) -> int | None:
-        """How many values can be computed at once, if that is known."""
+    def busy_width(self, dim: int) -> int:
+        """The directions a round, of two values each, that keep every worker busy."""
 
     def evaluate(self, objective: Objective, base: Base, queries: list[Query]) -> list[float]:
         """The value of each query, in order."""
@@ -45,11 +45,6 @@ def connect(executor: Executor) -> Workers:
 
         return Cluster(executor)
     return Pool(executor)
-
-
-def busy_width(workers: int) -> int:
-    """The fewest directions, of two values each, that share out evenly."""
-    return workers // 2 if workers % 2 == 0 else workers
 
 
 def share(queries: list[Query], tasks: int) -> list[list[Query]]:
@@ -91,20 +86,22 @@ class Pool:
 
     def __init__(self, executor: Executor) -> None:
         self.executor = executor
+        # The standard pools have no public way to tell.
+        size = getattr(executor, "_max_workers", None)
+        self.size = size if isinstance(size, int) else None
         self.tickets = itertools.count()
         self.futures: list[Any] = []
 
-    def count(self) -> int | None:
-        # The standard pools have no public way to tell.
-        count = getattr(self.executor, "_max_workers", None)
-        return count if isinstance(count, int) and count > 0 else None
+    def busy_width(self, dim: int) -> int:
+        size = self.size or 2
+        return size // 2 if size % 2 == 0 else size
 
     def evaluate(self, objective: Objective, base: Base, queries: list[Query]) -> list[float]:
         if not self.futures and not isinstance(self.executor, futures.ThreadPoolExecutor):
             _warn_of_generators(objective)
         self.futures = []
         # A few tasks for each worker even out values that take unequal times.
-        for part in share(queries, 4 * (self.count() or len(queries))):
+        for part in share(queries, 4 * (self.size or len(queries))):
             ticket = next(self.tickets)
             self.futures.append(self.executor.submit(_task, objective, base, part, ticket))
         if isinstance(self.futures[0], futures.Future):

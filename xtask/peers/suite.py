@@ -126,13 +126,14 @@ def attempt(settings: dict[str, float]) -> tuple[float, int | None]:
 def main() -> None:
     candidates = PEERS[task["peer"]][1]
     best = {name: values[0] for name, values in candidates.items()}
-    least = attempt(best)
-    for name, values in candidates.items():
-        for value in values[1:]:
-            settings = best | {name: value}
-            result = attempt(settings)
-            if result[0] < least[0]:
-                best, least = settings, result
+    least, tried = attempt(best), [best]
+    # The best value of one setting depends on the others, so go round twice.
+    for name in [*candidates] * 2:
+        for value in candidates[name]:
+            if (settings := best | {name: value}) not in tried:
+                tried.append(settings)
+                if (result := attempt(settings))[0] < least[0]:
+                    best, least = settings, result
     words = ", ".join(f"{name} {value:g}" for name, value in best.items())
     report = {"gap": min(least[0], sys.float_info.max), "cut_at": least[1], "settings": words}
     requests.write(struct.pack("=q", DONE) + json.dumps(report).encode() + b"\n")

@@ -1,6 +1,6 @@
 use crate::{Direction, Norm, kernels};
 
-/// A distribution of directions e with E[eeᵀ] = I/n.
+/// A distribution of directions e with E eeᵀ = I/n.
 ///
 /// The convergence theorems also need ‖e‖₂ = 1 and the two inequalities under [`rho`](Self::rho).
 ///

@@ -78,7 +78,7 @@ fn jumps_are_rough_but_kinks_and_wells_are_not() {
         let queries = Survey::queries(1.0, &mut Seeds::new(0));
         Survey::read(1.0, queries.map(|query| f(query.offset))).roughness
     };
-    assert!(roughness(|x| 5.0 * x + f64::from(x > 0.2)) > 0.3);
+    assert!(roughness(|x| 5.0 * x - f64::from(x > 0.2)) > 0.3);
     assert!(roughness(|x| 0.1 * (x - 0.2).abs()) < 1e-15);
     assert_eq!(roughness(|x| -(-9.0 * x * x).exp()), 0.0);
 }

@@ -27,8 +27,8 @@ def ardfds_point(base: Base) -> Base:
     return base
 
 
-def ardfds_values(objective: Objective, base: Base, queries: tuple[Query, ...]) -> list[float]:
-    return objective.around(base, list(queries))
+def ardfds_values(objective: Objective, base: Base, queries: list[Query]) -> list[float]:
+    return objective.around(base, queries)
 
 
 class Cluster:
@@ -75,7 +75,7 @@ class Cluster:
                 ardfds_values,
                 self.objective,
                 self.point,
-                tuple(part),
+                part,
                 pure=False,
                 workers=slot,
                 allow_other_workers=slot is not None,

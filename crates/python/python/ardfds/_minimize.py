@@ -90,7 +90,8 @@ def minimize(
         if executor is not None:
             workers = stack.enter_context(contextlib.closing(connect(executor)))
             if method == "auto" and width is None:
-                width = _affordable(workers.busy_width(to_array("x0", x0).size), budget)
+                x0 = to_array("x0", x0)
+                width = _affordable(workers.busy_width(x0.size), budget)
         run = start(x0, dict(settings, budget=budget, seed=seed, method=method, width=width))
         bar = stack.enter_context(contextlib.closing(Bar(run))) if progress else None
         try:

@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from typing import Any, SupportsFloat
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +11,7 @@ Array = NDArray[np.float64]
 
 
 def to_array(name: str, given: ArrayLike) -> Array:
-    """A copy in doubles. NumPy alone would parse text and drop imaginary parts and masks."""
+    """Contiguous doubles. NumPy alone would parse text and drop imaginary parts and masks."""
     try:
         array = np.asarray(given)
         if array.dtype.kind == "O":
@@ -20,7 +20,7 @@ def to_array(name: str, given: ArrayLike) -> Array:
         raise TypeError(f"{name} must be an array of real numbers: {error}") from None
     if array.dtype.kind not in "biuf" or np.ma.is_masked(given):
         raise TypeError(f"{name} must be an array of real numbers, not {reprlib.repr(given)}")
-    return np.array(array, dtype=np.float64, order="C")
+    return np.require(array, np.float64, ["C", "A"])
 
 
 def to_value(value: Any) -> float:
@@ -35,8 +35,7 @@ def to_value(value: Any) -> float:
         item = math.nan if np.ma.is_masked(item) else item.item()
     if not hasattr(item, "__float__") or isinstance(item, complex):
         raise TypeError(f"a value must be a real number, not {reprlib.repr(value)}")
-    number: SupportsFloat = item
-    return float(number)
+    return float(item)
 
 
 def to_values(values: Any) -> list[float]:

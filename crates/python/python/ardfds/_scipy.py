@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ._minimize import minimize
 from ._numbers import to_value
 from ._result import Result
-from ._settings import LOOP_NAMES, NAMES, SCIPY_NAMES, refuse_unknown
+from ._settings import LOOP_NAMES, NAMES, SCIPY_NAMES, refuse_constraint
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -47,9 +47,9 @@ def scipy_method(
     target or `tol`, 1 if it reached a limit, 2 if it failed, and 99 if the callback ended it.
     """
     if bounds is not None:
-        refuse_unknown("bounds")
+        refuse_constraint("bounds")
     if constraints is not None and not (isinstance(constraints, list | tuple) and not constraints):
-        refuse_unknown("constraints")
+        refuse_constraint("constraints")
     for name, derivative in [("jac", jac), ("hess", hess), ("hessp", hessp)]:
         if derivative is not None:
             warnings.warn(f"ardfds uses values only, not {name}", RuntimeWarning, stacklevel=3)

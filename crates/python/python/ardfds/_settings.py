@@ -3,7 +3,7 @@
 import difflib
 import secrets
 from collections.abc import Mapping
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NoReturn, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,18 +33,20 @@ class Settings(TypedDict, total=False):
 
 
 NAMES = ["budget", "seed", "method", "width", *Settings.__annotations__]
-
-
 LOOP_NAMES = ["paired", "vectorized", "executor", "callback", "progress"]
 SCIPY_NAMES = {"maxiter": "iterations", "maxfev": "budget", "maxfun": "budget", "disp": "progress"}
 
 
-def refuse_unknown(name: str) -> None:
+def refuse_constraint(name: str) -> NoReturn:
+    raise ValueError(
+        f"ardfds cannot honour {name}: it solves unconstrained problems. Optimise a "
+        "transformed variable, such as the logarithm of a positive one, or add a penalty"
+    )
+
+
+def _refuse_unknown(name: str) -> None:
     if name in ("bounds", "constraints"):
-        raise ValueError(
-            f"ardfds cannot honour {name}: it solves unconstrained problems. Optimise a "
-            "transformed variable, such as the logarithm of a positive one, or add a penalty"
-        )
+        refuse_constraint(name)
     if name in LOOP_NAMES:
         raise TypeError(f"{name} is for minimize; with an Optimizer you call the objective")
     if name not in NAMES:
@@ -58,7 +60,7 @@ def refuse_unknown(name: str) -> None:
 def start(x0: ArrayLike, settings: Mapping[str, Any]) -> Run:
     given = {name: value for name, value in settings.items() if value is not None}
     for name, value in given.items():
-        refuse_unknown(name)
+        _refuse_unknown(name)
         if isinstance(value, bool):
             raise TypeError(f"{name} cannot be {value}")
     x = to_array("x0", x0)

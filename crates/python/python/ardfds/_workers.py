@@ -61,6 +61,8 @@ def _task(objective: Objective, base: Base, queries: list[Query], _ticket: int) 
 
 def _warn_of_generators(objective: Objective) -> None:
     """Each task gets a copy of the objective, so a generator in it would repeat the same draws."""
+    if objective.paired:
+        return
     found: list[str] = []
 
     class Search(pickle.Pickler):
@@ -72,7 +74,7 @@ def _warn_of_generators(objective: Objective) -> None:
     # If it cannot be pickled, the pool will say so, or has no need to.
     with contextlib.suppress(Exception):
         Search(io.BytesIO()).dump((objective.fun, objective.args))
-    if found and not objective.paired:
+    if found:
         warnings.warn(
             f"the objective holds a {found[0]}, and a process pool copies it afresh for each task, "
             "so every value gets the same draws: pass paired=True and draw from the seed",

@@ -11,7 +11,7 @@ mod plot;
 mod program;
 mod progress;
 mod report;
-mod session;
+mod run;
 mod signals;
 mod trace;
 
@@ -26,8 +26,8 @@ const BAD_INPUT: u8 = 2;
 
 fn main() -> ExitCode {
     let result = match Command::parse() {
-        Command::Run(run) => session::start(&run),
-        Command::Resume(resume) => session::resume(&resume),
+        Command::Run(args) => run::start(&args),
+        Command::Resume(args) => run::resume(&args),
         Command::Plan(plan) => plan::print(&plan).map(|()| ExitCode::SUCCESS),
         Command::Completions { shell } => {
             // Into memory first, because the generator panics on a closed pipe.

@@ -39,6 +39,7 @@ mod workers;
 
 pub use batch::{Batch, Query, Scratch};
 pub use difference::{Difference, Estimator, MAX_BATCH};
+#[doc(hidden)]
 pub use mean::Mean;
 pub use oracle::{FromFn, IntoValue, Oracle, from_fn, from_seeded_fn};
 pub use seeds::Seeds;

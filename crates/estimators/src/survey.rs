@@ -24,8 +24,6 @@ const NEAR: f64 = 1.0 / 4096.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Survey {
-    /// The value at the point.
-    pub value: f64,
     /// The central difference over ±t.
     pub slope: f64,
     /// The second difference over ±t, divided by t².
@@ -84,7 +82,6 @@ impl Survey {
             ((near - predicted).abs() - doubt).max(0.0) / 2f64.sqrt()
         };
         Self {
-            value,
             slope: odd / (2.0 * t),
             curvature: even / t / t,
             inner_curvature: 4.0 * inner_even / t / t,

@@ -40,7 +40,7 @@ fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
     let other = |given: bool, is_autos: bool| given && !(method == Method::Auto && is_autos);
     let Settings { directions, exponent, center, .. } = *settings;
     let takers = [
-        ("norm", other(settings.norm.is_some(), true), MIRROR),
+        ("norm", settings.norm.is_some(), &[Method::Auto, Method::Ardfds, Method::Rdfds][..]),
         ("directions", other(directions.is_some(), directions == Some(Directions::Signs)), MIRROR),
         ("exponent", other(exponent.is_some(), exponent == Some(Exponent::Integer)), MIRROR),
         ("center", other(center.is_some(), center == Some(Center::Start)), MIRROR),

@@ -22,11 +22,17 @@
 //! The `serde` feature makes every type serialisable.
 
 mod direction;
+mod fold;
 #[doc(hidden)]
 pub mod kernels;
 mod law;
+mod metric;
 mod norm;
 
 pub use direction::Direction;
+// These follow the needs of `auto`, and may change with them.
+#[doc(hidden)]
+pub use {fold::Fold, fold::power_of_two, metric::Metric, metric::mix};
+
 pub use law::{DirectionLaw, Directions};
 pub use norm::{Norm, NormError};

@@ -8,6 +8,25 @@ pub fn axpy(y: &mut [f64], a: f64, x: &[f64]) {
     for_blocks!(n, |b| b.add_to(&mut y[..n], b.load(&x[..n]) * a));
 }
 
+/// yᵢ ← yᵢ + aᵢxᵢ.
+pub(crate) fn add_product(y: &mut [f64], a: &[f64], x: &[f64]) {
+    let n = y.len().min(a.len()).min(x.len());
+    for_blocks!(n, |b| b.add_to(&mut y[..n], b.load(&a[..n]) * b.load(&x[..n])));
+}
+
+/// y ← y + Ax, for a square A whose `columns` lie one after another.
+pub(crate) fn add_columns(y: &mut [f64], columns: &[f64], x: &[f64]) {
+    let n = y.len().min(x.len());
+    for_blocks!(n, |b| {
+        // Summed apart from y, so that small terms are not rounded away one by one.
+        let mut sum = b.splat(0.0);
+        for (column, &x) in columns.chunks_exact(n).zip(x) {
+            sum += b.load(column) * x;
+        }
+        b.add_to(&mut y[..n], sum);
+    });
+}
+
 /// y ← y + weight·(x − y).
 pub fn approach(y: &mut [f64], weight: f64, x: &[f64]) {
     let n = y.len().min(x.len());

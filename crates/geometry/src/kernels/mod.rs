@@ -7,6 +7,7 @@
 #[macro_use]
 mod block;
 mod elementary;
+mod fold;
 mod linear;
 mod normal;
 mod power;
@@ -15,7 +16,9 @@ mod vector;
 mod width;
 
 pub use elementary::softplus_sum;
+pub(crate) use fold::{Edges, fold};
 pub use linear::{Blend, advance, approach, axpy, blend, dot, dot_direction, max_abs};
+pub(crate) use linear::{add_columns, add_product};
 pub use linear::{offset, squared_distance, weighted_squares};
 pub(crate) use normal::{NORMAL_BLOCK, fill_normal};
 pub use power::{advance_and_power, power_sum, signed_power};

@@ -1,5 +1,5 @@
 use ardfds_geometry::kernels::{self, Vector};
-use ardfds_geometry::{Direction, DirectionLaw};
+use ardfds_geometry::{Direction, DirectionLaw, Directions, Fold, Metric};
 
 use crate::Oracle;
 
@@ -40,16 +40,33 @@ type Place = (u64, f64);
 #[derive(Clone, Copy)]
 pub struct Batch<'a> {
     base: &'a [f64],
-    law: &'a dyn DirectionLaw,
+    along: Along<'a>,
     queries: &'a [Query],
     lent: Option<(Place, &'a [f64])>,
     scale: Option<&'a [f64]>,
+    fold: Option<&'a Fold>,
+}
+
+/// What a query's `direction` names.
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub enum Along<'a> {
+    /// A draw from this law.
+    Law(&'a dyn DirectionLaw),
+    /// Signs in the coordinates v of the point origin + Av. The base is a v too.
+    Mapped { origin: &'a [f64], metric: &'a Metric },
+    /// A column of this metric.
+    Columns(&'a Metric),
+    /// Nothing: every query lies along this vector.
+    Line(&'a [f64]),
 }
 
 /// Room for the points that a [`Batch`] builds. Keep it between rounds: it allocates only once.
 #[derive(Clone, Debug, Default)]
 pub struct Scratch {
     direction: Option<Direction>,
+    /// A point before its metric is applied.
+    unmapped: Vector,
     points: [Vector; 2],
 }
 
@@ -64,7 +81,28 @@ impl<'a> Batch<'a> {
     /// The batch of `queries` around `base`, with directions drawn from `law`.
     #[inline]
     pub fn new(base: &'a [f64], law: &'a dyn DirectionLaw, queries: &'a [Query]) -> Self {
-        Self { base, law, queries, lent: None, scale: None }
+        Self::along(base, Along::Law(law), queries)
+    }
+
+    /// The batch of `queries` around `base`, in directions of any kind.
+    #[doc(hidden)]
+    #[inline]
+    pub fn along(base: &'a [f64], along: Along<'a>, queries: &'a [Query]) -> Self {
+        Self { base, along, queries, lent: None, scale: None, fold: None }
+    }
+
+    /// Folds every point into a box, after any scale.
+    #[doc(hidden)]
+    #[inline]
+    #[must_use]
+    pub fn with_fold(self, fold: Option<&'a Fold>) -> Self {
+        Self { fold, ..self }
+    }
+
+    /// What a remote worker needs beside the base and the scale.
+    #[doc(hidden)]
+    pub fn recipe(&self) -> (Along<'a>, Option<&'a Fold>) {
+        (self.along, self.fold)
     }
 
     /// Lends the point base + `offset`·e(`direction`), which a solver has built in passing, so that
@@ -89,7 +127,8 @@ impl<'a> Batch<'a> {
         Self { queries, ..self }
     }
 
-    /// The point that the queries lie around, before any scale.
+    /// The point that the queries lie around, in the solver's own coordinates. Only
+    /// [`point`](Self::point) gives the objective's.
     pub fn base(&self) -> &'a [f64] {
         self.base
     }
@@ -107,8 +146,8 @@ impl<'a> Batch<'a> {
 
     /// The point at which `query` wants a value.
     pub fn point<'s>(&'s self, query: Query, scratch: &'s mut Scratch) -> &'s [f64] {
-        let [room, _] = &mut scratch.points;
-        self.at_hand(query).unwrap_or_else(|| self.build(query, &mut scratch.direction, room))
+        let Scratch { direction, unmapped, points: [room, _] } = scratch;
+        self.at_hand(query).unwrap_or_else(|| self.build(query, (direction, unmapped), room))
     }
 
     /// The default [`Oracle::batch`]: neighbours that share a sample go to [`Oracle::pair`].
@@ -119,20 +158,20 @@ impl<'a> Batch<'a> {
         scratch: &mut Scratch,
         values: &mut [f64],
     ) -> Result<(), O::Error> {
-        let Scratch { direction, points: [first, second] } = scratch;
+        let Scratch { direction, unmapped, points: [first, second] } = scratch;
         let mut wanted = self.queries.iter().zip(values).peekable();
         while let Some((&query, value)) = wanted.next() {
             let at_hand = self.at_hand(query);
             let may_pair = at_hand.is_some() || self.base.len() < LARGE;
             let (point, room) = match at_hand {
                 Some(point) => (point, &mut *first),
-                None => (self.build(query, direction, first), &mut *second),
+                None => (self.build(query, (direction, unmapped), first), &mut *second),
             };
             match wanted.next_if(|(next, _)| may_pair && next.sample == query.sample) {
                 Some((&partner, other)) => {
                     let partner = self
                         .at_hand(partner)
-                        .unwrap_or_else(|| self.build(partner, direction, room));
+                        .unwrap_or_else(|| self.build(partner, (direction, unmapped), room));
                     [*value, *other] = oracle.pair([point, partner], query.sample)?;
                 }
                 None => *value = oracle.value(point, query.sample)?,
@@ -150,26 +189,59 @@ impl<'a> Batch<'a> {
 
     #[inline]
     fn at_hand(&self, query: Query) -> Option<&'a [f64]> {
-        self.known(query).filter(|_| self.scale.is_none())
+        let mapped = matches!(self.along, Along::Mapped { .. });
+        self.known(query).filter(|_| self.scale.is_none() && self.fold.is_none() && !mapped)
     }
 
     fn build<'s>(
         &self,
         query: Query,
-        direction: &mut Option<Direction>,
+        (direction, unmapped): (&mut Option<Direction>, &mut Vector),
         room: &'s mut Vector,
     ) -> &'s [f64] {
-        let point = room.sized(self.base.len());
+        let dim = self.base.len();
+        let whole = room.sized(self.fold.map_or(dim, Fold::dim));
+        let point = &mut whole[..dim];
+        match self.along {
+            Along::Law(law) => self.offset(query, law, direction, point),
+            Along::Mapped { origin, metric } => {
+                self.offset(query, &Directions::Signs, direction, unmapped.sized(dim));
+                point.copy_from_slice(origin);
+                metric.add_image(unmapped, point);
+            }
+            Along::Columns(metric) => {
+                point.copy_from_slice(self.base);
+                metric.add_column((query.direction % dim as u64) as usize, query.offset, point);
+            }
+            Along::Line(way) => {
+                point.copy_from_slice(self.base);
+                kernels::axpy(point, query.offset, way);
+            }
+        }
+        point.iter_mut().zip(self.scale.unwrap_or_default()).for_each(|(x, scale)| *x *= scale);
+        if let Some(fold) = self.fold {
+            fold.apply(whole);
+        }
+        whole
+    }
+
+    /// Writes base + offset·e, for the query's draw e from `law`.
+    #[inline]
+    fn offset(
+        &self,
+        query: Query,
+        law: &dyn DirectionLaw,
+        direction: &mut Option<Direction>,
+        point: &mut [f64],
+    ) {
         if let Some(known) = self.known(query) {
             point.iter_mut().zip(known).for_each(|(x, known)| *x = *known);
         } else {
             direction.take_if(|direction| direction.dim() != point.len());
             let direction = direction.get_or_insert_with(|| Direction::new(point.len()));
-            self.law.sample(query.direction, direction);
+            law.sample(query.direction, direction);
             kernels::offset(point, self.base, query.offset, direction);
         }
-        point.iter_mut().zip(self.scale.unwrap_or_default()).for_each(|(x, scale)| *x *= scale);
-        point
     }
 }
 

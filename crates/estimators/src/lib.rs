@@ -32,8 +32,10 @@ mod batch;
 mod difference;
 mod mean;
 mod oracle;
+mod poll;
 mod seeds;
 mod survey;
+mod values;
 #[cfg(feature = "rayon")]
 mod workers;
 
@@ -43,11 +45,14 @@ pub use difference::{Difference, Estimator, MAX_BATCH};
 pub use mean::Mean;
 pub use oracle::{FromFn, IntoValue, Oracle, from_fn, from_seeded_fn};
 pub use seeds::Seeds;
-// Its probes follow the needs of `auto`, and may change with them.
-#[doc(hidden)]
-pub use survey::Survey;
+// These follow the needs of `auto`, and may change with them.
 #[cfg(feature = "rayon")]
 pub use workers::{MAX_WORKERS, Workers};
+#[doc(hidden)]
+pub use {
+    batch::Along, mean::median, poll::Poll, poll::Reading, survey::Survey, values::Findings,
+    values::Values, values::quantum,
+};
 
 /// A setting that this crate cannot honour.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

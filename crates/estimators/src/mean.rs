@@ -45,3 +45,14 @@ impl FromIterator<f64> for Mean {
         mean
     }
 }
+
+/// The lower median, or 0 of nothing.
+///
+/// ```
+/// assert_eq!(ardfds_estimators::median([4.0, 1e10, 1.0, 2.0]), 2.0);
+/// ```
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    values.get(values.len().saturating_sub(1) / 2).copied().unwrap_or(0.0)
+}

@@ -36,6 +36,8 @@ pub struct Survey {
     pub slope_noise: f64,
     /// The noise in a value that sharing a sample does not cancel, rounding included.
     pub noise: f64,
+    /// The noise in a value from one sample to another.
+    pub spread: f64,
     /// The size of any jumps or ripples between the probes, which the nearest one misses.
     pub roughness: f64,
     /// Whether the values are so coarsely rounded that the nearest probe changed nothing.
@@ -88,6 +90,7 @@ impl Survey {
             slope_bias: third / (2.0 * t),
             slope_noise: (odd - (other_up - other_down)) / (8f64.sqrt() * t),
             noise: noise.max(value.abs() * f64::EPSILON / 4.0),
+            spread: ((up - other_up).powi(2) + (down - other_down).powi(2)).sqrt() / 2.0,
             roughness: scatter.min(zigzag),
             rounded,
             resolution: gaps.filter(|&gap| gap > 0.0).fold(f64::MAX, f64::min),

@@ -1,13 +1,15 @@
 //! A run as a Python object. `_core.pyi` describes its methods.
 
+use ardfds_geometry::Fold;
 use ardfds_solvers::{Batch, Directions, Error, Method, Scratch, Stop, checkpoint};
-use numpy::{PyArray1, PyReadonlyArray1};
+use numpy::PyReadonlyArray1;
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use pythonize::pythonize;
 use serde::{Deserialize, Serialize};
 
+use crate::points::Vectors;
 use crate::{points, settings, value_error};
 
 /// The names of the serialised fields are part of the pickle format.
@@ -59,9 +61,18 @@ impl Run {
         points::array(py, batch.point(*query, &mut self.scratch), &self.shape)
     }
 
-    fn base<'py>(&mut self, py: Python<'py>) -> PyResult<(Bound<'py, PyArray1<f64>>, bool)> {
+    fn base<'py>(
+        &mut self,
+        py: Python<'py>,
+    ) -> PyResult<Option<(&'static str, Vectors<'py>, bool)>> {
         let batch = open_round(&mut self.run)?;
-        Ok((PyArray1::from_slice(py, batch.base()), batch.scale().is_some()))
+        let framed = batch.scale().is_some() || batch.recipe().1.is_some();
+        Ok(points::recipe(&batch).map(|(kind, all)| (kind, points::vectors(py, all), framed)))
+    }
+
+    fn frame<'py>(&self, py: Python<'py>) -> (Vectors<'py>, Vectors<'py>) {
+        let (scale, fold) = self.run.solver().frame();
+        (points::vectors(py, scale), points::vectors(py, fold.into_iter().flat_map(Fold::parts)))
     }
 
     fn queries(&mut self) -> PyResult<Vec<(u64, f64, u64)>> {
@@ -105,9 +116,9 @@ impl Run {
         report.set_item("seconds", outcome.seconds)?;
         report.set_item("success", stop.is_some_and(|stop| !stop.is_failure()))?;
         report.set_item("stop", pythonize(py, &stop)?)?;
-        report
-            .set_item("message", stop.map_or("the run has not ended".into(), |s| s.to_string()))?;
-        report.set_item("notes", PyTuple::new(py, self.run.caveats())?)?;
+        let message = if ended { outcome.message() } else { "the run has not ended".into() };
+        report.set_item("message", message)?;
+        report.set_item("notes", PyTuple::new(py, self.run.notes())?)?;
         report.set_item("settings", self.settings(py)?)?;
         Ok(report)
     }

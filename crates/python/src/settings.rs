@@ -39,6 +39,14 @@ impl Given<'_> {
         depythonize(&self.value).map_err(|error| value_error(format!("{}: {error}", self.name)))
     }
 
+    fn vector(&self) -> PyResult<Vec<f64>> {
+        Ok(self.value.extract::<PyReadonlyArray1<f64>>()?.to_vec()?)
+    }
+
+    fn names(&self) -> PyResult<Vec<String>> {
+        self.value.extract().map_err(|_| PyTypeError::new_err(self.must_be("a list of strings")))
+    }
+
     fn set(&self, settings: Settings) -> PyResult<Settings> {
         Ok(match self.name.as_str() {
             "method" => settings.method(self.choice()?),
@@ -57,7 +65,12 @@ impl Given<'_> {
             "step_scale" => settings.step_scale(self.number()?),
             "iterate" => settings.iterate(self.choice()?),
             "width" => settings.width(self.count()?),
-            "scale" => settings.scale(self.value.extract::<PyReadonlyArray1<f64>>()?.to_vec()?),
+            "scale" => settings.scale(self.vector()?),
+            "radius" => settings.radius(self.number()?),
+            "lower" => settings.lower(self.vector()?),
+            "upper" => settings.upper(self.vector()?),
+            "maximize" => settings.maximize(self.value.extract()?),
+            "names" => settings.names(self.names()?),
             name => return Err(PyValueError::new_err(format!("unknown setting {name}"))),
         })
     }
@@ -76,16 +89,23 @@ pub fn budget(value: Bound<'_, PyAny>) -> PyResult<u64> {
 /// Everything given, defaulted or calibrated, under the command line's names.
 pub fn describe<'py>(py: Python<'py>, run: &Run, shape: &[usize]) -> PyResult<Bound<'py, PyDict>> {
     let (mut settings, described) = (run.settings(), PyDict::new(py));
-    let scale = settings.scale.take();
-    for part in [pythonize(py, &settings)?, pythonize(py, &run.solver().calibration())?] {
+    let vectors = [
+        ("scale", settings.scale.take()),
+        ("lower", settings.lower.take()),
+        ("upper", settings.upper.take()),
+    ];
+    // What was given comes last, and so stands.
+    for part in [pythonize(py, &run.solver().calibration())?, pythonize(py, &settings)?] {
         for (name, value) in part.cast::<PyDict>().into_iter().flatten() {
             if !value.is_none() {
                 described.set_item(name, value)?;
             }
         }
     }
-    if let Some(scale) = scale {
-        described.set_item("scale", points::array(py, &scale, shape)?)?;
+    for (name, vector) in vectors {
+        if let Some(vector) = vector {
+            described.set_item(name, points::array(py, &vector, shape)?)?;
+        }
     }
     Ok(described)
 }

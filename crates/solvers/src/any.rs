@@ -1,8 +1,11 @@
 //! From [`Settings`] to the solver that they describe.
 
+use ardfds_geometry::Fold;
+
+use crate::auto::Start;
 use crate::error::{check_start, require};
 use crate::{Ardfds, Batch, Center, Difference, Directions, Error, Iterate, Method, Norm, Rdfds};
-use crate::{Auto, Calibration, Exponent, Rsgf, Run, Settings, Setup, Solver, Stop};
+use crate::{Auto, Calibration, Exponent, Rsgf, Run, Settings, Setup, Solver, Stop, Warning};
 
 /// Whichever built-in solver some [`Settings`] chose.
 #[derive(Clone, Debug)]
@@ -30,12 +33,27 @@ impl AnySolver {
         let inner = build(&mut settings, x0)?;
         Ok(Self { settings, inner })
     }
+
+    /// The scale and the fold that the search's batches apply, for a remote worker to keep.
+    #[doc(hidden)]
+    pub fn frame(&self) -> (Option<&[f64]>, Option<&Fold>) {
+        match &self.inner {
+            Inner::Auto(auto) => auto.frame(),
+            _ => (None, None),
+        }
+    }
 }
 
 fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
     const MIRROR: &[Method] = &[Method::Ardfds, Method::Rdfds];
     const PUBLISHED: &[Method] = &[Method::Ardfds, Method::Rdfds, Method::Rsgf];
     let method = settings.method;
+    let closes = |side: &Option<Vec<f64>>, open| side.iter().flatten().any(|&bound| bound != open);
+    let bounded =
+        closes(&settings.lower, f64::NEG_INFINITY) || closes(&settings.upper, f64::INFINITY);
+    if bounded && method != Method::Auto {
+        return Err(Error::BoundsRefused(method));
+    }
     // Naming what `auto` does anyway asks nothing of it.
     let other = |given: bool, is_autos: bool| given && !(method == Method::Auto && is_autos);
     let Settings { directions, exponent, center, .. } = *settings;
@@ -51,6 +69,7 @@ fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
         ("iterate", settings.iterate.is_some(), PUBLISHED),
         ("width", settings.width.is_some(), &[Method::Auto]),
         ("scale", settings.scale.is_some(), &[Method::Auto]),
+        ("radius", settings.radius.is_some(), &[Method::Auto]),
     ];
     match takers.iter().find(|(_, given, takers)| *given && !takers.contains(&method)) {
         Some(&(name, ..)) => Err(Error::Unsupported { method, name }),
@@ -59,10 +78,9 @@ fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
 }
 
 fn auto(settings: &mut Settings, x0: &[f64]) -> Result<Inner, Error> {
-    let solver = match &settings.scale {
-        Some(scale) => Auto::scaled(x0, scale)?,
-        None => Auto::new(x0)?,
-    };
+    let [scale, lower, upper] =
+        [&settings.scale, &settings.lower, &settings.upper].map(Option::as_deref);
+    let solver = Auto::at(Start { x0, scale, lower, upper, radius: settings.radius })?;
     let solver = solver.seed(settings.seed).width(*settings.width.get_or_insert(1))?;
     let solver = if let Some(norm) = settings.norm { solver.norm(norm)? } else { solver };
     Ok(Inner::Auto(solver.into()))
@@ -154,12 +172,26 @@ impl Solver for AnySolver {
     fn calibration(&self) -> Option<Calibration> {
         delegate!(&self.inner, solver => solver.calibration())
     }
+
+    fn warning(&self) -> Option<Warning> {
+        delegate!(&self.inner, solver => solver.warning())
+    }
 }
 
 impl Run<AnySolver> {
     /// The settings in force, with every default filled in.
     pub fn settings(&self) -> Settings {
         Settings { limits: self.limits(), ..self.solver().settings.clone() }
+    }
+
+    /// What the user should know of this run, in words: its [`caveats`](Self::caveats), a setting
+    /// that had no effect, and once it has ended any [`Warning`].
+    pub fn notes(&self) -> Vec<String> {
+        let Settings { norm, exponent, .. } = self.solver().settings;
+        let idle = (norm == Some(Norm::TWO) && exponent == Some(Exponent::Paper))
+            .then_some("the exponent has no effect in the 2-norm");
+        let notes = self.caveats().into_iter().chain(idle).map(String::from);
+        notes.chain(self.warning().map(|warning| warning.to_string())).collect()
     }
 
     /// The ways in which this run of a published method is outside its convergence theorem, in

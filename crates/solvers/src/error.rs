@@ -15,6 +15,50 @@ pub enum Error {
         /// What it holds.
         value: f64,
     },
+    /// A coordinate's bounds are crossed, or one is NaN.
+    #[error("coordinate {index} has the bounds {lower} and {upper}, between which no number lies")]
+    Bounds {
+        /// Which coordinate, from 0.
+        index: usize,
+        /// Its lower bound.
+        lower: f64,
+        /// Its upper bound.
+        upper: f64,
+    },
+    /// A coordinate of the start is outside its bounds.
+    #[error("coordinate {index} of the start is {value}, outside its bounds {lower} and {upper}")]
+    StartOutside {
+        /// Which coordinate, from 0.
+        index: usize,
+        /// What it holds.
+        value: f64,
+        /// Its lower bound.
+        lower: f64,
+        /// Its upper bound.
+        upper: f64,
+    },
+    /// One side's bounds are too few or too many.
+    #[error(
+        "there are {found} {side} bounds for {expected} coordinates, so coordinate {} {}",
+        .found.min(.expected),
+        if .found < .expected { "has none" } else { "is bounded but does not exist" }
+    )]
+    BoundsLength {
+        /// "lower" or "upper".
+        side: &'static str,
+        /// The dimension.
+        expected: usize,
+        /// The length given.
+        found: usize,
+    },
+    /// An error about a coordinate that has a name.
+    #[error("the parameter `{name}`: {error}")]
+    Named {
+        /// The coordinate's name.
+        name: String,
+        /// What is wrong with it.
+        error: Box<Error>,
+    },
     /// The objective is NaN or infinite at the start.
     #[error("the objective is {0} at the start; start where it is finite")]
     ValueAtStart(f64),
@@ -54,6 +98,9 @@ pub enum Error {
         /// The setting.
         name: &'static str,
     },
+    /// A published method was given bounds.
+    #[error("the method {0} cannot honour bounds, since its theorem is for all of space: use auto")]
+    BoundsRefused(Method),
     /// No theorem covers the request, or no plan meets it.
     #[error("no plan is possible: {0}")]
     Impossible(String),
@@ -66,6 +113,22 @@ pub enum Error {
     /// The prox-function does not fit the start.
     #[error(transparent)]
     Prox(#[from] ProxError),
+}
+
+impl Error {
+    /// The same error with its coordinate's name, if it has one among `names`.
+    pub(crate) fn named(self, names: &[String]) -> Self {
+        match self {
+            Self::StartNotFinite { index, .. }
+            | Self::Bounds { index, .. }
+            | Self::StartOutside { index, .. }
+                if index < names.len() =>
+            {
+                Self::Named { name: names[index].clone(), error: self.into() }
+            }
+            error => error,
+        }
+    }
 }
 
 /// Why a run could not go on. The run itself keeps its state.

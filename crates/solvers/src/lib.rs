@@ -47,5 +47,5 @@ pub use error::{Error, Failure, RunError};
 pub use published::{Ardfds, Iterate, Rdfds, Rsgf};
 pub use run::{Limits, Observer, Outcome, Run};
 pub use settings::{Center, Method, Settings, minimize};
-pub use solver::{Solver, Stop};
+pub use solver::{Solver, Stop, Warning};
 pub use theory::{Bound, Plan, Theorem};

@@ -1,3 +1,4 @@
+use crate::error::same_length;
 use crate::run::setters;
 use crate::{AnySolver, Directions, Error, Exponent, Failure, Iterate, Limits, Norm, Oracle};
 use crate::{IntoValue, Outcome, Run, RunError, from_fn};
@@ -45,9 +46,19 @@ pub enum Center {
 
 /// A built-in method with its constants and limits.
 ///
-/// What is left unset takes its default. A setting that the method cannot honour is an error, never
-/// ignored. `auto` takes the seed, the limits, `norm`, `width` and `scale`; the rest are for the
-/// published methods.
+/// What is left unset takes its default. A setting that the method cannot honour is an error. Every
+/// method takes the seed, the limits, `maximize` and `names`. `auto` also takes `norm`, `width`,
+/// `scale`, `radius` and the bounds; the rest are for the published methods.
+///
+/// ```
+/// use ardfds_solvers::{Settings, from_fn};
+///
+/// let profit = from_fn(|x| x[0] * (10.0 - x[0]) + x[1]);
+/// let boxed = Settings::new().lower(vec![0.0, 0.0]).upper(vec![f64::INFINITY, 2.0]);
+/// let best = boxed.maximize(true).minimize(profit, &[0.0, 0.0])?;
+/// assert!((best.value.unwrap() - 27.0).abs() < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(default))]
@@ -83,6 +94,29 @@ pub struct Settings {
     pub width: Option<usize>,
     /// Each coordinate's typical size, for `auto` on parameters in different units.
     pub scale: Option<Vec<f64>>,
+    /// How far it is reasonable for `auto` to move each coordinate at first, in units of the scale
+    /// if there is one. By default the run finds it.
+    pub radius: Option<f64>,
+    /// Each coordinate's lower bound for `auto`, or −∞. No value is ever asked below it.
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "side::<_, false>"))]
+    pub lower: Option<Vec<f64>>,
+    /// Each coordinate's upper bound for `auto`, or ∞. Equal bounds fix a coordinate.
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "side::<_, true>"))]
+    pub upper: Option<Vec<f64>>,
+    /// Whether to seek the greatest value. Values and the target keep the objective's sign.
+    pub maximize: bool,
+    /// Each coordinate's name, for errors and reports.
+    pub names: Option<Vec<String>>,
+}
+
+/// Reads one side's bounds. JSON writes an open one as null.
+#[cfg(feature = "serde")]
+fn side<'de, D: serde::Deserializer<'de>, const UPPER: bool>(
+    deserializer: D,
+) -> Result<Option<Vec<f64>>, D::Error> {
+    let open = if UPPER { f64::INFINITY } else { f64::NEG_INFINITY };
+    let bounds: Option<Vec<Option<f64>>> = serde::Deserialize::deserialize(deserializer)?;
+    Ok(bounds.map(|bounds| bounds.into_iter().map(|bound| bound.unwrap_or(open)).collect()))
 }
 
 impl Settings {
@@ -103,6 +137,12 @@ impl Settings {
         Self { seed, ..self }
     }
 
+    /// Sets `maximize`.
+    #[must_use]
+    pub fn maximize(self, maximize: bool) -> Self {
+        Self { maximize, ..self }
+    }
+
     setters!(
         budget: u64 = limits.budget,
         iterations: u64 = limits.iterations,
@@ -119,12 +159,21 @@ impl Settings {
         iterate: Iterate = iterate,
         width: usize = width,
         scale: Vec<f64> = scale,
+        radius: f64 = radius,
+        lower: Vec<f64> = lower,
+        upper: Vec<f64> = upper,
+        names: Vec<String> = names,
     );
 
     /// A run from `x0`, ready to be asked or driven.
     pub fn start(&self, x0: &[f64]) -> Result<Run, Error> {
         let limits = self.limits.resolved(x0.len(), self.width.unwrap_or(1))?;
-        Ok(Run::new(AnySolver::new(Self { limits, ..self.clone() }, x0)?, limits)?.seed(self.seed))
+        let names = self.names.as_deref();
+        same_length("names", x0.len(), names.map_or(x0.len(), <[_]>::len))?;
+        let solver = AnySolver::new(Self { limits, ..self.clone() }, x0);
+        let solver = solver.map_err(|error| error.named(names.unwrap_or_default()))?;
+        let run = Run::new(solver, limits)?.seed(self.seed);
+        Ok(if self.maximize { run.maximize() } else { run })
     }
 
     /// Minimises `oracle` from `x0`. Check the outcome's [`stop`](Outcome::stop): a run that

@@ -34,6 +34,39 @@ pub trait Solver {
     fn calibration(&self) -> Option<Calibration> {
         None
     }
+
+    /// Why the point should not be taken for a success, if the method knows a reason.
+    fn warning(&self) -> Option<Warning> {
+        None
+    }
+}
+
+/// Why a run that has not failed is no success either.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// No point was shown to be better than the start.
+    NoGain,
+    /// Every value was the same.
+    NoChange,
+    /// The bounds fix every coordinate.
+    AllFixed,
+}
+
+impl std::fmt::Display for Warning {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::NoGain => {
+                "no gain over the start was shown: unless the start is already the best, try a \
+                 larger budget, another radius, or drawing the noise from the seed"
+            }
+            Self::NoChange => {
+                "the values never changed: check that the objective uses x and prints all its \
+                 digits, or try a larger radius or another start"
+            }
+            Self::AllFixed => "the bounds fix every coordinate, so there was nothing to search",
+        })
+    }
 }
 
 /// Why a run ended.
@@ -50,8 +83,8 @@ pub enum Stop {
     Time,
     /// The value reached the target.
     Target,
-    /// The objective is deterministic, and no further progress can be resolved in double precision
-    /// or in its own.
+    /// The objective is deterministic, and the point is a smooth minimum along every axis, as far as
+    /// double precision or the objective's own can resolve.
     Converged,
     /// An observer ended the run.
     Requested,
@@ -88,9 +121,7 @@ impl std::fmt::Display for Stop {
                  (try a larger Lipschitz constant or a smaller step scale)"
             }
             Self::Converged => "converged: no further progress can be resolved",
-            Self::Unbounded => {
-                "the objective looks unbounded below: it keeps falling as x runs off"
-            }
+            Self::Unbounded => "the objective looks unbounded: it keeps improving as x runs off",
             Self::Blocked => "the objective is NaN or infinite all around the best point",
             Self::Failed => "the objective failed",
         })

@@ -20,8 +20,11 @@ class Run:
         """Opens a round, and gives each of its points' sample seed. Empty once the run is done."""
     def point(self, index: int) -> NDArray[np.float64]:
         """One of the round's points, in a new array of the start's shape."""
-    def base(self) -> tuple[NDArray[np.float64], bool]:
-        """The flat point that the round lies around, and whether the scale is yet to be applied."""
+    def base(self) -> tuple[str, list[NDArray[np.float64]], bool] | None:
+        """The kind of the round's directions, the flat vectors that its points are built from, and
+        whether the frame is yet to be applied. None if the points themselves are less to send."""
+    def frame(self) -> tuple[list[NDArray[np.float64]], list[NDArray[np.float64]]]:
+        """The vectors of the scale and of the fold into the bounds, where the run has them."""
     def queries(self) -> list[tuple[int, float, int]]:
         """For each point: its direction's seed, its offset from the base, and its sample seed."""
     def tell(self, values: Sequence[float]) -> None: ...
@@ -47,10 +50,10 @@ class Run:
         """A value already seen at or near the run's point."""
 
 def rebuild(
-    base: NDArray[np.float64],
+    recipe: tuple[str, list[NDArray[np.float64]]],
     query: tuple[int, float, int],
     law: str,
-    scale: NDArray[np.float64] | None,
+    frame: tuple[list[NDArray[np.float64]], list[NDArray[np.float64]]],
     shape: Sequence[int],
 ) -> NDArray[np.float64]:
     """The same bits as `Run.point`, without the run."""

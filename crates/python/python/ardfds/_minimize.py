@@ -12,7 +12,7 @@ from typing_extensions import Unpack
 
 from ._core import Run
 from ._numbers import to_array
-from ._objective import Objective
+from ._objective import Objective, open_round
 from ._progress import Bar
 from ._result import Result
 from ._settings import Method, Settings, start
@@ -70,10 +70,16 @@ def minimize(
     progress
         Show a bar on standard error.
     **settings
-        The limits `iterations`, `max_seconds` and `target`. For "auto", `scale`, each coordinate's
-        typical size, and `norm`. For the published methods `lipschitz`, `smoothing`, `batch`,
-        `step_scale` and `iterate`; and but for "rsgf", `norm`, `directions`, `exponent` and
-        `center`. A setting that the method cannot honour is an error.
+        The limits `iterations`, `max_seconds` and `target`. `maximize=True` seeks the greatest
+        value, and `names` lists the coordinates' names.
+
+        For "auto": `bounds`, as SciPy's `Bounds` or one `(low, high)` for each coordinate, with
+        None or an infinity for an open side; `scale`, each coordinate's typical size; `radius`,
+        how far it is reasonable to move at first, in units of the scale; and `norm`.
+
+        For the published methods: `lipschitz`, `smoothing`, `batch`, `step_scale` and `iterate`;
+        and but for "rsgf", `norm`, `directions`, `exponent` and `center`. A setting that the
+        method cannot honour is an error.
 
     Raises
     ------
@@ -122,7 +128,7 @@ def _drive(
         if workers is None:
             run.tell(objective.values(point, seeds))
         else:
-            run.tell(workers.evaluate(objective, run.base(), run.queries()))
+            run.tell(workers.evaluate(objective, *open_round(run)))
         if bar is not None:
             bar.show(run)
         if callback is not None and run.iterations > seen:

@@ -9,9 +9,24 @@ import numpy as np
 from ._core import Run, rebuild
 from ._numbers import Array, to_value, to_values
 
-# As `Run.base` and `Run.queries` give them.
-Base = tuple[Array, bool]
-Query = tuple[int, float, int]
+# As `Run.base` gives it.
+Base = tuple[str, list[Array], bool] | None
+# Where a value is wanted, as a direction's seed and an offset or else as the point, and its sample.
+Query = tuple[tuple[int, float] | Array, int]
+
+
+def open_round(run: Run) -> tuple[Base, list[Query]]:
+    """The open round, as it goes to workers."""
+    base = run.base()
+    return base, [
+        (run.point(index) if base is None else (direction, offset), sample)
+        for index, (direction, offset, sample) in enumerate(run.queries())
+    ]
+
+
+def _aligned(vectors: list[Array]) -> list[Array]:
+    """Unpickling can leave an array in a buffer that is not aligned."""
+    return [np.require(vector, requirements="A") for vector in vectors]
 
 
 def stack(point: Callable[[int], Array], count: int, shape: Sequence[int]) -> Array:
@@ -31,17 +46,15 @@ class Objective:
     vectorized: bool
     shape: tuple[int, ...]
     law: str
-    scale: Array | None
+    frame: tuple[list[Array], list[Array]]
 
     @classmethod
     def of(
         cls, run: Run, fun: Callable[..., Any], args: Any, paired: bool, vectorized: bool
     ) -> "Objective":
-        scale = run.settings.get("scale")
-        scale = None if scale is None else scale.ravel()
         # As in SciPy, anything but a tuple is one argument.
         args = args if isinstance(args, tuple) else (args,)
-        return cls(fun, args, paired, vectorized, run.shape, run.law, scale)
+        return cls(fun, args, paired, vectorized, run.shape, run.law, run.frame())
 
     def values(self, point: Callable[[int], Array], seeds: list[int]) -> list[float]:
         """The value at `point(i)` under `seeds[i]`, for each i."""
@@ -64,12 +77,14 @@ class Objective:
 
     def around(self, base: Base, queries: list[Query]) -> list[float]:
         """The values for some of a round's queries, whose points are rebuilt from their seeds."""
-        x, scaled = base
-        # Unpickling can leave an array in a buffer that is not aligned.
-        x = np.require(x, requirements="A")
-        scale = np.require(self.scale, requirements="A") if scaled else None
+        kind, vectors, framed = base or ("", [], False)
+        recipe = kind, _aligned(vectors)
+        frame = (_aligned(self.frame[0]), _aligned(self.frame[1])) if framed else ([], [])
 
         def point(index: int) -> Array:
-            return rebuild(x, queries[index], self.law, scale, self.shape)
+            place, sample = queries[index]
+            if isinstance(place, np.ndarray):
+                return place.copy()
+            return rebuild(recipe, (*place, sample), self.law, frame, self.shape)
 
-        return self.values(point, [sample for _, _, sample in queries])
+        return self.values(point, [sample for _, sample in queries])

@@ -32,8 +32,9 @@ class Result:
     stop: str | None
     """Why the run ended, such as "budget", "converged" or "diverged". None while it goes on."""
     message: str
-    """The same in words."""
+    """The same in words, with a warning if no gain was shown."""
     notes: tuple[str, ...]
-    """The ways in which a published method's run is outside its theorem."""
+    """What you should know, such as that no gain over the start was shown and what to try, or that
+    a published method's run is outside its theorem."""
     settings: dict[str, Any]
     """Everything given, defaulted or calibrated, the seed included."""

@@ -8,12 +8,14 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from ._bounds import to_sides
 from ._minimize import minimize
-from ._numbers import to_value
+from ._numbers import Array, to_array, to_value
 from ._result import Result
-from ._settings import LOOP_NAMES, NAMES, SCIPY_NAMES, refuse_constraint
+from ._settings import LOOP_NAMES, NAMES, SCIPY_NAMES, refuse_constraints
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -41,15 +43,14 @@ def scipy_method(
     With `tol`, the run also ends once its value has stayed within `tol` for the last half of the
     run, which must hold 100 rounds and 50 values a dimension. Noise hides that, so a noisy run goes
     on to its limit. `callback` may have either of SciPy's forms, and ends the run by raising
-    StopIteration. Bounds and constraints are refused.
+    StopIteration. A start outside the `bounds` is clipped, with a warning. Other constraints are
+    refused.
 
     The result holds the fields of `ardfds.Result` and a `status`: 0 if the run converged or met its
     target or `tol`, 1 if it reached a limit, 2 if it failed, and 99 if the callback ended it.
     """
-    if bounds is not None:
-        refuse_constraint("bounds")
     if constraints is not None and not (isinstance(constraints, list | tuple) and not constraints):
-        refuse_constraint("constraints")
+        refuse_constraints()
     for name, derivative in [("jac", jac), ("hess", hess), ("hessp", hessp)]:
         if derivative is not None:
             warnings.warn(f"ardfds uses values only, not {name}", RuntimeWarning, stacklevel=3)
@@ -62,13 +63,31 @@ def scipy_method(
         return plateau is not None and plateau.sees(result)
 
     watcher = watch if notify or plateau else None
-    result = minimize(fun, x0, args, callback=watcher, **_keywords(options))
+    keywords = _keywords(options)
+    if bounds is not None:
+        x0, keywords["bounds"] = _clipped(to_array("x0", x0), bounds)
+    result = minimize(fun, x0, args, callback=watcher, **keywords)
     fields = vars(result) | {"status": STATUS.get(result.stop or "", 2)}
     if result.stop == "requested" and plateau is not None and plateau.reached:
-        fields |= {"status": 0, "stop": "tol", "message": "the value has settled to within tol"}
+        message = "; ".join(["the value has settled to within tol", *result.notes])
+        fields |= {"status": 0, "stop": "tol", "message": message}
     elif result.stop == "requested":
         fields |= {"success": False, "message": "`callback` raised `StopIteration`."}
     return _as_scipys(fields)
+
+
+def _clipped(x0: Array, bounds: object) -> tuple[Array, Array]:
+    """The start within the bounds, and those as pairs. Faulty ones are left for the run to name."""
+    from scipy.optimize import OptimizeWarning
+
+    lower, upper = to_sides(bounds, x0.shape)
+    if lower.size == upper.size == x0.size and (lower <= upper).all():
+        inside = np.clip(x0.ravel(), lower, upper).reshape(x0.shape)
+        if np.isfinite(inside).all() and (inside != x0).any():
+            message = "Initial guess is not within the specified bounds"
+            warnings.warn(message, OptimizeWarning, stacklevel=4)
+            x0 = inside
+    return x0, np.column_stack([lower, upper])
 
 
 def _as_scipys(fields: dict[str, Any]) -> OptimizeResult:

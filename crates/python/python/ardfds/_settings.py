@@ -2,16 +2,19 @@
 
 import difflib
 import secrets
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NoReturn, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._bounds import Bounds, to_sides
 from ._core import Run
 from ._numbers import to_array
 
-VECTORS = 9
+# The most vectors that a large run holds: plain, and besides for a scale and for bounds.
+VECTORS = 12
+MORE_VECTORS = {"scale": 2, "bounds": 9}
 
 Method = Literal["auto", "ardfds", "rdfds", "rsgf"]
 
@@ -20,7 +23,11 @@ class Settings(TypedDict, total=False):
     iterations: int | None
     max_seconds: float | None
     target: float | None
+    maximize: bool | None
+    names: Sequence[str] | None
+    bounds: Bounds | None
     scale: ArrayLike | None
+    radius: float | None
     norm: Literal[1, 2] | None
     lipschitz: float | None
     smoothing: float | None
@@ -37,21 +44,21 @@ LOOP_NAMES = ["paired", "vectorized", "executor", "callback", "progress"]
 SCIPY_NAMES = {"maxiter": "iterations", "maxfev": "budget", "maxfun": "budget", "disp": "progress"}
 
 
-def refuse_constraint(name: str) -> NoReturn:
+def refuse_constraints() -> NoReturn:
     raise ValueError(
-        f"ardfds cannot honour {name}: it solves unconstrained problems. Optimise a "
-        "transformed variable, such as the logarithm of a positive one, or add a penalty"
+        "ardfds cannot honour constraints other than bounds. Optimise variables in which "
+        "they are bounds, or return NaN where they fail"
     )
 
 
 def _refuse_unknown(name: str) -> None:
-    if name in ("bounds", "constraints"):
-        refuse_constraint(name)
+    if name == "constraints":
+        refuse_constraints()
     if name in LOOP_NAMES:
         raise TypeError(f"{name} is for minimize; with an Optimizer you call the objective")
     if name not in NAMES:
         known = {known: known for known in NAMES + LOOP_NAMES} | SCIPY_NAMES
-        known["workers"] = "executor"
+        known |= {"workers": "executor", "lower": "bounds", "upper": "bounds", "sigma": "radius"}
         near = [known[match] for match in difflib.get_close_matches(name, known, 1)]
         hint = f"did you mean {near[0]!r}?" if near else f"the settings are {', '.join(NAMES)}"
         raise TypeError(f"unknown setting {name!r}; {hint}")
@@ -61,12 +68,14 @@ def start(x0: ArrayLike, settings: Mapping[str, Any]) -> Run:
     given = {name: value for name, value in settings.items() if value is not None}
     for name, value in given.items():
         _refuse_unknown(name)
-        if isinstance(value, bool):
-            raise TypeError(f"{name} cannot be {value}")
+        if isinstance(value, bool | np.bool_) != (name == "maximize"):
+            raise TypeError(f"{name} cannot be {value!r}")
     x = to_array("x0", x0)
     # Rust ends the process when memory runs out, so ask first for what the run will need.
-    np.empty((VECTORS, x.size))
+    np.empty((VECTORS + sum(MORE_VECTORS.get(name, 0) for name in given), x.size))
     given.setdefault("seed", secrets.randbits(32))
+    if "bounds" in given:
+        given["lower"], given["upper"] = to_sides(given.pop("bounds"), x.shape)
     if "scale" in given:
         scale = to_array("scale", given["scale"])
         try:

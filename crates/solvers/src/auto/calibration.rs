@@ -1,7 +1,7 @@
 use crate::Norm;
 
 /// What [`Auto`](crate::Auto) has measured and chosen, as of now. Under a scale, lengths are in its
-/// units.
+/// units. Of its two engines, the one that has had more values speaks.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -24,4 +24,38 @@ pub struct Calibration {
     pub norm: Norm,
     /// How often the run went back to its best point.
     pub retreats: u64,
+    /// The root mean square of the coordinates' first radii, as given or found.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub radius: f64,
+    /// How many values went to descent along random directions.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub descent_values: u64,
+    /// How many went to quasi-Newton sweeps.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub sweep_values: u64,
+}
+
+impl Calibration {
+    pub(super) const NONE: Self = Self {
+        smoothing: 0.0,
+        curvature: 0.0,
+        noise: 0.0,
+        noise_share: 0.0,
+        deterministic: false,
+        step: 0.0,
+        momentum: 0.0,
+        norm: Norm::TWO,
+        retreats: 0,
+        radius: 0.0,
+        descent_values: 0,
+        sweep_values: 0,
+    };
+}
+
+/// Nothing measured yet. A [`Solver`](crate::Solver) of your own starts from this, and sets the fields
+/// that it knows.
+impl Default for Calibration {
+    fn default() -> Self {
+        Self::NONE
+    }
 }

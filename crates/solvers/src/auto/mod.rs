@@ -1,33 +1,78 @@
-//! `auto`: ARDFDS's iteration, with every constant measured as the run goes.
+//! `auto`: two engines, and the parts that keep them honest.
+//!
+//! # Glossary
+//!
+//! | Term | Meaning | Kept by |
+//! |---|---|---|
+//! | Working point | The user's point without its scale, bounds and fixed coordinates | `frame` |
+//! | Read value | A value in a unit near the start's, with a failure or a penalty as NaN | `Values` |
+//! | Exact | Every repeat so far has given the same value | `Values` |
+//! | Radius | How far it is reasonable to move, in each coordinate | `radius`, found by `scan` |
+//! | Descent | ARDFDS's iteration on random directions | `descent` |
+//! | Survey | Eight values along a direction, which measure curvature and noise | `descent` |
+//! | Sweep | Differences along every column of the metric, then a quasi-Newton step | `sweep` |
+//! | Metric | A map A in whose coordinates the Hessian is about the identity | `sweep` |
+//! | Anchor | The best point that has been shown | `judge` |
+//! | Review | An engine's point against the anchor, under fresh shared samples | `judge` |
+//! | Check | The look along every axis that `converged` needs | `check` |
+//! | Turn | The values that an engine gets before the choice is made again | `turns` |
+//!
+//! # One round
+//!
+//! 1. `ask`: the first round is a survey of the start. After that `Turns` names the part whose round
+//!    it is: a review if one is open, or else a scan, an engine or a check.
+//! 2. The part lists its queries, and the frame maps their points to the user's.
+//! 3. `tell`: `Values` reads what was told, and the part takes it.
+//! 4. If the part has finished something, `Turns` decides what comes next. Only the judge moves
+//!    the anchor, and only a check ends the run as converged.
+
+/// Converts a part to and from its namesake in the stored format.
+macro_rules! stored {
+    ($($shape:tt)*) => {
+        #[cfg(feature = "serde")]
+        crate::auto::stored::convert!($($shape)*);
+    };
+}
 
 mod calibration;
-mod fading;
-mod gauge;
-mod guard;
-mod pace;
-mod path;
-mod react;
-mod sample;
-mod schedule;
+mod check;
+mod descent;
+mod frame;
+mod inherited;
+mod judge;
+mod radius;
+mod scan;
+#[cfg(feature = "serde")]
+mod stored;
+mod sweep;
+#[cfg(test)]
+mod testing;
+mod turns;
 
-use ardfds_estimators::{Mean, Survey};
+use ardfds_estimators::{Survey, Values};
+use ardfds_geometry::Fold;
 
-use crate::error::{check_start, positive, require, same_length};
+use crate::error::{require, same_length};
 use crate::solver::copy;
-use crate::{Batch, Directions, Error, Norm, Query, Seeds, Solver, Stop};
+use crate::{Batch, Directions, Error, Norm, Query, Seeds, Solver, Stop, Warning};
 pub use calibration::Calibration;
-use gauge::Gauge;
-use guard::{Comparison, Guard};
-use pace::Pace;
-use path::Path;
-use schedule::Schedule;
+use frame::Frame;
+pub(crate) use frame::Start;
+use inherited::Inherited;
+use judge::Judge;
+use radius::Radius;
+use turns::Turns;
+
+/// The opening survey reaches this share of the least radius.
+const OPENING_REACH: f64 = 1e-3;
+/// Samples are shared if changing one moves a value this many times as much as its own noise does.
+const SHARING: f64 = 100.0;
 
 /// The method that needs no constants: a function, a start and a budget are enough.
 ///
-/// It takes ARDFDS's steps on central differences along sign directions. From values alone it finds
-/// the smoothing, the step, how much momentum the noise allows and whether the 1-norm helps, and it
-/// keeps adapting them. It backs off from values that are NaN or infinite, and leaves the start only
-/// for a point that it has shown to be better.
+/// It takes ARDFDS's steps along random directions where noise is loud, values are few or the move
+/// is sparse, and quasi-Newton steps where those gain more. It leaves the start only for a point
+/// that it has shown to be better. [`Settings`](crate::Settings) gives it bounds and a radius.
 ///
 /// Its rules are heuristics. The paper's theorems cover the published methods, not these.
 ///
@@ -36,96 +81,73 @@ use schedule::Schedule;
 ///
 /// // A frequency in hertz and a delay in seconds.
 /// let f = from_fn(|x| (x[0] / 1e6 - 2.0).powi(2) + (x[1] / 1e-3 - 5.0).powi(2));
-/// let mut run = Run::new(Auto::scaled(&[1e6, 1e-3], &[1e6, 1e-3])?, Limits::new())?;
+/// let mut run = Run::new(Auto::new(&[1e6, 1e-3])?, Limits::new())?;
 /// assert_eq!(run.drive(f, ())?, Stop::Converged);
 /// assert!((run.point()[1] - 5e-3).abs() < 1e-12);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Auto {
     width: usize,
-    scale: Option<Vec<f64>>,
+    /// The norm that the user has fixed.
+    norm: Option<Norm>,
+    frame: Frame,
     seeds: Seeds,
-    /// The round whose values are awaited.
-    round: Option<Round>,
+    radius: Radius,
+    judge: Judge,
+    /// Absent until the opening round is told.
+    under_way: Option<(Values, Turns)>,
+    /// The round whose values are awaited, if any.
     queries: Vec<Query>,
-    /// The last step's directions and slopes.
-    slopes: Vec<(u64, f64)>,
-    /// The candidate's values, while the anchor's are awaited.
-    held: Vec<f64>,
-    path: Path,
-    gauge: Gauge,
-    pace: Pace,
-    guard: Guard,
-    schedule: Schedule,
-    /// When the 1-norm is next put on trial: never once the norm is settled.
-    next_trial: u64,
-    /// What plain gradient steps would have gained since the last trial, and the guard's gain then.
-    trial: (f64, f64),
-    /// The size of the slopes at the last survey.
-    surveyed_slope: f64,
-    /// The most that t may be, lowered by values that are not finite.
-    ceiling: f64,
-    /// Rounds in a row without a finite value.
-    failures: u32,
-    /// The size of the region searched: the start's length, or the furthest that x has gone.
-    span: f64,
-    retreats: u64,
+    /// Room for a round's values as read.
+    read: Vec<f64>,
+    inherited: Option<Box<Inherited>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-enum Round {
-    Survey,
-    Step,
-    /// A review's values at the candidate.
-    Candidate,
-    /// The same samples at the anchor.
-    Anchor,
+stored!(struct Auto {
+    width, norm, frame, seeds, radius, judge, under_way, queries, read, inherited
+});
+
+/// What every part may use.
+struct Context<'a> {
+    values: &'a mut Values,
+    seeds: &'a mut Seeds,
+    radius: &'a mut Radius,
+    frame: &'a Frame,
+    width: usize,
+    norm: Option<Norm>,
 }
 
 impl Auto {
     /// The method at `x0`.
     pub fn new(x0: &[f64]) -> Result<Self, Error> {
-        check_start(x0)?;
-        let (dim, length) = (x0.len(), Norm::TWO.of(x0));
-        // Only a first guess: the surveys move it by any factor.
-        let length = if length > 1e-50 { length.min(1e290) } else { (dim as f64).sqrt() };
-        let (pace, gauge) = (Pace::new(dim), Gauge::new(1e-3 * length));
-        let mut auto = Self {
-            width: 1,
-            scale: None,
-            seeds: Seeds::new(0),
-            round: None,
-            queries: Vec::new(),
-            slopes: Vec::new(),
-            held: Vec::new(),
-            path: Path::new(x0)?,
-            gauge,
-            pace,
-            guard: Guard::new(x0, (pace, gauge)),
-            schedule: Schedule::default(),
-            // By then, any coordinates that stand out have shown themselves.
-            next_trial: (dim as u64).max(16),
-            trial: (0.0, 0.0),
-            surveyed_slope: 0.0,
-            ceiling: 0.0,
-            failures: 0,
-            span: length,
-            retreats: 0,
-        };
-        auto.ceiling = auto.highest_ceiling();
-        Ok(auto)
+        Self::at(Start { x0, ..Start::default() })
     }
 
     /// The method at `x0`, where `scale` holds each coordinate's typical size. It then works on
     /// x divided by the scale.
     pub fn scaled(x0: &[f64], scale: &[f64]) -> Result<Self, Error> {
-        same_length("entries in the scale", x0.len(), scale.len())?;
-        let unscaled = x0.iter().zip(scale).map(|(x, &size)| Ok(x / positive("each scale", size)?));
-        let unscaled = unscaled.collect::<Result<Vec<f64>, Error>>()?;
-        Ok(Self { scale: Some(scale.to_vec()), ..Self::new(&unscaled)? })
+        Self::at(Start { x0, scale: Some(scale), ..Start::default() })
+    }
+
+    pub(crate) fn at(start: Start<'_>) -> Result<Self, Error> {
+        let (frame, point, radius) = Frame::new(start)?;
+        Ok(Self::framed(frame, &point, radius))
+    }
+
+    fn framed(frame: Frame, point: &[f64], radius: Radius) -> Self {
+        Self {
+            width: 1,
+            norm: None,
+            frame,
+            seeds: Seeds::new(0),
+            radius,
+            judge: Judge::new(point),
+            under_way: None,
+            queries: Vec::new(),
+            read: Vec::new(),
+            inherited: None,
+        }
     }
 
     /// Seeds the directions and samples. The default is 0.
@@ -134,147 +156,140 @@ impl Auto {
         Self { seeds: Seeds::new(seed), ..self }
     }
 
-    /// Asks about `width` directions a round, each with its own sample, so that 2·`width` values can
-    /// be computed at once. The default is 1.
+    /// Asks for about 2·`width` values a round, so that as many can be computed at once. The default
+    /// is 1.
     pub fn width(self, width: usize) -> Result<Self, Error> {
         require((1..=1_000_000).contains(&width), "width", width as f64, "from 1 to 1000000")?;
         Ok(Self { width, ..self })
     }
 
-    /// Keeps to the 1-norm or the 2-norm, instead of finding out which helps.
-    pub fn norm(mut self, norm: Norm) -> Result<Self, Error> {
+    /// Keeps the descent to the 1-norm or the 2-norm, instead of finding out which helps.
+    pub fn norm(self, norm: Norm) -> Result<Self, Error> {
         require(norm == Norm::ONE || norm == Norm::TWO, "norm", norm.exponent(), "1 or 2")?;
-        self.path = Path::new(&self.guard.anchor)?;
-        self.path.restart(None, norm);
-        Ok(Self { next_trial: u64::MAX, ..self })
+        Ok(Self { norm: Some(norm), ..self })
     }
 
-    /// Chooses the next round and lists its queries, keeping enough values for a last review.
-    #[inline]
-    fn plan(&mut self, allowance: u64) -> Option<Round> {
-        if !self.guard.has_begun() {
-            self.begin(allowance);
-        }
-        let exact = self.gauge.deterministic;
-        let samples = self.schedule.review_size(self.guard.moved);
-        let spare = allowance.saturating_sub(if exact { 1 } else { 2 * samples + 2 });
-        let due = self.schedule.review_is_due(self.width) && !self.survey_reviews();
-        let (t, width) = (self.gauge.smoothing, self.width as u64);
-        self.queries.clear();
+    pub(crate) fn frame(&self) -> (Option<&[f64]>, Option<&Fold>) {
+        self.frame.parts()
+    }
 
-        if self.schedule.unreviewed() > 0 && (spare < 2 || due || self.schedule.alarmed) {
-            let samples = if exact { allowance.min(1) } else { samples.min(allowance / 2) };
-            self.queries.extend((0..samples).map(|_| Query::new(0, 0.0, self.seeds.sample())));
-            (samples > 0).then_some(Round::Candidate)
-        } else if self.schedule.survey_is_due() && spare >= 8 {
-            for _ in 0..(width / 4).clamp(1, spare / 8) {
-                self.queries.extend(Survey::queries(t, &mut self.seeds));
-            }
-            Some(Round::Survey)
-        } else if spare >= 2 && self.pace.step > 0.0 {
-            for _ in 0..width.min(spare / 2) {
-                let (direction, sample) = (self.seeds.draw(), self.seeds.sample());
-                self.queries.extend([t, -t].map(|offset| Query::new(direction, offset, sample)));
-            }
-            self.path.open(self.queries[0].direction, t);
-            Some(Round::Step)
-        } else {
-            None
+    /// Lists the opening round: a short survey, which shows the values' size and whether they repeat.
+    fn open(&mut self, allowance: u64) {
+        let dim = self.judge.start().len();
+        let least = (0..dim).map(|i| self.radius.of(i)).fold(f64::MAX, f64::min);
+        let queries = Survey::queries(OPENING_REACH * least * (dim as f64).sqrt(), &mut self.seeds);
+        // With every coordinate fixed there is only the start to ask about.
+        let count = if dim == 0 { 1 } else { queries.len() };
+        if allowance >= count as u64 {
+            self.queries.extend(&queries[..count]);
         }
     }
 
-    /// Gives the 1-norm at most a third of the budget to prove itself, and none in a few dimensions.
-    fn begin(&mut self, allowance: u64) {
-        if self.next_trial == u64::MAX {
-            return;
+    fn begin(&mut self, told: &[f64]) -> Result<Option<Stop>, Error> {
+        // One failure at the start may have come at random, if the value right beside it is sound.
+        let Some(first) = told.iter().take(2).position(|value| value.is_finite()) else {
+            return Err(Error::ValueAtStart(told[0]));
+        };
+        let mut values = Values::new(&told[first..]);
+        let read: Vec<f64> = told.iter().map(|&value| values.read(value)).collect();
+        self.judge.begin(read[first]);
+        if let Some(&read @ [_, _, up, down, _, _, other_up, other_down]) = read.first_chunk() {
+            let survey = Survey::read(1.0, read);
+            if survey.spread > SHARING * survey.noise || (survey.rounded && survey.spread > 0.0) {
+                values.saw_sharing();
+            }
+            values.repeated(up, other_up);
+            values.repeated(down, other_down);
         }
-        if self.dim() < 8 {
-            self.go_euclidean(false);
-        } else {
-            self.next_trial = self.next_trial.min(allowance / 6).max(16);
-        }
+        self.under_way = Some((values, Turns::new(told.len() as u64)));
+        Ok(self.judge.start().is_empty().then_some(Stop::Converged))
     }
 }
 
 impl Solver for Auto {
     fn dim(&self) -> usize {
-        self.path.x.len()
+        self.frame().1.map_or(self.judge.start().len(), Fold::dim)
     }
 
     #[inline]
     fn ask(&mut self, allowance: u64) -> Option<Batch<'_>> {
-        if self.round.is_none() {
-            self.round = Some(self.plan(allowance)?);
-        }
-        let first = self.queries.first().filter(|_| self.queries.len() as u64 <= allowance)?;
-        let around = |base| Batch::new(base, &Directions::Signs, &self.queries);
-        let batch = match self.round? {
-            Round::Survey => around(&self.path.x),
-            Round::Step => {
-                around(&self.path.x).with_point(first.direction, first.offset, &self.path.buffer)
+        if self.queries.is_empty() {
+            let Self { width, norm, ref frame, ref mut seeds, ref mut radius, .. } = *self;
+            if let Some((values, turns)) = &mut self.under_way {
+                let mut context = Context { values, seeds, radius, frame, width, norm };
+                turns.ask(allowance, &mut self.judge, &mut context, &mut self.queries);
+            } else {
+                self.open(allowance);
             }
-            Round::Candidate => around(self.path.candidate()),
-            Round::Anchor => around(&self.guard.anchor),
-        };
-        Some(batch.with_scale(self.scale.as_deref()))
+        }
+        if self.queries.is_empty() || self.queries.len() as u64 > allowance {
+            return None;
+        }
+        Some(self.frame.around(match &self.under_way {
+            Some((_, turns)) => turns.batch(&self.judge, &self.queries),
+            None => {
+                let old = self.inherited.as_ref().and_then(|old| old.base());
+                Batch::new(old.unwrap_or(self.judge.start()), &Directions::Signs, &self.queries)
+            }
+        }))
     }
 
     #[inline]
-    fn tell(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
-        let round = self.round.ok_or(Error::NotAsked)?;
-        same_length("values told", self.queries.len(), values.len())?;
-        if !self.guard.has_begun() {
-            if !values[0].is_finite() {
-                return Err(Error::ValueAtStart(values[0]));
-            }
-            self.guard.begin(values[0]);
+    fn tell(&mut self, told: &[f64]) -> Result<Option<Stop>, Error> {
+        if self.queries.is_empty() {
+            return Err(Error::NotAsked);
         }
-        self.round = None;
-        Ok(match round {
-            Round::Survey => self.survey(values),
-            Round::Step => self.step(values),
-            Round::Candidate if self.gauge.deterministic => {
-                self.review(self.exact_comparison(values[0]))
-            }
-            Round::Candidate => {
-                values.clone_into(&mut self.held);
-                self.round = Some(Round::Anchor);
-                None
-            }
-            Round::Anchor => {
-                let changes = self.held.iter().zip(values).map(|(new, old)| new - old);
-                let mean: Mean = changes.filter(|change| change.is_finite()).collect();
-                // Far astray, the gauge's noise is the rounding of huge values, and excuses nothing.
-                let noise = self.gauge.noise().min(self.guard.saved.1.noise());
-                let level: Mean =
-                    self.held.iter().copied().filter(|value| value.is_finite()).collect();
-                self.review(Comparison::sampled(level.value().unwrap_or(f64::NAN), mean, noise))
-            }
-        })
+        same_length("values told", self.queries.len(), told.len())?;
+        let Self { width, norm, ref frame, ref mut seeds, ref mut radius, .. } = *self;
+        let stop = if let Some((values, turns)) = &mut self.under_way {
+            self.read.clear();
+            self.read.extend(told.iter().map(|&value| values.read(value)));
+            let mut context = Context { values, seeds, radius, frame, width, norm };
+            turns.tell(&self.queries, &self.read, &mut self.judge, &mut context)
+        } else if self.inherited.as_mut().is_some_and(|old| old.close_round()) {
+            None
+        } else {
+            self.begin(told)?
+        };
+        self.queries.clear();
+        Ok(stop)
     }
 
-    /// The anchor, or under noise the running average while its reviews go well.
+    /// The anchor, or under noise the descent's own average while its reviews go well.
     fn write_point(&self, x: &mut [f64]) {
-        let running = self.guard.trusting && !self.gauge.deterministic && self.failures == 0;
-        copy(x, if running { self.path.candidate() } else { &self.guard.anchor });
-        x.iter_mut().zip(self.scale.iter().flatten()).for_each(|(x, scale)| *x *= scale);
+        let trusted = self.under_way.as_ref().filter(|_| self.judge.is_trusting());
+        match trusted.filter(|(values, _)| !values.are_exact()).and_then(|(_, t)| t.running()) {
+            Some(descent) => descent.write_candidate(x),
+            None => copy(x, self.judge.anchor()),
+        }
+        self.frame.apply(x);
     }
 
     fn level(&self) -> Option<f64> {
-        self.guard.has_begun().then_some(self.guard.value)
+        match &self.under_way {
+            Some((values, _)) => Some(values.as_told(self.judge.value())),
+            None => self.inherited.as_ref().map(|old| old.level()),
+        }
     }
 
     fn calibration(&self) -> Option<Calibration> {
-        self.guard.has_begun().then(|| Calibration {
-            smoothing: self.gauge.smoothing,
-            curvature: self.gauge.curvature(),
-            noise: self.gauge.noise(),
-            noise_share: self.pace.noise_share,
-            deterministic: self.gauge.deterministic,
-            step: self.pace.effective_step(),
-            momentum: self.pace.momentum,
-            norm: self.path.norm(),
-            retreats: self.retreats,
-        })
+        match &self.under_way {
+            Some((values, turns)) => Some(turns.calibration(values, &self.radius)),
+            None => self.inherited.as_ref().map(|old| old.calibration()),
+        }
+    }
+
+    fn warning(&self) -> Option<Warning> {
+        let changed = self.under_way.as_ref().is_none_or(|(values, _)| values.findings().changed);
+        if self.judge.start().is_empty() {
+            Some(Warning::AllFixed)
+        } else if self.inherited.as_ref().is_some_and(|old| old.had_gained()) {
+            None
+        } else if !changed {
+            Some(Warning::NoChange)
+        } else {
+            let exact = self.under_way.as_ref().is_none_or(|(values, _)| values.are_exact());
+            (!self.judge.claims_gain(exact)).then_some(Warning::NoGain)
+        }
     }
 }

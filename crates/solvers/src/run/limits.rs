@@ -16,7 +16,8 @@ pub struct Limits {
     pub iterations: Option<u64>,
     /// No round of the search starts after this many seconds.
     pub max_seconds: Option<f64>,
-    /// Stop once a fresh estimate of the value is two standard errors or more below this.
+    /// Stop once a fresh estimate of the value is two standard errors or more below this, or above
+    /// it in a run that maximises.
     pub target: Option<f64>,
 }
 

@@ -9,7 +9,7 @@ mod outcome;
 use ardfds_geometry::kernels::Vector;
 
 use crate::error::{require, same_length};
-use crate::{AnySolver, Batch, Directions, Error, Solver, Stop};
+use crate::{AnySolver, Batch, Directions, Error, Solver, Stop, Warning};
 use clock::Clock;
 pub use drive::Observer;
 use estimate::Estimate;
@@ -58,6 +58,11 @@ pub struct Run<S = AnySolver> {
     next_check: u64,
     estimate: Estimate,
     estimates_value: bool,
+    /// Whether values are negated on their way in and out. Everything here is then of −f.
+    #[cfg_attr(feature = "serde", serde(default))]
+    maximize: bool,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    negated: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,6 +94,8 @@ impl<S: Solver> Run<S> {
             next_check: 0,
             estimate: Estimate::new(0),
             estimates_value: true,
+            maximize: false,
+            negated: Vec::new(),
         })
     }
 
@@ -97,6 +104,12 @@ impl<S: Solver> Run<S> {
     pub fn seed(mut self, seed: u64) -> Self {
         self.estimate = Estimate::new(seed);
         self
+    }
+
+    /// Seeks the greatest value instead of the least. Values, levels and the target keep their sign.
+    #[must_use]
+    pub fn maximize(self) -> Self {
+        Self { maximize: true, ..self }
     }
 
     /// Spends nothing on the final estimate, for a caller that can compute the value exactly.
@@ -129,6 +142,22 @@ impl<S: Solver> Run<S> {
     #[inline]
     pub fn tell(&mut self, values: &[f64]) -> Result<(), Error> {
         same_length("values told", self.awaited.ok_or(Error::NotAsked)?, values.len())?;
+        if !self.maximize {
+            return self.take(values);
+        }
+        let mut negated = std::mem::take(&mut self.negated);
+        negated.clear();
+        negated.extend(values.iter().map(|value| -value));
+        let taken = self.take(&negated);
+        self.negated = negated;
+        taken.map_err(|error| match error {
+            Error::ValueAtStart(value) => Error::ValueAtStart(-value),
+            error => error,
+        })
+    }
+
+    #[inline]
+    fn take(&mut self, values: &[f64]) -> Result<(), Error> {
         let ended = match self.phase {
             Phase::Search => self.search(values)?,
             _ => self.take_estimate(values)?,
@@ -139,7 +168,7 @@ impl<S: Solver> Run<S> {
         if let Some(stop) = ended {
             self.finish(stop);
         } else if let Some(target) = self.limits.target {
-            self.check_target(target, values);
+            self.check_target(self.signed(target), values);
         }
         Ok(())
     }
@@ -186,15 +215,23 @@ impl<S: Solver> Run<S> {
             x: self.point(),
             value: mean
                 .and_then(|mean| mean.value())
-                .or(self.solver.level().filter(|_| self.is_exact())),
+                .or(self.solver.level().filter(|_| self.is_exact()))
+                .map(|value| self.signed(value)),
             standard_error: mean.and_then(|mean| mean.standard_error()),
             evaluations: self.evaluations,
             non_finite: self.non_finite,
             iterations: self.iterations,
             seconds: self.seconds(),
             stop: stop.unwrap_or(Stop::Interrupted),
+            warning: self.warning(),
             calibration: self.solver.calibration(),
         }
+    }
+
+    /// The solver's warning, once the search has ended without a failure.
+    pub(crate) fn warning(&self) -> Option<Warning> {
+        let sound = !self.failed && self.stop().is_some_and(|stop| !stop.is_failure());
+        self.solver.warning().filter(|_| sound)
     }
 
     /// Why the search has ended, if it has.
@@ -233,7 +270,13 @@ impl<S: Solver> Run<S> {
     /// A free but noisy sign of progress: the solver's own [`level`](Solver::level), or else the mean
     /// of the last round's values.
     pub fn level(&self) -> Option<f64> {
-        self.solver.level().or((self.level.abs() < f64::MAX).then_some(self.level))
+        let level = self.solver.level().or((self.level.abs() < f64::MAX).then_some(self.level));
+        level.map(|level| self.signed(level))
+    }
+
+    /// Turns the objective's sign into the solver's, or back.
+    fn signed(&self, value: f64) -> f64 {
+        if self.maximize { -value } else { value }
     }
 
     fn remaining(&self) -> u64 {
@@ -284,7 +327,8 @@ impl<S: Solver> Run<S> {
         self.phase = Phase::Search;
         // Failed checks then take a tenth of the values at most.
         self.next_check = self.evaluations + (10 * values.len() as u64).max(self.evaluations / 20);
-        let reached = self.limits.target.filter(|&target| self.estimate.is_surely_below(target));
+        let reached =
+            self.limits.target.filter(|&target| self.estimate.is_surely_below(self.signed(target)));
         Ok(reached.map(|_| Stop::Target))
     }
 

@@ -1,4 +1,4 @@
-use crate::{Calibration, Stop};
+use crate::{Calibration, Stop, Warning};
 
 /// What a run has reached.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,6 +21,18 @@ pub struct Outcome {
     pub seconds: f64,
     /// Why the run ended.
     pub stop: Stop,
+    /// Why `x` should not be taken for a success, though nothing failed.
+    pub warning: Option<Warning>,
     /// What [`Auto`](crate::Auto) measured and chose.
     pub calibration: Option<Calibration>,
+}
+
+impl Outcome {
+    /// Why the run ended, in words, with any warning.
+    pub fn message(&self) -> String {
+        match self.warning {
+            Some(warning) => format!("{}; {warning}", self.stop),
+            None => self.stop.to_string(),
+        }
+    }
 }

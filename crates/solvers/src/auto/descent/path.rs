@@ -12,11 +12,10 @@ use crate::{Direction, DirectionLaw, Directions, Error, Exponent, Norm, Prox, Se
 const RECENCY: f64 = 6.0;
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Path {
-    pub x: Vector,
+    x: Vector,
     /// x + te while a round is open, and the mirror map's shape while a move is pending.
-    pub buffer: Vector,
+    buffer: Vector,
     z: Mirror<Setup>,
     /// The first direction of the open round.
     direction: Direction,
@@ -25,20 +24,27 @@ pub(super) struct Path {
     /// τ, z's factor and y's step, until the next round applies them.
     pending: Option<[f64; 3]>,
     /// Empty until noise calls for it.
-    pub average: Vector,
+    average: Vector,
     averaged: f64,
-    /// The dual point when drift was last measured, and the squared length of the steps since.
-    watched: (Sample, f64),
-    /// The dual point, z − c and z's distance from c, at the mark that `reach` is measured from.
-    mark: (Sample, Sample, f64),
-    mark_wanted: bool,
+    /// The dual point when the path began, and the squared length of its steps since.
+    began: Sample,
+    walked: f64,
 }
 
+stored!(struct Path {
+    x, buffer, z, direction, moved, pending, average, averaged, began, walked
+});
+
 impl Path {
-    pub fn new(x0: &[f64]) -> Result<Self, Error> {
+    pub fn new(x0: &[f64], norm: Norm) -> Result<Self, Error> {
         let dim = x0.len();
+        let setup = if norm == Norm::ONE {
+            Setup::one_norm(x0, Exponent::Integer)
+        } else {
+            Setup::euclidean(x0)
+        };
         Ok(Self {
-            z: Mirror::new(Setup::one_norm(x0, Exponent::Integer)?, x0)?,
+            z: Mirror::new(setup?, x0)?,
             x: x0.into(),
             buffer: Vector::zeros(dim),
             direction: Direction::new(dim),
@@ -46,9 +52,8 @@ impl Path {
             pending: None,
             average: Vector::default(),
             averaged: 0.0,
-            watched: (Sample::zeros(dim), 0.0),
-            mark: (Sample::zeros(dim), Sample::zeros(dim), 0.0),
-            mark_wanted: false,
+            began: Sample::zeros(dim),
+            walked: 0.0,
         })
     }
 
@@ -70,8 +75,8 @@ impl Path {
         }
         self.z.restart(&self.x, norm == Norm::TWO);
         (self.pending, self.averaged) = (None, 0.0);
-        self.drift();
-        self.set_mark();
+        self.began.take(self.z.dual());
+        self.walked = 0.0;
     }
 
     /// Applies the pending move, and builds the probe x + te for the direction `seed`.
@@ -108,33 +113,28 @@ impl Path {
         let alpha = self.gain() * stride.mirror;
         let factor = self.z.step_along(alpha * along, &self.moved, &mut self.buffer);
         self.pending = Some([stride.tau, factor, -stride.gradient * along]);
-        self.watched.1 += slopes.iter().map(|(_, slope)| (alpha * slope).powi(2)).sum::<f64>();
+        self.walked += slopes.iter().map(|(_, slope)| (alpha * slope).powi(2)).sum::<f64>();
     }
 
-    /// Makes the next call of `reach` the one that later calls measure from.
-    pub fn set_mark(&mut self) {
-        self.mark_wanted = true;
+    /// How far the candidate lies from where the path began.
+    pub fn distance(&self) -> f64 {
+        kernels::squared_distance(self.candidate(), self.z.prox().center()).sqrt()
     }
 
-    /// z's squared distance from the mark, in the set-up's own measure ⟨Δs, Δz⟩. Call it after a step.
-    pub fn reach(&mut self) -> f64 {
-        let (dual, shape, unit) = (self.z.dual(), &self.buffer[..], self.gain().recip());
-        let factor = self.pending.map_or(0.0, |[_, factor, _]| factor);
-        let radius = (unit * factor * kernels::dot(dual, shape)).sqrt();
-        let (old_dual, old_z, old_radius) = &mut self.mark;
-        if std::mem::take(&mut self.mark_wanted) {
-            old_dual.take(unit, dual);
-            old_z.take(factor, shape);
-            *old_radius = radius;
-        }
-        let moves = old_dual.changes(unit, dual).zip(old_z.changes(factor, shape));
-        let coverage = moves.len() as f64 / dual.len() as f64;
-        // A sample can miss the few coordinates that matter, but they show in the radius.
-        (moves.map(|(s, z)| s * z).sum::<f64>() / coverage).max((radius - *old_radius).powi(2))
+    /// The length, in the measure of z's steps, of a move by 1 in every coordinate that the norm
+    /// expects to move: all of them in the 2-norm, and one in the 1-norm.
+    pub fn unit_move(&self) -> f64 {
+        let n = self.x.len() as f64;
+        if self.norm() == Norm::ONE { (self.z.prox().constant() / n).sqrt() } else { n.sqrt() }
     }
 
-    pub fn distance_from_center(&self) -> f64 {
-        kernels::squared_distance(&self.x, self.z.prox().center()).sqrt()
+    pub fn x(&self) -> &[f64] {
+        &self.x
+    }
+
+    /// x + te, for the direction that `open` was given.
+    pub fn probe(&self) -> &[f64] {
+        &self.buffer
     }
 
     /// Adds x to the average for `count` directions, or empties the average.
@@ -153,22 +153,34 @@ impl Path {
         self.averaged += count;
     }
 
-    pub fn is_averaging(&self) -> bool {
-        self.averaged > 0.0
-    }
-
     /// The best guess at a minimiser.
     pub fn candidate(&self) -> &[f64] {
-        if self.is_averaging() { &self.average } else { &self.x }
+        if self.averaged > 0.0 { &self.average } else { &self.x }
     }
 
-    /// How far a typical dual coordinate has moved since the last call, over how far chance would
-    /// have taken it. Well above 1, most coordinates need to move, and the 1-norm holds them back.
-    pub fn drift(&mut self) -> f64 {
-        let (dual, (old, walked)) = (self.z.dual(), &mut self.watched);
-        let moves = old.changes(1.0, dual);
-        let typical = (moves.len() as f64).recip() * moves.map(f64::abs).sum::<f64>();
-        old.take(1.0, dual);
-        typical / (std::mem::take(walked) / dual.len() as f64 * std::f64::consts::FRAC_2_PI).sqrt()
+    /// Whether a typical dual coordinate has moved further than chance would have taken it. Most
+    /// coordinates then need to move, and the 1-norm holds them back.
+    pub fn drifts(&self) -> bool {
+        let moves = self.began.changes(self.z.dual());
+        let count = moves.len() as f64;
+        let typical = count.recip() * moves.map(f64::abs).sum::<f64>();
+        let chance = (self.walked / self.x.len() as f64 * std::f64::consts::FRAC_2_PI).sqrt();
+        typical / chance > 1.0 + 3.0 / count.sqrt()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_step_is_the_listings_mix_of_a_gradient_step_and_a_mirror_step() {
+        let (mut path, mut e) = (Path::new(&[1.0; 4], Norm::TWO).unwrap(), Direction::new(4));
+        Directions::Signs.sample(7, &mut e);
+        path.open(7, 0.1);
+        path.step(&[(7, 2.0)], Stride { gradient: 0.5, mirror: 2.0, tau: 0.25 });
+        path.open(8, 0.1);
+        let expected = e.to_vec().into_iter().map(|e| 0.25 * (1.0 - 4.0 * e) + 0.75 * (1.0 - e));
+        assert_eq!(path.x(), expected.collect::<Vec<_>>());
     }
 }

@@ -1,0 +1,68 @@
+"""From the ways to write bounds to two flat arrays."""
+
+import math
+import reprlib
+from collections.abc import Iterable
+from typing import Any, Protocol
+
+import numpy as np
+
+from ._numbers import Array, to_array, to_value
+
+
+class Box(Protocol):
+    """SciPy's `Bounds`, or anything like it."""
+
+    @property
+    def lb(self) -> Any: ...
+    @property
+    def ub(self) -> Any: ...
+
+
+Bounds = Box | Iterable[Any]
+
+
+def to_sides(bounds: Any, shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """The lower and the upper bounds of a start of this shape, with infinities for open sides."""
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        return _side(bounds.lb, -math.inf, shape), _side(bounds.ub, math.inf, shape)
+    if isinstance(bounds, str | bytes | dict | set) or not np.iterable(bounds):
+        raise TypeError(
+            "bounds must be SciPy's Bounds or one (low, high) for each coordinate, "
+            f"not {reprlib.repr(bounds)}"
+        )
+    pairs = bounds if isinstance(bounds, np.ndarray) else list(bounds)
+    if len(shape) > 1 and (nested := np.array(pairs, dtype=object)).shape == (*shape, 2):
+        pairs = nested.reshape(-1, 2)
+    if isinstance(pairs, np.ndarray) and pairs.dtype.kind in "iuf" and pairs.shape[1:] == (2,):
+        table = to_array("bounds", pairs)
+    else:
+        table = np.array([_pair(index, pair) for index, pair in enumerate(pairs)]).reshape(-1, 2)
+    return table[:, 0].copy(), table[:, 1].copy()
+
+
+def _pair(index: int, pair: Any) -> tuple[float, float]:
+    try:
+        low, high = pair
+        return _bound(low, -math.inf), _bound(high, math.inf)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"the bounds of coordinate {index} must be a pair (low, high) of numbers or None, "
+            f"not {reprlib.repr(pair)}"
+        ) from None
+
+
+def _bound(given: Any, open_side: float) -> float:
+    return open_side if given is None else to_value(given)
+
+
+def _side(given: Any, open_side: float, shape: tuple[int, ...]) -> Array:
+    side = np.asarray(given)
+    if side.dtype.kind == "O":
+        side = np.array([_bound(item, open_side) for item in side.flat]).reshape(side.shape)
+    side = to_array("bounds", side)
+    try:
+        return np.broadcast_to(side, shape or (1,)).flatten()
+    except ValueError:
+        # Either it is flat already, or the run will name the coordinate that has no bound.
+        return side.flatten()

@@ -1,0 +1,90 @@
+//! What two lists of values, under the same samples, say about their points.
+
+use ardfds_estimators::{Mean, Poll, median, quantum};
+
+/// A value whose last bits are finer than this share of it is no count, and never repeats by chance.
+const FULL_PRECISION: f64 = 1e-9;
+
+/// How a candidate's value differs from the anchor's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Comparison {
+    /// The candidate's mean value.
+    pub value: f64,
+    pub change: f64,
+    /// The standard error of the change.
+    pub doubt: f64,
+}
+
+impl Comparison {
+    /// From values whose own `noise` no sample cancels. Against `outliers` it goes by medians.
+    ///
+    /// There is none if the candidate fails far more often, however good its other values.
+    pub fn of([candidate, anchor]: &[Poll; 2], noise: f64, outliers: bool) -> Option<Self> {
+        let is_sound = |value: &f64| !value.is_nan();
+        let [new, old]: [Mean; 2] =
+            [candidate, anchor].map(|poll| poll.values().filter(is_sound).collect());
+        let value = new.value().filter(|_| 2 * new.count() > old.count())?;
+        let changes = candidate.values().zip(anchor.values()).map(|(new, old)| new - old);
+        let changes = changes.filter(is_sound);
+        let mean: Mean = changes.clone().collect();
+        let count = mean.count().max(1) as f64;
+        let (change, error) = if outliers {
+            let middle = median(changes.clone());
+            (middle, 2.0 * median(changes.map(|change| (change - middle).abs())) / count.sqrt())
+        } else {
+            let change = mean.value().unwrap_or(0.0);
+            let error = mean.standard_error().unwrap_or(change.abs());
+            (change, error.max(noise * (2.0 / count).sqrt()))
+        };
+        // A standard error from few samples is often too small.
+        Some(Self { value, change, doubt: error * (1.0 + 2.0 / count) })
+    }
+}
+
+/// Whether most values at one point agree to the last bit, so that any others are outliers.
+pub(super) fn mostly_agree(poll: &Poll) -> bool {
+    // The majority vote of Boyer and Moore, which needs no memory.
+    let vote = |(leader, lead): (f64, u32), value: f64| match lead {
+        0 => (value, 1),
+        _ => (leader, if value == leader { lead + 1 } else { lead - 1 }),
+    };
+    let (usual, _) = poll.values().fold((0.0, 0), vote);
+    let agreeing = poll.values().filter(|&value| value == usual).count();
+    let majority = agreeing >= 3 && 2 * agreeing > poll.values().len();
+    majority && quantum([usual]) < FULL_PRECISION * usual.abs()
+}
+
+#[cfg(test)]
+mod tests {
+    use ardfds_estimators::Values;
+
+    use super::*;
+    use crate::Query;
+
+    fn poll(values: &[f64]) -> Poll {
+        let mut poll = Poll::default();
+        poll.open(values.iter().map(|_| Query::new(0, 0.0, 0)), false);
+        poll.tell(values, 0.0, &mut Values::new(&[1.0]));
+        poll
+    }
+
+    #[test]
+    fn shared_luck_cancels_and_a_median_ignores_one_wild_value() {
+        let polls = [poll(&[9.0, 0.0, 4.0, 5.0, 1e5]), poll(&[10.0, 1.0, 5.0, 6.0, 2.0])];
+        let robust = Comparison::of(&polls, 0.0, true).unwrap();
+        assert_eq!((robust.change, robust.doubt), (-1.0, 0.0));
+        assert!(Comparison::of(&polls, 0.0, false).unwrap().change > 1e4);
+    }
+
+    #[test]
+    fn a_candidate_that_mostly_fails_has_no_value() {
+        let polls = [poll(&[0.0, f64::NAN, f64::NAN]), poll(&[1.0; 3])];
+        assert_eq!(Comparison::of(&polls, 0.0, false), None);
+    }
+
+    #[test]
+    fn wins_and_losses_agree_only_by_chance() {
+        assert!(mostly_agree(&poll(&[7.0, 0.1, 0.1, 0.1])));
+        assert!(!mostly_agree(&poll(&[0.0, 1.0, 1.0, 1.0])));
+    }
+}

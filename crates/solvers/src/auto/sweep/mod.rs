@@ -1,0 +1,389 @@
+//! Quasi-Newton steps, from differences along the columns of a metric that they learn.
+//!
+//! A sweep reads the value and the noise at the point (`level`), takes a difference along every
+//! column (`columns`), updates the metric (`model`) and searches along the model's step (`line`).
+
+mod columns;
+mod level;
+mod line;
+mod model;
+
+use ardfds_estimators::{Along, Poll};
+use ardfds_geometry::Metric;
+use ardfds_geometry::kernels::{Vector, axpy, dot};
+
+use super::{Calibration, Context};
+use crate::{Batch, Query};
+use level::Level;
+use line::Line;
+use model::Model;
+
+/// The first sweep's probes lie this share of the radius away.
+const FIRST_PROBE: f64 = 0.4;
+/// The probes that read the noise lie this share of its root away, where the curvature adds next to
+/// nothing. The first ones lie at the second figure.
+const NEAR: (f64, f64) = (0.03, 1e-7);
+/// A gain counts if it is this many times the noise, and this share of what was expected.
+const VISIBLE: f64 = 1.5;
+const CRAWL: f64 = 1e-5;
+/// After a step, the next may reach this many times as far.
+const REACH_GROWTH: f64 = 3.0;
+/// A forward sweep has misled if the step taken is under this share of the model's.
+const MISLED: f64 = 0.1;
+/// The factor on the doubt after a failure without noise, and its divisor after a success.
+const DOUBT: (f64, f64) = (200.0, 8.0);
+/// The failures in a row that make a stall: without noise, and with it at least and at most. Each
+/// success buys one more.
+const STALL: u64 = 9;
+const NOISY_STALL: (u64, u64) = (3, 11);
+/// Asking twice to look for outliers pays only where the noise is under this share of the gain, and
+/// after a misleading sweep only until that has cost so many values.
+const WARY: (f64, usize) = (1e-4, 60);
+/// The metric is worth descending in after so many successes, or once its columns differ so much.
+const TELLING: (u64, f64) = (6, 15.0);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Phase {
+    /// The value at the point, and its noise.
+    Level,
+    /// The probes along the columns, after so many repairs.
+    Columns(u32),
+    Line,
+}
+
+/// How a round went.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Status {
+    Busy,
+    /// A sweep and its line search are over.
+    Stepped,
+    /// No length of difference finds a gain.
+    Stalled,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Sweep {
+    x: Vector,
+    model: Model,
+    level: Level,
+    phase: Phase,
+    poll: Poll,
+    sample: u64,
+    /// The length of the differences, in the metric.
+    t: f64,
+    /// Each column's changes of value at +t and −t. One that failed or was not asked is NaN.
+    changes: Vec<[f64; 2]>,
+    /// Whether the differences are forward ones.
+    forward: bool,
+    gradient: Vec<f64>,
+    /// The mean curvature along the columns, in working coordinates, when it last cleared the noise.
+    curvature: f64,
+    /// The model's step, in the metric's coordinates and in the working ones.
+    newton: Vec<f64>,
+    way: Vector,
+    line: Line,
+    /// The last step's gain.
+    gain: f64,
+    /// A factor on the noise, raised by failed steps for what the nearest probes cannot see.
+    doubt: f64,
+    /// How many radii a probe or a first trial step may reach.
+    reach: f64,
+    sweeps: u64,
+    /// Sweeps in a row that gained nothing, and all that gained.
+    failures: u64,
+    successes: u64,
+    /// Whether the last step was far shorter than the model's, and how many were.
+    misled: bool,
+    misleadings: usize,
+}
+
+stored!(enum Phase: Level, Columns(repairs), Line);
+stored!(struct Sweep {
+    x, model, level, phase, poll, sample, t, changes, forward, gradient, curvature, newton, way,
+    line, gain, doubt, reach, sweeps, failures, successes, misled, misleadings
+});
+
+impl Sweep {
+    pub fn new(x: &[f64], context: &mut Context<'_>) -> Self {
+        let lengths: Vec<f64> = (0..x.len()).map(|i| FIRST_PROBE * context.radius.of(i)).collect();
+        let mut sweep = Self {
+            x: x.into(),
+            model: Model::new(&lengths),
+            level: Level::default(),
+            phase: Phase::Level,
+            poll: Poll::default(),
+            sample: context.seeds.sample(),
+            t: 1.0,
+            changes: vec![[f64::NAN; 2]; x.len()],
+            forward: false,
+            gradient: vec![0.0; x.len()],
+            curvature: 0.0,
+            newton: Vec::new(),
+            way: Vector::zeros(x.len()),
+            line: Line::default(),
+            gain: 0.0,
+            doubt: 1.0,
+            reach: 1.0,
+            sweeps: 0,
+            failures: 0,
+            successes: 0,
+            misled: false,
+            misleadings: 0,
+        };
+        sweep.open_level(context);
+        sweep
+    }
+
+    /// Goes on under a fresh sample, from `x` if that is given.
+    pub fn resume(&mut self, x: Option<&[f64]>, context: &mut Context<'_>) {
+        if let Some(x) = x {
+            self.x.copy_from_slice(x);
+            (self.failures, self.doubt) = (0, 1.0);
+        }
+        // Random values without noise of their own are another function under each sample.
+        let shared = self.level.noise() < 1e-9 * self.gain && !context.values.are_exact();
+        if x.is_some() || shared {
+            self.model.forget_step();
+        }
+        self.sample = context.seeds.sample();
+        self.open_level(context);
+    }
+
+    pub fn point(&self) -> &[f64] {
+        &self.x
+    }
+
+    pub fn value(&self) -> f64 {
+        self.level.value()
+    }
+
+    pub fn noise(&self) -> f64 {
+        self.level.noise()
+    }
+
+    pub fn metric(&self) -> &Metric {
+        self.model.metric()
+    }
+
+    pub fn smoothing(&self) -> f64 {
+        self.t
+    }
+
+    /// Whether Descent should work in the metric. Never under shared samples, whose noise a
+    /// stretched flat direction magnifies.
+    pub fn is_telling(&self, context: &Context<'_>) -> bool {
+        let rooms = (0..self.x.len()).map(|j| self.room(j, context));
+        let (least, most) = rooms.fold((f64::MAX, 0f64), |(a, b), room| (a.min(room), b.max(room)));
+        let uneven = self.successes > 0 && most > TELLING.1 * least;
+        !context.values.findings().shared && (self.successes >= TELLING.0 || uneven)
+    }
+
+    /// What has been measured, in working coordinates and read values.
+    pub fn calibration(&self) -> Calibration {
+        let (length, dim) = (self.metric().typical_length(), self.x.len() as f64);
+        let variance = dim * (self.noise() / self.t).powi(2) / 2.0;
+        Calibration {
+            smoothing: self.t * length,
+            curvature: self.curvature,
+            noise: self.noise(),
+            noise_share: (variance / dot(&self.gradient, &self.gradient)).min(1.0),
+            step: length * length,
+            ..Calibration::NONE
+        }
+    }
+
+    pub fn ask(&self, most: usize, queries: &mut Vec<Query>) {
+        self.poll.ask(most, queries);
+    }
+
+    pub fn batch<'a>(&'a self, queries: &'a [Query]) -> Batch<'a> {
+        let along = match self.phase {
+            Phase::Line => Along::Line(&self.way),
+            _ => Along::Columns(self.model.metric()),
+        };
+        Batch::along(&self.x, along, queries)
+    }
+
+    pub fn tell(&mut self, read: &[f64], context: &mut Context<'_>) -> Status {
+        // The noise matters only to repeats, and takes a sort to work out.
+        let noise = if self.poll.is_confirming() { self.level.noise() } else { 0.0 };
+        if !self.poll.tell(read, noise, context.values) {
+            return Status::Busy;
+        }
+        match self.phase {
+            Phase::Level => self.take_level(context),
+            Phase::Columns(repairs) => match self.repair_columns(repairs, context) {
+                true => Status::Busy,
+                false => self.step(context),
+            },
+            Phase::Line => self.take_line(context),
+        }
+    }
+
+    /// Whether to ask everything twice: against outliers, or to find out if they are the trouble.
+    fn is_wary(&self, context: &Context<'_>) -> bool {
+        let affordable = self.misleadings * (self.x.len() + 2) < WARY.1;
+        let troubled = self.failures == 1 || (self.misled && affordable && self.sweeps > 2);
+        context.values.findings().outliers || (troubled && self.level.noise() < WARY.0 * self.gain)
+    }
+
+    fn open_level(&mut self, context: &mut Context<'_>) {
+        let near = if self.sweeps == 0 { NEAR.1 } else { NEAR.0 * self.level.noise().sqrt() };
+        let least = if self.sweeps == 0 && !context.values.are_exact() { 3 } else { 1 };
+        let pairs = (self.x.len() / 16).clamp(least, 4).max(context.width - 1) as u64;
+        let (sample, first) = (self.sample, context.seeds.draw() >> 1);
+        let beside =
+            (first..first + pairs).flat_map(|j| [near, -near].map(|t| Query::new(j, t, sample)));
+        let queries = [Query::new(0, 0.0, sample)].into_iter().chain(beside);
+        self.poll.open(queries, self.is_wary(context));
+        self.phase = Phase::Level;
+    }
+
+    fn take_level(&mut self, context: &mut Context<'_>) -> Status {
+        let (before, at) = (self.level.value(), self.poll.value(0));
+        if at.is_nan() {
+            self.sample = context.seeds.sample();
+            return self.fail(context);
+        }
+        if self.sweeps > 0 && context.values.are_exact() {
+            context.values.repeated(before, at);
+        }
+        self.level.measure(&self.poll, context.values);
+        self.open_columns(context);
+        Status::Busy
+    }
+
+    /// Learns from the gradient, and begins the search along the model's step.
+    fn step(&mut self, context: &mut Context<'_>) -> Status {
+        let noise = self.level.noise();
+        self.read_gradient(noise);
+        self.model.learn(&mut self.gradient, 2.0 * (noise / (2f64.sqrt() * self.t)));
+        self.newton = self.model.newton(&self.gradient);
+        self.way.fill(0.0);
+        self.model.metric().add_image(&self.newton, &mut self.way);
+        self.sweeps += 1;
+
+        let (slope, length) =
+            (dot(&self.gradient, &self.newton), context.radius.measure(0, &self.way));
+        let finest = |i: usize| f64::EPSILON * (self.x[i].abs() + 1e-3 * context.radius.of(i));
+        let moves = self.way.iter().enumerate().any(|(i, way)| way.abs() > finest(i));
+        if !(slope < 0.0 && length.is_finite() && moves) {
+            return self.fail(context);
+        }
+        let step = (self.reach / length).min(1.0);
+        if -slope < VISIBLE * noise {
+            // No line search could tell whether this step gains, but on average it does.
+            if !context.values.are_exact() {
+                self.advance(step);
+            }
+            self.gain = 0.0;
+            return self.fail(context);
+        }
+        // The dearer a sweep, the more a good step along it is worth.
+        let tolerance = (self.x.len() as f64).recip().min(0.2);
+        self.line = Line::new(self.level.value(), slope, noise, tolerance);
+        self.open_line(step, context);
+        Status::Busy
+    }
+
+    fn advance(&mut self, step: f64) {
+        axpy(&mut self.x, step, &self.way);
+        self.model.stepped(self.newton.iter().map(|s| s * step).collect(), &self.gradient);
+    }
+
+    fn open_line(&mut self, step: f64, context: &Context<'_>) {
+        let steps = self.line.spread(step, 2 * context.width);
+        self.poll.open(steps.map(|step| Query::new(0, step, self.sample)), self.is_wary(context));
+        self.phase = Phase::Line;
+    }
+
+    fn take_line(&mut self, context: &mut Context<'_>) -> Status {
+        let round = self.poll.results().map(|(query, value)| (query.offset, value));
+        if let Some(next) = self.line.tell(round) {
+            self.open_line(next, context);
+            return Status::Busy;
+        }
+        let (step, value) = self.line.best();
+        let (gain, noise) = (self.level.value() - value, self.level.noise());
+        if step > 0.0 {
+            self.advance(step);
+            self.level.set(value);
+            context.values.confirm(value);
+        }
+        let expected = (-dot(&self.gradient, &self.newton)).min(self.gain);
+        if gain <= (VISIBLE * noise).max(CRAWL * expected) {
+            return self.fail(context);
+        }
+        let reach = REACH_GROWTH * step * context.radius.measure(0, &self.way);
+        self.reach = reach.max(self.reach / 2.0).max(1.0);
+        (self.gain, self.failures, self.successes) = (gain, 0, self.successes + 1);
+        self.misleadings += usize::from(self.misled);
+        self.misled = self.forward && step < MISLED;
+        self.doubt = (self.doubt / DOUBT.1).max(1.0);
+        // Without noise the line search has given the level. Where sweeps are short, a look now and
+        // then will do.
+        let known = self.forward && context.values.are_exact();
+        if known && !self.sweeps.is_power_of_two() && self.x.len() < 16 {
+            self.open_columns(context);
+        } else {
+            self.open_level(context);
+        }
+        Status::Stepped
+    }
+
+    /// After a sweep without a gain: central differences, and then ever longer ones.
+    fn fail(&mut self, context: &mut Context<'_>) -> Status {
+        (self.failures, self.misled) = (self.failures + 1, false);
+        let quiet =
+            context.values.are_exact() || self.level.noise() < 1e-12 * self.level.value().abs();
+        if quiet && !self.forward && self.sweeps > 1 {
+            self.doubt *= DOUBT.0;
+        }
+        self.open_level(context);
+        let most = if quiet { STALL } else { (NOISY_STALL.0 + self.successes).min(NOISY_STALL.1) };
+        if self.failures >= most { Status::Stalled } else { Status::Stepped }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{Surroundings, evaluate, noise};
+    use super::*;
+
+    /// A valley with a condition number of 10⁴, aslant the axes.
+    fn valley(x: &[f64]) -> f64 {
+        (x[0] + x[1] - 1.0).powi(2) + 1e-4 * (x[0] - x[1] - 3.0).powi(2) + (x[2] - x[0]).powi(2)
+    }
+
+    /// Sweeps from the origin until a stall, and counts the values.
+    fn stall(mut around: Surroundings, mut f: impl FnMut(&[f64]) -> f64) -> (Sweep, usize) {
+        around.values.read(0.1);
+        let (mut sweep, mut used) = (Sweep::new(&[0.0; 3], &mut around.context()), 0);
+        loop {
+            let mut queries = Vec::new();
+            sweep.ask(2, &mut queries);
+            let read = evaluate(sweep.batch(&queries), &mut f);
+            used += read.len();
+            if sweep.tell(&read, &mut around.context()) == Status::Stalled {
+                return (sweep, used);
+            }
+        }
+    }
+
+    #[test]
+    fn it_follows_a_valley_to_the_last_digits_and_then_stalls() {
+        let (sweep, used) = stall(Surroundings::new(), valley);
+        assert!(valley(sweep.point()) < 1e-25 && used < 400, "{used} {:?}", sweep.point());
+    }
+
+    #[test]
+    fn its_differences_lengthen_with_the_noise() {
+        let lengths = [1e-9, 1e-5].map(|size| {
+            let mut noise = noise(size, 0);
+            let (sweep, _) = stall(Surroundings::noisy(), |x| valley(x) + noise());
+            assert!(valley(sweep.point()) < 10.0 * size, "{size}");
+            sweep.smoothing()
+        });
+        assert!((30.0..300.0).contains(&(lengths[1] / lengths[0])), "{lengths:?}");
+    }
+}

@@ -30,6 +30,7 @@
 
 mod batch;
 mod difference;
+mod lattice;
 mod mean;
 mod oracle;
 mod poll;
@@ -50,8 +51,8 @@ pub use seeds::Seeds;
 pub use workers::{MAX_WORKERS, Workers};
 #[doc(hidden)]
 pub use {
-    batch::Along, mean::median, poll::Poll, poll::Reading, survey::Survey, values::Findings,
-    values::Values, values::quantum,
+    batch::Along, lattice::Lattice, mean::median, poll::Poll, poll::Reading, survey::Survey,
+    values::Findings, values::Values, values::quantum,
 };
 
 /// A setting that this crate cannot honour.

@@ -115,6 +115,11 @@ impl Poll {
         self.readings.iter().map(|reading| (reading.query, reading.value()))
     }
 
+    /// The values that a repeat has confirmed exactly.
+    pub fn confirmed(&self) -> impl Iterator<Item = f64> {
+        self.readings.iter().filter_map(|Reading { seen: [a, b, _], .. }| (a == b).then_some(*a))
+    }
+
     /// The values alone.
     pub fn values(&self) -> impl ExactSizeIterator<Item = f64> + Clone {
         self.readings.iter().map(Reading::value)

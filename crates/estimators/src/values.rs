@@ -24,6 +24,8 @@ pub struct Findings {
     pub random: bool,
     /// Whether a repeat has differed by far more than the noise.
     pub outliers: bool,
+    /// Whether the odd values recur exactly, and so are outcomes that belong in the mean.
+    pub discrete: bool,
     /// Whether values under one sample share their noise.
     pub shared: bool,
     /// How many failures were asked again and failed again.
@@ -102,7 +104,12 @@ impl Values {
 
     /// Takes note that a repeat differed by far more than the noise.
     pub fn saw_outlier(&mut self) {
-        self.0.outliers = true;
+        self.0.outliers = !self.0.discrete;
+    }
+
+    /// Takes note that two different values at one point have each been repeated exactly.
+    pub fn saw_outcomes(&mut self) {
+        (self.0.discrete, self.0.outliers) = (true, false);
     }
 
     /// Takes note that values under one sample share their noise.

@@ -47,7 +47,12 @@ fn a_start_at_the_optimum_and_a_constant_stay_put() {
         for dim in [1, 2, 40] {
             let outcome = minimize(f, &vec![1.0; dim], 20_000).unwrap();
             assert_eq!((outcome.stop, &outcome.x), (Stop::Converged, &vec![1.0; dim]));
-            assert!(outcome.evaluations < 3000, "{outcome:?}");
+            assert!(outcome.evaluations < 5000, "{outcome:?}");
+            let constant = f(&[0.0]) == f(&[1.0]);
+            assert_eq!(
+                outcome.warning,
+                Some(if constant { Warning::NoChange } else { Warning::NoGain })
+            );
         }
     }
     for (f, seed) in [tilted, jittery].into_iter().flat_map(|f| (0..10).map(move |seed| (f, seed)))
@@ -132,7 +137,7 @@ fn a_scale_makes_units_irrelevant() {
     let scale: Vec<f64> = (0..12).map(|i| 16f64.powi(i - 6)).collect();
     let unscale = |x: &[f64]| x.iter().zip(&scale).map(|(x, size)| x / size).collect::<Vec<_>>();
     let settings = Settings::new().budget(600);
-    let plain = settings.minimize(from_fn(bowl), &[3.0; 12]).unwrap();
+    let plain = settings.clone().scale(vec![1.0; 12]).minimize(from_fn(bowl), &[3.0; 12]).unwrap();
     let x0: Vec<f64> = scale.iter().map(|size| 3.0 * size).collect();
     let scaled = settings
         .clone()

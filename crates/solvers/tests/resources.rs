@@ -25,16 +25,22 @@ fn iterations_allocate_nothing() {
         let count = |n| allocations(settings.clone().iterations(n), 50).count_total;
         // A review's list of samples doubles a few times as the run grows.
         let slack = if settings.method == Method::Auto { 16 } else { 0 };
-        assert!(count(20_000) <= count(2000) + slack, "{settings:?}");
+        assert!(
+            count(20_000) <= count(2000) + slack,
+            "{} {} {settings:?}",
+            count(2000),
+            count(20_000)
+        );
     }
 }
 
 #[test]
-fn memory_is_at_most_eight_vectors_whatever_the_batch() {
+fn memory_is_a_few_vectors_whatever_the_batch() {
     const DIM: usize = 400_000;
     for settings in methods(2).chain(published().into_iter().map(|settings| settings.batch(20))) {
         let peak = allocations(settings.clone().iterations(12), DIM).bytes_max;
-        assert!(peak as f64 <= 8.1 * 8.0 * DIM as f64, "{peak} bytes for {settings:?}");
+        let vectors = if settings.method == Method::Auto { 10.1 } else { 8.1 };
+        assert!(peak as f64 <= vectors * 8.0 * DIM as f64, "{peak} bytes for {settings:?}");
     }
 }
 

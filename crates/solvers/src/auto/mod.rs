@@ -51,6 +51,7 @@ mod turns;
 
 use ardfds_estimators::{Survey, Values};
 use ardfds_geometry::Fold;
+use ardfds_geometry::kernels::max_abs;
 
 use crate::error::{require, same_length};
 use crate::solver::copy;
@@ -257,10 +258,12 @@ impl Solver for Auto {
 
     /// The anchor, or under noise the descent's own average while its reviews go well.
     fn write_point(&self, x: &mut [f64]) {
-        let trusted = self.under_way.as_ref().filter(|_| self.judge.is_trusting());
-        match trusted.filter(|(values, _)| !values.are_exact()).and_then(|(_, t)| t.running()) {
-            Some(descent) => descent.write_candidate(x),
-            None => copy(x, self.judge.anchor()),
+        let noisy = self.under_way.as_ref().filter(|(values, _)| !values.are_exact());
+        let running = noisy.and_then(|(_, turns)| turns.running());
+        let working = self.judge.anchor().len().min(x.len());
+        running.inspect(|descent| descent.write_candidate(x));
+        if running.is_none() || !max_abs(&x[..working]).is_finite() {
+            copy(x, self.judge.anchor());
         }
         self.frame.apply(x);
     }

@@ -40,6 +40,8 @@ struct Probe {
     /// The factor on the guessed radius, and the change of value there.
     factor: f64,
     change: f64,
+    /// The last factors at which the change was far too small and far too large.
+    bracket: [Option<f64>; 2],
     /// Whether it is further out than any change has justified.
     venturing: bool,
     settled: bool,
@@ -63,7 +65,7 @@ pub(super) struct Scan {
     goal: f64,
 }
 
-stored!(struct Probe { direction, factor, change, venturing, settled });
+stored!(struct Probe { direction, factor, change, bracket, venturing, settled });
 stored!(struct Scan { axes, offset, lines, poll, samples, passes, levels, noise, goal });
 
 /// What every line aims at in one pass.
@@ -85,6 +87,7 @@ impl Scan {
             direction,
             factor: 1.0,
             change: 0.0,
+            bracket: [None; 2],
             venturing: false,
             settled: false,
         };
@@ -202,7 +205,16 @@ impl Scan {
         }
         if self.goal == 0.0 && self.lines.iter().any(|line| line.change.is_finite()) {
             let changes = self.lines.iter().map(|line| line.change).filter(|c| c.is_finite());
-            self.goal = median(changes.filter(|&c| c > 0.0)).max(VISIBLE * self.noise);
+            let floor = VISIBLE * self.noise;
+            let usual = median(changes.clone().filter(|&change| change > 0.0));
+            let visible = median(changes.filter(|&change| change > floor));
+            // Lines without effect may be the most, and must not set the scale for the others.
+            let outvoted = usual <= floor && visible > ALIKE_BLIND.1 * floor;
+            self.goal = if outvoted {
+                visible.min(self.levels[0].abs().max(visible / ALIKE_BLIND.1))
+            } else {
+                usual.max(floor)
+            };
         }
     }
 }
@@ -228,9 +240,26 @@ impl Probe {
         } else {
             (1.0, false)
         };
+        let step = self.within_bracket(step, ratio);
         self.venturing |= venture;
         self.settled = step == 1.0 || last;
         self.factor = if self.settled && self.venturing { 1.0 } else { self.factor * step };
+    }
+
+    /// Halves the bracket instead of taking a `step` that leaves it, as one on a line far steeper
+    /// than a parabola would.
+    fn within_bracket(&mut self, step: f64, ratio: f64) -> f64 {
+        if (1.0 / EVEN..=EVEN).contains(&ratio) || !ratio.is_finite() {
+            return step;
+        }
+        self.bracket[usize::from(ratio > 1.0)] = Some(self.factor);
+        let [Some(near), Some(far)] = self.bracket else { return step };
+        let inside = near < self.factor * step && self.factor * step < far;
+        match (inside, far > 2.0 * near) {
+            (true, _) => step,
+            (false, true) => (near * far).sqrt() / self.factor,
+            (false, false) => near / self.factor,
+        }
     }
 }
 
@@ -265,6 +294,14 @@ mod tests {
         assert_eq!(scan(true, |x| x[0] * x[0] + x[1] * x[1]), [1.0; 3]);
         let mut noise = noise(1.0, 0);
         assert_eq!(scan(false, |x| 0.3 * x[0].cos() + noise()), [1.0; 3]);
+    }
+
+    #[test]
+    fn neither_idle_axes_nor_a_steep_one_make_a_radius_collapse() {
+        let mut noise = noise(1e-6, 0);
+        assert_eq!(scan(true, |x| (x[0] - 1.0).powi(2) + noise()), [1.0; 3]);
+        let [steep, ..] = scan(true, |x| (20.0 * x[0]).cosh() + x[1] * x[1] + x[2] * x[2]);
+        assert!((0.03..0.3).contains(&steep), "{steep}");
     }
 
     #[test]

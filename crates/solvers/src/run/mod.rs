@@ -307,7 +307,9 @@ impl<S: Solver> Run<S> {
     #[inline]
     fn search(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
         let ended = self.solver.tell(values)?;
-        self.level = values.iter().sum::<f64>() / values.len() as f64;
+        // The greatest double stands for none, which JSON could not hold as NaN.
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        self.level = if mean.is_finite() { mean } else { f64::MAX };
         self.iterations += 1;
         Ok(ended)
     }

@@ -49,6 +49,12 @@ pub(super) struct Sound {
 
 stored!(struct Sound { energy, gap, age });
 
+/// When the 1-norm is first put on trial: once n/4 directions can show a drift, or after a fifth of
+/// the values that are `left`.
+pub(super) fn first_trial(dim: usize, left: u64) -> u64 {
+    (dim as u64 / 4).min(left / 10).max(32)
+}
+
 impl Descent {
     /// Sets t and h afresh from a round of surveys over ±`span`.
     pub(super) fn survey(&mut self, span: f64, left: u64, context: &mut Context<'_>) -> Status {
@@ -129,10 +135,12 @@ impl Descent {
         self.pace.set_cap(walk, ahead, self.noise_share(), left as f64 / 2.0 + 1.0);
     }
 
-    /// Leaves the 1-norm for good if most coordinates need to move.
+    /// Leaves the 1-norm for good if most coordinates need to move. A budget too small to show
+    /// that leaves it unless a few coordinates already stand out.
     pub(super) fn try_one_norm(&mut self) {
-        self.next_trial = Some(self.age + self.age / 4);
-        if self.path.drifts() {
+        let first = first_trial(self.path.x().len(), u64::MAX);
+        self.next_trial = Some(first.max(self.age + self.age / 4));
+        if if self.age < first { !self.path.stands_out() } else { self.path.drifts() } {
             self.path.restart(None, Norm::TWO);
             self.pace.restart();
             (self.next_trial, self.radius) = (None, self.first_radius);
@@ -214,7 +222,7 @@ mod tests {
 
     #[test]
     fn the_radius_grows_with_a_shown_gain_and_shrinks_with_a_retreat() {
-        let mut descent = Descent::new(&[0.0; 4], None, 1.0, Norm::TWO, false).unwrap();
+        let mut descent = Descent::new(&[0.0; 4], None, 1.0, Norm::TWO, None).unwrap();
         descent.path.restart(Some(&[10.0; 4]), Norm::TWO);
         assert!(!descent.heed(Verdict::Even) && descent.radius == 1.0);
         assert!(!descent.heed(Verdict::Gain(1.0)) && descent.radius == 3.5);

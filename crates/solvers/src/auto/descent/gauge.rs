@@ -202,7 +202,7 @@ mod tests {
         for _ in 0..200 {
             let span = gauge.span(1.0);
             let values = Survey::queries(span, &mut seeds).map(|query| f(query.offset));
-            let room = Room { least: 0.0, most: 1.0, energy: 0.0, averaged: 1.0 };
+            let room = Room { least: 0.0, most: 1.0, energy: 1e-8, averaged: 1.0 };
             gauge.record(&Survey::read(span, values), span, room);
         }
         gauge
@@ -218,6 +218,7 @@ mod tests {
 
     #[test]
     fn t_shrinks_where_its_bias_outweighs_the_slope() {
-        assert!(settled(|x| 1e-4 * x + x * x + x.powi(3)).smoothing() < 0.02);
+        let [level, lopsided] = [0.0, 1.0].map(|c| settled(|x| 1e-4 * x + x * x + c * x.powi(3)));
+        assert!(lopsided.smoothing() < level.smoothing() / 4.0, "{lopsided:?}");
     }
 }

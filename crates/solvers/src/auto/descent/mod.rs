@@ -85,13 +85,13 @@ stored!(struct Descent {
 
 impl Descent {
     /// The engine at `x`, in the coordinates of `metric` if there is one, where `radius` is in those.
-    /// A norm that is `on_trial` may be left for the 2-norm.
+    /// A norm that is `on_trial`, with so many values left, may be given up for the 2-norm.
     pub fn new(
         x: &[f64],
         metric: Option<Metric>,
         radius: f64,
         norm: Norm,
-        on_trial: bool,
+        on_trial: Option<u64>,
     ) -> Result<Self, Error> {
         let dim = x.len();
         let chart = metric.map(|metric| Chart { origin: x.into(), metric });
@@ -114,7 +114,7 @@ impl Descent {
             reviewed: 0,
             next_survey: 0,
             survey_gap: 0,
-            next_trial: on_trial.then_some((dim as u64 / 4).max(32)),
+            next_trial: on_trial.map(|left| adapt::first_trial(dim, left)),
             sound: Sound::default(),
             failures: 0,
             cost: 0.0,
@@ -295,7 +295,7 @@ mod tests {
     fn descend(dim: usize, budget: u64, mut f: impl FnMut(&[f64]) -> f64) -> (Descent, Vec<f64>) {
         let (mut around, mut x, mut left) = (Surroundings::new(), vec![0.0; dim], budget);
         let norm = if dim > 100 { Norm::ONE } else { Norm::TWO };
-        let mut descent = Descent::new(&x, None, 1.0, norm, dim > 100).unwrap();
+        let mut descent = Descent::new(&x, None, 1.0, norm, (dim > 100).then_some(budget)).unwrap();
         while left >= 2 {
             let mut queries = Vec::new();
             descent.ask(left, &mut around.context(), &mut queries);

@@ -50,8 +50,9 @@ impl Noise {
             }
             square
         };
-        if survey.rounded {
-            // Wins and rare events are mostly zero, so no reading of theirs is wild.
+        let jumped = self.is_paired() && survey.roughness > own;
+        if survey.rounded || jumped {
+            // Wins, rare events and a sample's jumps are mostly zero, so no reading of theirs is wild.
             self.variance.push(square, (surveys / 2.0).max(2.0 * MEMORY.0));
         } else {
             self.variance.push_tamed(square, (surveys / 4.0).clamp(MEMORY.0, MEMORY.1));

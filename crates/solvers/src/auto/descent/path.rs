@@ -158,6 +158,13 @@ impl Path {
         if self.averaged > 0.0 { &self.average } else { &self.x }
     }
 
+    /// Whether some dual coordinate has moved further than chance takes the furthest of n.
+    pub fn stands_out(&self) -> bool {
+        let dim = self.x.len() as f64;
+        let chance = (self.walked / dim).sqrt() * ((2.0 * libm::log(dim)).sqrt() + 1.0);
+        kernels::max_abs(self.z.dual()) > chance
+    }
+
     /// Whether a typical dual coordinate has moved further than chance would have taken it. Most
     /// coordinates then need to move, and the 1-norm holds them back.
     pub fn drifts(&self) -> bool {

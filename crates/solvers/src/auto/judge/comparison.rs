@@ -4,6 +4,8 @@ use ardfds_estimators::{Mean, Poll, median, quantum};
 
 /// A value whose last bits are finer than this share of it is no count, and never repeats by chance.
 const FULL_PRECISION: f64 = 1e-9;
+/// The noise is at most this many times the scatter of the values, if they have any.
+const MOST_NOISE: f64 = 5.0;
 
 /// How a candidate's value differs from the anchor's.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +36,11 @@ impl Comparison {
         } else {
             let change = mean.value().unwrap_or(0.0);
             let error = mean.standard_error().unwrap_or(change.abs());
+            // An engine's figure is for its probes, where noise that follows the value is far louder.
+            let scatter =
+                [new, old].map(|mean| mean.standard_error().unwrap_or(0.0) * count.sqrt());
+            let most = MOST_NOISE * scatter[0].max(scatter[1]);
+            let noise = if most > FULL_PRECISION * value.abs() { noise.min(most) } else { noise };
             (change, error.max(noise * (2.0 / count).sqrt()))
         };
         // A standard error from few samples is often too small.
@@ -52,6 +59,12 @@ pub(super) fn mostly_agree(poll: &Poll) -> bool {
     let agreeing = poll.values().filter(|&value| value == usual).count();
     let majority = agreeing >= 3 && 2 * agreeing > poll.values().len();
     majority && quantum([usual]) < FULL_PRECISION * usual.abs()
+}
+
+/// Whether one point has given two different values, and repeated each exactly.
+pub(super) fn has_outcomes(poll: &Poll) -> bool {
+    let first = poll.confirmed().next();
+    poll.confirmed().any(|value| Some(value) != first)
 }
 
 #[cfg(test)]

@@ -3,12 +3,12 @@
 mod comparison;
 
 use ardfds_estimators::{Poll, Values};
-use ardfds_geometry::kernels::Vector;
+use ardfds_geometry::kernels::{Vector, max_abs};
 
 use super::Context;
 use crate::solver::copy;
 use crate::{Batch, Directions, Query};
-use comparison::{Comparison, mostly_agree};
+use comparison::{Comparison, has_outcomes, mostly_agree};
 
 /// A change of this many standard errors is shown.
 const SHOWN: f64 = 2.5;
@@ -34,6 +34,17 @@ pub(super) enum Verdict {
     Loss(f64),
     /// It has no value, or has looked worse for too long.
     Astray,
+}
+
+/// What a candidate that shows no gain may still hope for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Terms {
+    /// Nothing, since it is a challenger's.
+    Strict,
+    /// The benefit of the doubt, once the anchor has left the start.
+    Usual,
+    /// That too at the start, since no values are left to show more.
+    Last,
 }
 
 /// What stands behind the anchor's claim to beat the start.
@@ -127,7 +138,7 @@ impl Judge {
 
     /// Takes a point whose value is exact, if that is the least so far.
     pub fn offer(&mut self, point: &[f64], value: f64) {
-        if value < self.value {
+        if value < self.value && max_abs(point).is_finite() {
             copy(&mut self.anchor, point);
             (self.gained, self.value) = (self.gained + self.value - value, value);
             self.standing = Standing::Exact;
@@ -164,13 +175,12 @@ impl Judge {
         Batch::new(point, &Directions::Signs, queries)
     }
 
-    /// Takes a round's values, whose own noise is about `noise`. In the `last` review of a budget,
-    /// a point that is only likely to beat the start is taken too.
+    /// Takes a round's values, whose own noise is about `noise`.
     pub fn tell(
         &mut self,
         read: &[f64],
         noise: f64,
-        last: bool,
+        terms: Terms,
         values: &mut Values,
     ) -> Option<Verdict> {
         if !self.polls[usize::from(self.asking_anchor)].tell(read, noise, values) {
@@ -183,20 +193,26 @@ impl Judge {
         if values.are_exact() {
             values.repeated(self.value, self.polls[1].value(0));
         }
-        if !values.are_exact() && self.polls.iter().any(mostly_agree) {
+        if self.polls.iter().any(has_outcomes) {
+            values.saw_outcomes();
+        } else if !values.are_exact() && self.polls.iter().any(mostly_agree) {
             values.saw_outlier();
         }
-        let Some(found) = Comparison::of(&self.polls, noise, values.findings().outliers) else {
+        let found = Comparison::of(&self.polls, noise, values.findings().outliers);
+        let Some(found) = found.filter(|_| max_abs(&self.candidate).is_finite()) else {
             self.trusting = false;
             return Some(Verdict::Astray);
         };
         let doubt = if values.are_exact() { 0.0 } else { found.doubt };
-        Some(self.decide(Comparison { doubt, ..found }, last, values))
+        Some(self.decide(Comparison { doubt, ..found }, terms, values))
     }
 
-    fn decide(&mut self, found: Comparison, last: bool, values: &mut Values) -> Verdict {
+    fn decide(&mut self, found: Comparison, terms: Terms, values: &mut Values) -> Verdict {
         let Comparison { value, change, doubt } = found;
         let shown = change < -SHOWN * doubt;
+        if terms == Terms::Strict && !shown {
+            return Verdict::Even;
+        }
         let proof = if values.are_exact() { Standing::Exact } else { Standing::Sampled };
         let standing = match &mut self.standing {
             _ if shown => Some(proof),
@@ -204,7 +220,7 @@ impl Judge {
                 *sum = FADING * *sum + (change / doubt).clamp(-LOUDEST_REVIEW, LOUDEST_REVIEW);
                 *variance = FADING * FADING * *variance + 1.0;
                 let together = change < 0.0 && *sum < -SHOWN_TOGETHER * variance.sqrt();
-                let likely = last && *sum < 0.0 && change < doubt;
+                let likely = terms == Terms::Last && *sum < 0.0 && change < doubt;
                 together.then_some(proof).or(likely.then_some(Standing::Likely))
             }
             Standing::Start(..) => None,
@@ -252,7 +268,7 @@ mod tests {
             queries.clear();
             judge.ask(8, &mut queries);
             let read = evaluate(judge.batch(&queries), |x| x[0] + noise());
-            if let Some(verdict) = judge.tell(&read, size / 2.0, false, &mut around.values) {
+            if let Some(verdict) = judge.tell(&read, size / 2.0, Terms::Usual, &mut around.values) {
                 return verdict;
             }
         }

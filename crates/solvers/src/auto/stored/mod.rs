@@ -9,7 +9,7 @@ pub(super) mod v2;
 
 use std::collections::VecDeque;
 
-use ardfds_estimators::{Findings, Poll, Reading, Values};
+use ardfds_estimators::{Findings, Lattice, Poll, Reading, Values};
 use ardfds_geometry::kernels::Vector;
 use ardfds_geometry::{Fold, Metric};
 use ardfds_prox::Mirror;
@@ -161,6 +161,7 @@ forms! {
         |x| Self::from_parts(Vec::restore(x.readings)?, x.waiting, x.confirming);
 }
 
+convert!(struct Lattice { recent, step });
 convert!(struct Findings {
-    first, usual, unit, grain, changed, random, outliers, shared, failed_again, recovered
+    first, usual, unit, grain, changed, random, outliers, discrete, shared, failed_again, recovered
 });

@@ -43,7 +43,7 @@ layout! {
     struct Poll { readings: Vec<Reading>; waiting: Vec<usize>; confirming: bool; }
     struct Findings {
         first, usual, unit, grain: Number;
-        changed, random, outliers, shared: bool;
+        changed, random, outliers, discrete, shared: bool;
         failed_again, recovered: u64;
     }
     struct Judge {
@@ -59,7 +59,7 @@ layout! {
         descent: Option<Descent>;
         sweep: Option<Sweep>;
         used, reviewed, began, ends, left, descent_values, sweep_values, retreats: u64;
-        racing, stalled, moved: bool;
+        racing, stalled, moved, vouched: bool;
         gained, patience: Number;
         oversights: u32;
     }
@@ -73,7 +73,7 @@ layout! {
         passes: u32;
         levels: Numbers;
     }
-    struct Probe { direction: u64; factor, change: Number; venturing, settled: bool; }
+    struct Probe { direction: u64; factor, change: Number; bracket: [Option<Number>; 2]; venturing, settled: bool; }
     struct Check {
         radii: Metric;
         slant: Numbers;
@@ -133,7 +133,8 @@ layout! {
     }
     struct Model { metric: Metric; pairs: Vec<Pair>; last: Option<Pair>; }
     struct Pair { step, gradient: Numbers; }
-    struct Level { value, rounding, grain: Number; readings: Vec<(Number, Number)>; }
+    struct Level { value, rounding, grain: Number; readings: Vec<(Number, Number)>; lattice: Lattice; }
+    struct Lattice { recent: Numbers; step: Number; }
     struct Line { slope, noise, tolerance: Number; tried: Vec<(Number, Number)>; rounds: u32; }
 
     enum Knowledge { Blind, Guessed, Overall, Each }

@@ -80,9 +80,10 @@ impl Sweep {
         };
     }
 
-    /// Mixes the columns now and then, but for those that were `flat`, and keeps them within reach.
+    /// Keeps the columns within reach. Under noise or after failures it mixes those that were not
+    /// `flat`, so that second differences can mend the metric in new directions.
     fn prepare_columns(&mut self, flat: f64, context: &mut Context<'_>) {
-        if (self.sweeps.is_multiple_of(2) && !context.values.are_exact()) || self.failures > 1 {
+        if !context.values.are_exact() || self.failures > 1 {
             let is_flat = |j: usize| self.changes[j][0] + self.changes[j][1] < flat;
             self.model.mix((0..self.x.len()).filter(|&j| !is_flat(j)).collect(), context.seeds);
         }

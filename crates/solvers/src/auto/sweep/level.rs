@@ -1,6 +1,6 @@
 //! The value at the point, and its noise.
 
-use ardfds_estimators::{Poll, Values, median, quantum};
+use ardfds_estimators::{Lattice, Poll, Values, median, quantum};
 
 /// How many readings of the noise are remembered.
 const MEMORY: usize = 12;
@@ -18,13 +18,19 @@ pub(super) struct Level {
     rounding: f64,
     /// The step between random values that are counts.
     grain: f64,
+    lattice: Lattice,
 }
 
-stored!(struct Level { value, readings, rounding, grain });
+stored!(struct Level { value, readings, rounding, grain, lattice });
 
 impl Level {
     pub fn value(&self) -> f64 {
         self.value
+    }
+
+    /// Takes note of any values, for the step between them.
+    pub fn see(&mut self, poll: &Poll) {
+        self.lattice.see(poll.values());
     }
 
     pub fn set(&mut self, value: f64) {
@@ -38,7 +44,8 @@ impl Level {
         // A wild reading must not count for much.
         let usual = 5.0 * median(self.readings.iter().map(|reading| reading.1));
         let read = if count >= 3.0 { mean.min(usual) } else { mean };
-        let rounding = (self.rounding.max(self.grain) / 2.0).max(self.value.abs() * f64::EPSILON);
+        let rounding = (self.rounding.max(self.grain).max(self.lattice.step()) / 2.0)
+            .max(self.value.abs() * f64::EPSILON);
         (DEVIATION * read).max(rounding).max(1e-300)
     }
 

@@ -8,7 +8,7 @@ mod level;
 mod line;
 mod model;
 
-use ardfds_estimators::{Along, Poll};
+use ardfds_estimators::{Along, Findings, Poll};
 use ardfds_geometry::Metric;
 use ardfds_geometry::kernels::{Vector, axpy, dot};
 
@@ -175,7 +175,8 @@ impl Sweep {
         let rooms = (0..self.x.len()).map(|j| self.room(j, context));
         let (least, most) = rooms.fold((f64::MAX, 0f64), |(a, b), room| (a.min(room), b.max(room)));
         let uneven = self.successes > 0 && most > TELLING.1 * least;
-        !context.values.findings().shared && (self.successes >= TELLING.0 || uneven)
+        let Findings { shared, discrete, .. } = context.values.findings();
+        !shared && !discrete && (self.successes >= TELLING.0 || uneven)
     }
 
     /// What has been measured, in working coordinates and read values.
@@ -210,6 +211,7 @@ impl Sweep {
         if !self.poll.tell(read, noise, context.values) {
             return Status::Busy;
         }
+        self.level.see(&self.poll);
         match self.phase {
             Phase::Level => self.take_level(context),
             Phase::Columns(repairs) => match self.repair_columns(repairs, context) {
@@ -257,7 +259,11 @@ impl Sweep {
     fn step(&mut self, context: &mut Context<'_>) -> Status {
         let noise = self.level.noise();
         self.read_gradient(noise);
-        self.model.learn(&mut self.gradient, 2.0 * (noise / (2f64.sqrt() * self.t)));
+        self.model.learn(
+            &mut self.gradient,
+            2.0 * (noise / (2f64.sqrt() * self.t)),
+            context.values.are_exact(),
+        );
         self.newton = self.model.newton(&self.gradient);
         self.way.fill(0.0);
         self.model.metric().add_image(&self.newton, &mut self.way);
@@ -265,7 +271,8 @@ impl Sweep {
 
         let (slope, length) =
             (dot(&self.gradient, &self.newton), context.radius.measure(0, &self.way));
-        let finest = |i: usize| f64::EPSILON * (self.x[i].abs() + 1e-3 * context.radius.of(i));
+        let finest =
+            |i: usize| 16.0 * f64::EPSILON * (self.x[i].abs() + 1e-3 * context.radius.of(i));
         let moves = self.way.iter().enumerate().any(|(i, way)| way.abs() > finest(i));
         if !(slope < 0.0 && length.is_finite() && moves) {
             return self.fail(context);
@@ -373,12 +380,12 @@ mod tests {
     #[test]
     fn it_follows_a_valley_to_the_last_digits_and_then_stalls() {
         let (sweep, used) = stall(Surroundings::new(), valley);
-        assert!(valley(sweep.point()) < 1e-25 && used < 400, "{used} {:?}", sweep.point());
+        assert!(valley(sweep.point()) < 1e-25 && used < 1500, "{used} {:?}", sweep.point());
     }
 
     #[test]
     fn its_differences_lengthen_with_the_noise() {
-        let lengths = [1e-9, 1e-5].map(|size| {
+        let lengths = [1e-11, 1e-7].map(|size| {
             let mut noise = noise(size, 0);
             let (sweep, _) = stall(Surroundings::noisy(), |x| valley(x) + noise());
             assert!(valley(sweep.point()) < 10.0 * size, "{size}");

@@ -20,6 +20,9 @@ const SOFTEST: f64 = 0.1;
 /// BFGS is slow to learn that the function is softer than it thought, so every column grows by this
 /// power of the softness found along a step.
 const SOFTENING: f64 = 0.16;
+/// Under noise one step raises the curvature at most so many times, since a column that a wild
+/// gradient has crushed takes many sweeps to grow back.
+const STIFFEST: f64 = 30.0;
 
 /// A step and a gradient, or a change of gradient, in the metric's coordinates.
 #[derive(Clone, Debug)]
@@ -95,7 +98,7 @@ impl Model {
 
     /// Learns from the change of gradient over the last step, unless an `error` in each slope could
     /// explain it (Berahas, Byrd and Nocedal, 2019). The gradient follows the metric.
-    pub fn learn(&mut self, gradient: &mut [f64], error: f64) {
+    pub fn learn(&mut self, gradient: &mut [f64], error: f64, exact: bool) {
         let Some(Pair { step: s, gradient: old }) = self.last.take() else { return };
         let mut y: Vec<f64> = gradient.iter().zip(&old).map(|(new, old)| new - old).collect();
         let length = dot(&s, &s).sqrt();
@@ -107,6 +110,10 @@ impl Model {
             }
             let curvature = (1.01 * error / length).max(SOFTEST);
             y.iter_mut().zip(&s).for_each(|(y, s)| *y = curvature * s);
+        }
+        let excess = dot(&y, &y).sqrt() / (STIFFEST * length);
+        if !exact && excess > 1.0 {
+            y.iter_mut().for_each(|y| *y /= excess);
         }
         let (sy, ss, yy) = (dot(&s, &y), dot(&s, &s), dot(&y, &y));
         if !(sy > ss.sqrt() * error.max(LEAST_COSINE * yy.sqrt()) && (ss * yy).is_finite()) {
@@ -162,7 +169,7 @@ mod tests {
             let mut model = Model::new(&vec![1.0; dim]);
             model.stepped(vec![-0.1; dim], &vec![4.0; dim]);
             let (mut gradient, mut x) = (vec![3.6; dim], vec![0.9; dim]);
-            model.learn(&mut gradient, 0.0);
+            model.learn(&mut gradient, 0.0, true);
             model.metric().add_image(&model.newton(&gradient), &mut x);
             assert!(x.iter().all(|x| x.abs() < 1e-12), "{dim}: {x:?}");
         }
@@ -172,7 +179,7 @@ mod tests {
     fn a_change_of_gradient_within_its_error_teaches_nothing() {
         let mut model = Model::new(&[1.0; 2]);
         model.stepped(vec![-0.1; 2], &[4.0; 2]);
-        model.learn(&mut [3.6; 2], 1.0);
+        model.learn(&mut [3.6; 2], 1.0, false);
         assert_eq!(model.metric().entries(), [1.0, 0.0, 0.0, 1.0]);
     }
 }

@@ -270,9 +270,9 @@ impl Turns {
         };
         let sparse = dim >= SPARSE_FROM && self.descent_values == 0;
         let norm = context.norm.unwrap_or(if sparse { Norm::ONE } else { Norm::TWO });
-        let on_trial = sparse && context.norm.is_none();
+        let on_trial = (sparse && context.norm.is_none()).then_some(self.left);
         // The old one goes first, so that two are never in memory.
-        self.descent = None;
+        (self.descent, self.vouched) = (None, false);
         let descent = Descent::new(&clear_anchor(judge, context), metric, radius, norm, on_trial);
         self.descent = descent.ok().map(Box::new);
         self.give(Engine::Descent, self.descents_turn(judge, context), judge);

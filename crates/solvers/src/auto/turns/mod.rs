@@ -6,7 +6,7 @@ use ardfds_estimators::Values;
 
 use super::check::Check;
 use super::descent::{self, Descent};
-use super::judge::Judge;
+use super::judge::{Judge, Terms, Verdict};
 use super::radius::Radius;
 use super::scan::Scan;
 use super::sweep::{self, Sweep};
@@ -77,6 +77,8 @@ pub(super) struct Turns {
     retreats: u64,
     /// Whether the engine has moved since its last review.
     moved: bool,
+    /// Whether Descent's last review was accepted, and Sweep has not beaten it since.
+    vouched: bool,
     /// Checks in a row that found a lower point where Sweep had stalled.
     oversights: u32,
     /// The factor on Descent's turns, raised by each trial that Sweep loses.
@@ -88,7 +90,7 @@ stored!(enum Engine: Descent, Sweep);
 stored!(enum Review: Routine, Turn, Stalled, Last);
 stored!(struct Turns {
     stage, review, descent, sweep, used, reviewed, began, ends, left, racing, stalled, gained,
-    descent_values, sweep_values, retreats, moved, oversights, patience
+    descent_values, sweep_values, retreats, moved, vouched, oversights, patience
 });
 
 impl Turns {
@@ -111,6 +113,7 @@ impl Turns {
             sweep_values: 0,
             retreats: 0,
             moved: false,
+            vouched: false,
             oversights: 0,
             patience: 1.0,
         }
@@ -201,16 +204,25 @@ impl Turns {
         context: &mut Context<'_>,
     ) -> Option<Stop> {
         let exact = context.values.are_exact();
-        let verdict = judge.tell(read, self.noise(), review == Review::Last, context.values)?;
+        let descending = matches!(self.stage, Stage::Run(Engine::Descent));
+        let terms = match review {
+            _ if !descending && self.descent.is_some() => Terms::Strict,
+            Review::Last => Terms::Last,
+            _ => Terms::Usual,
+        };
+        let verdict = judge.tell(read, self.noise(), terms, context.values)?;
         if exact && !context.values.are_exact() {
             // One sample was too few after all.
             self.open_review(review, self.samples(judge, context), judge, context);
             return None;
         }
         (self.review, self.reviewed, self.moved) = (None, self.used, false);
-        match self.stage {
-            Stage::Run(Engine::Descent) => self.after_descent(review, verdict, judge, context),
-            _ => self.after_sweep(review, verdict, judge, context),
+        if descending {
+            self.vouched = judge.is_trusting();
+            self.after_descent(review, verdict, judge, context);
+        } else {
+            self.vouched &= verdict == Verdict::Even;
+            self.after_sweep(review, verdict, judge, context);
         }
         is_unbounded(judge, context).then_some(Stop::Unbounded)
     }
@@ -306,15 +318,18 @@ impl Turns {
     /// The noise in a value at the running engine's point.
     fn noise(&self) -> f64 {
         match (&self.stage, &self.descent, &self.sweep) {
+            // The jumps that Descent has met lie beyond the reach of Sweep's nearest probes.
+            (Stage::Run(Engine::Sweep), Some(descent), Some(sweep)) if descent.is_paired() => {
+                sweep.noise().max(descent.noise_at_the_point())
+            }
             (Stage::Run(Engine::Sweep), _, Some(sweep)) => sweep.noise(),
             (_, descent, _) => descent.as_ref().map_or(0.0, |descent| descent.noise_at_the_point()),
         }
     }
 
-    /// Descent, if it has gone on from a review in this turn, which then speaks for its point.
+    /// Descent, if its last review speaks for the point that it has gone on to.
     pub fn running(&self) -> Option<&Descent> {
-        let running = matches!(self.stage, Stage::Run(Engine::Descent));
-        self.descent.as_deref().filter(|_| running && self.moved && self.reviewed > self.began)
+        self.descent.as_deref().filter(|_| self.vouched)
     }
 
     /// What the engine that has done most has measured.

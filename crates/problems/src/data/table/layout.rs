@@ -5,12 +5,14 @@ use super::records::{Record, shown};
 use crate::{Error, ReadError};
 
 /// A comma may be a decimal mark and a space may be padding, so they come last.
-const DELIMITERS: [u8; 5] = *b"\t;|, ";
+pub(super) const DELIMITERS: [u8; 5] = *b"\t;|, ";
 
 pub(super) struct Layout {
     pub delimiter: u8,
     pub width: usize,
     pub label: usize,
+    /// The columns that are left out.
+    pub dropped: Vec<usize>,
     /// Empty without a header.
     pub names: Vec<String>,
     /// The first column only names the rows.
@@ -22,7 +24,19 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub fn detect(sample: &[Record], label: Option<&str>) -> Result<Self, ReadError> {
+    pub fn detect(
+        sample: &[Record],
+        label: Option<&str>,
+        dropped: &[&str],
+    ) -> Result<Self, ReadError> {
+        // A column that is dropped by its number may hold any text, and says nothing of a header.
+        let is_header = |cells: &[&str], label| {
+            let is_kept =
+                |column: usize| !dropped.iter().any(|name| name.parse() == Ok(column + 1));
+            let kept =
+                cells.iter().enumerate().map(|(j, &cell)| if is_kept(j) { cell } else { "?" });
+            is_header(&kept.collect::<Vec<_>>(), label) || is_header_of(cells, dropped)
+        };
         let declared = sample.first().and_then(declared_delimiter);
         let mut skipped = usize::from(declared.is_some());
         let body = || sample.iter().skip(usize::from(declared.is_some()));
@@ -77,7 +91,20 @@ impl Layout {
             name.drain(..2);
         }
         let width = if header { names.len() } else { usual };
-        let label = label_column(&names, width, label).map_err(|cause| record.fault(cause))?;
+        let find = |name, role| {
+            find_column(&names, width, name, role).map_err(|cause| record.fault(cause))
+        };
+        let mut dropped =
+            dropped.iter().map(|name| find(name, "column")).collect::<Result<Vec<_>, _>>()?;
+        dropped.sort_unstable();
+        dropped.dedup();
+        let last = (0..width).rfind(|column| !dropped.contains(column)).unwrap_or(0);
+        let label = label.map_or(Ok(last), |name| find(name, "label column"))?;
+        if dropped.contains(&label) || dropped.len() + 2 > width {
+            return Err(
+                record.fault("the label and at least one feature must not be dropped".into())
+            );
+        }
         if header {
             suspects.push((record.line, names[label].clone()));
             skipped += 1;
@@ -88,7 +115,8 @@ impl Layout {
             width,
             label,
             names,
-            indexed: unnamed && label > 0,
+            indexed: unnamed && label > 0 && !dropped.contains(&0),
+            dropped,
             skipped,
             suspects,
         })
@@ -116,24 +144,28 @@ fn is_header(cells: &[&str], label: Option<&str>) -> bool {
     let names = cells.strip_prefix(&[""]).unwrap_or(cells);
     let counted = names.iter().enumerate().take_while(|(j, name)| j.to_string() == **name).count();
     let counts = counted >= 3 && names[counted..].iter().all(|name| is_text(name));
-    let named = label.is_some_and(|name| number(name).is_none() && cells.contains(&name));
+    let named = is_header_of(cells, label.as_slice());
     counts || named || cells.iter().filter(|cell| is_text(cell)).count() > 1
 }
 
-fn label_column(names: &[String], width: usize, label: Option<&str>) -> Result<usize, String> {
-    let Some(label) = label else { return Ok(width - 1) };
+/// Whether `cells` hold one of these `names` that is no number.
+fn is_header_of(cells: &[&str], names: &[&str]) -> bool {
+    names.iter().any(|name| number(name).is_none() && cells.contains(name))
+}
+
+fn find_column(names: &[String], width: usize, label: &str, role: &str) -> Result<usize, String> {
     let mut matching = (0..names.len()).filter(|&column| names[column] == label);
     match (matching.next(), matching.next(), label.parse::<usize>()) {
         (Some(column), None, _) => Ok(column),
         (Some(_), Some(_), _) => {
-            Err(format!("several columns are named {}: give the label's number", shown(label)))
+            Err(format!("several columns are named {}: give the {role}'s number", shown(label)))
         }
         (None, _, Ok(number)) if (1..=width).contains(&number) => Ok(number - 1),
         _ => {
             let mut known: Vec<_> = names.iter().take(20).map(|name| shown(name)).collect();
             known.extend((names.len() > 20).then(|| "…".to_owned()));
             known.push(format!("a number from 1 to {width}"));
-            Err(format!("there is no label column {}: give {}", shown(label), known.join(", ")))
+            Err(format!("there is no {role} {}: give {}", shown(label), known.join(", ")))
         }
     }
 }

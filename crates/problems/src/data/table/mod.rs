@@ -3,6 +3,7 @@
 mod classes;
 mod layout;
 mod numbers;
+mod parameters;
 mod records;
 
 use std::io::BufRead;
@@ -13,7 +14,8 @@ use super::{Dataset, ReadError, Sparse};
 use crate::Error;
 use classes::Classes;
 use layout::Layout;
-use numbers::{Marks, is_missing, number};
+use numbers::{Marks, is_missing, number, truth};
+pub use parameters::{Parameters, read_parameters};
 use records::{Record, shown};
 
 /// The layout is judged from this many records, or fewer if they hold this many bytes.
@@ -24,7 +26,8 @@ const SAMPLE_BYTES: usize = 16 << 20;
 ///
 /// `label` is the name of the label's column or, if no column has that name, its number counted
 /// from 1. The default is the last column. Every other column is a feature, except a first column
-/// that the header leaves unnamed, which is the row index of pandas or R.
+/// that the header leaves unnamed, which is the row index of pandas or R. `True` and `False` are 1
+/// and 0.
 ///
 /// The delimiter (tab, `;`, `|`, `,` or spaces), the decimal mark, a header and titles above it are
 /// found from the text. Empty rows and `#` comments are skipped. A missing cell, or anything that
@@ -46,6 +49,21 @@ const SAMPLE_BYTES: usize = 16 << 20;
 /// # Ok::<(), ardfds_problems::ReadError>(())
 /// ```
 pub fn read_table(source: impl BufRead, label: Option<&str>) -> Result<Dataset, ReadError> {
+    read_table_without(source, label, &[])
+}
+
+/// [`read_table`] without the `dropped` columns, such as an id. They are named as the label is.
+///
+/// ```
+/// let text = "id,smokes,ill\nA-17,True,yes\nB-4,False,no";
+/// assert_eq!(ardfds_problems::read_table_without(text.as_bytes(), None, &["id"])?.dim(), 1);
+/// # Ok::<(), ardfds_problems::ReadError>(())
+/// ```
+pub fn read_table_without(
+    source: impl BufRead,
+    label: Option<&str>,
+    dropped: &[&str],
+) -> Result<Dataset, ReadError> {
     let mut lines = Lines::new(source);
     let (mut sample, mut bytes) = (Vec::new(), 0);
     while sample.len() < SAMPLE_RECORDS && bytes < SAMPLE_BYTES {
@@ -53,10 +71,12 @@ pub fn read_table(source: impl BufRead, label: Option<&str>) -> Result<Dataset, 
         bytes += record.text.len();
         sample.push(record);
     }
-    let layout = Layout::detect(&sample, label)?;
+    let layout = Layout::detect(&sample, label, dropped)?;
     let rows = sample.into_iter().skip(layout.skipped);
     let mut table = Table {
-        features: Sparse::new(layout.width - 1 - usize::from(layout.indexed)),
+        features: Sparse::new(
+            layout.width - 1 - usize::from(layout.indexed) - layout.dropped.len(),
+        ),
         layout,
         classes: Classes::default(),
         marks: Marks::default(),
@@ -95,6 +115,9 @@ impl Table {
         for column in 0..width {
             let cell = cells.get(column).copied().unwrap_or("");
             let refuse = |cause| record.fault(format!("{}: {cause}", self.layout.column(column)));
+            if self.layout.dropped.contains(&column) {
+                continue;
+            }
             if indexed && column == 0 {
                 if number(cell).is_some_and(|value| value.fract() != 0.0) {
                     return Err(refuse(format!(
@@ -102,7 +125,9 @@ impl Table {
                         shown(cell)
                     )));
                 }
-            } else if let Some(value) = number(cell).filter(|_| column != label) {
+            } else if let Some(value) =
+                number(cell).or_else(|| truth(cell)).filter(|_| column != label)
+            {
                 self.marks.note(cell, record.line).map_err(refuse)?;
                 self.features.push(feature, value);
                 feature += 1;

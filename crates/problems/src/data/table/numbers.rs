@@ -19,8 +19,13 @@ pub(super) fn number(cell: &str) -> Option<f64> {
     })
 }
 
+/// 1 for `True` and 0 for `False`, in any letter case.
+pub(super) fn truth(cell: &str) -> Option<f64> {
+    ["false", "true"].iter().position(|word| cell.eq_ignore_ascii_case(word)).map(|i| i as f64)
+}
+
 pub(super) fn is_text(cell: &str) -> bool {
-    !is_missing(cell) && number(cell).is_none()
+    !is_missing(cell) && number(cell).is_none() && truth(cell).is_none()
 }
 
 /// Checks that the marks in a table's numbers can only be decimal marks.

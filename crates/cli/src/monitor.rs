@@ -7,13 +7,13 @@ use std::time::Duration;
 
 use anyhow::Result;
 use ardfds_problems::Problem;
-use ardfds_solvers::{AnySolver, Observer, Run, Solver, Stop};
+use ardfds_solvers::{AnySolver, Observer, Run, Stop};
 
 use crate::checkpoint::Checkpoint;
-use crate::job::Job;
+use crate::outputs::Outputs;
 use crate::progress::Progress;
-use crate::trace::{Row, Trace, is_milestone};
-use crate::{plot, report, signals};
+use crate::trace::{Row, is_milestone};
+use crate::{report, signals};
 
 const TICK: Duration = Duration::from_millis(100);
 
@@ -32,10 +32,9 @@ fn ticker() -> Arc<AtomicBool> {
 /// The observer of a run. It shows progress, traces, saves, and ends the run on a signal or on a
 /// built-in problem's target.
 pub struct Monitor<'a> {
-    job: &'a Job,
+    outputs: Outputs,
     known: Option<&'a dyn Problem>,
-    trace: Trace,
-    checkpoint: Option<Checkpoint>,
+    maximize: bool,
     progress: Progress,
     tick: Arc<AtomicBool>,
     /// Whether an output could not be written. The run goes on regardless.
@@ -43,34 +42,33 @@ pub struct Monitor<'a> {
 }
 
 impl<'a> Monitor<'a> {
-    /// Writes each output once, so that a bad path fails before the first evaluation.
-    pub fn begin(
-        job: &'a Job,
-        known: Option<&'a dyn Problem>,
-        run: &Run,
-        rows: Vec<Row>,
-        checkpoint: Option<Checkpoint>,
-    ) -> Result<Self> {
-        let trace = Trace::new(rows, job.trace.as_deref())?;
-        let (progress, tick) = (Progress::new(), ticker());
-        let mut monitor = Self { job, known, trace, checkpoint, progress, tick, troubled: false };
+    /// Writes each output once, so that a fault shows before the first evaluation.
+    pub fn begin(outputs: Outputs, known: Option<&'a dyn Problem>, run: &Run) -> Result<Self> {
+        let (progress, tick, maximize) = (Progress::new(), ticker(), run.settings().maximize);
+        let mut monitor = Self { outputs, known, maximize, progress, tick, troubled: false };
         if run.iterations() == 0 {
             monitor.record(run)?;
         }
-        monitor.draw(run)?;
+        monitor.outputs.draw()?;
         monitor.save(run)?;
         Ok(monitor)
     }
 
-    /// Writes each output for the last time. Returns whether all of them could always be written.
-    pub fn end(mut self, run: &Run) -> bool {
+    /// Keeps a resumed run from reusing the values logged so far.
+    pub fn doubt_the_log(&mut self) {
+        self.outputs.job.doubtful_rows = self.outputs.log.rows();
+    }
+
+    /// Writes each output for the last time, and says whether all of them could always be written.
+    pub fn end(mut self, run: &Run) -> (Outputs, bool) {
         // A paused run adds no row, so that its trace ends up as an unbroken run's would.
         if run.stop().is_some() {
             self.attempt(Self::record, run);
         }
         self.attempt(Self::save, run);
-        self.attempt(Self::draw, run);
-        !self.troubled
+        self.attempt(|monitor, _| monitor.outputs.draw(), run);
+        self.attempt(|monitor, _| monitor.outputs.log.check(), run);
+        (self.outputs, !self.troubled)
     }
 
     fn attempt(&mut self, output: fn(&mut Self, &Run) -> Result<()>, run: &Run) {
@@ -81,13 +79,15 @@ impl<'a> Monitor<'a> {
     }
 
     fn is_tracing(&self) -> bool {
-        self.job.trace.is_some() || self.job.plot.is_some()
+        self.outputs.job.trace.is_some() || self.outputs.job.plot.is_some()
     }
 
     /// The exact value and gap where they can be had, and else what the run has seen.
     fn row(&self, run: &Run) -> Option<Row> {
         let (value, gap) = match self.known.map(|known| (known, run.point())) {
-            Some((known, x)) => (known.exact(&x).ok()?, known.gap(&x).ok()?),
+            Some((known, x)) => {
+                (known.exact(&x).ok()?, known.gap(&x).ok()?.filter(|_| !self.maximize))
+            }
             None => (run.level()?, None),
         };
         Some(Row { iteration: run.iterations(), evaluations: run.evaluations(), value, gap })
@@ -95,24 +95,17 @@ impl<'a> Monitor<'a> {
 
     fn record(&mut self, run: &Run) -> Result<()> {
         let row = self.is_tracing().then(|| self.row(run)).flatten();
-        row.map_or(Ok(()), |row| self.trace.push(row))
-    }
-
-    fn draw(&mut self, run: &Run) -> Result<()> {
-        let Some(path) = &self.job.plot else { return Ok(()) };
-        let title = format!("{}, {} dimensions", run.settings().method, run.solver().dim());
-        plot::write(path, &title, &self.trace.rows)
+        row.map_or(Ok(()), |row| self.outputs.trace.push(row))
     }
 
     fn save(&mut self, run: &Run) -> Result<()> {
-        let Some(checkpoint) = &mut self.checkpoint else { return Ok(()) };
-        checkpoint.save(self.job, run, &self.trace.rows)
+        self.outputs.save(run)
     }
 }
 
 impl Observer<AnySolver> for &mut Monitor<'_> {
     fn due(&mut self, iterations: u64) -> bool {
-        let watching = self.job.target.is_some() || self.is_tracing();
+        let watching = self.outputs.job.target.is_some() || self.is_tracing();
         self.tick.load(Ordering::Relaxed) || (watching && is_milestone(iterations))
     }
 
@@ -120,8 +113,12 @@ impl Observer<AnySolver> for &mut Monitor<'_> {
         if is_milestone(run.iterations()) {
             self.attempt(Monitor::record, run);
             // Before any save: a run resumed from here would not look at this iteration again.
-            let reached = |target| self.row(run).is_some_and(|row| row.value <= target);
-            if self.job.target.is_some_and(reached) {
+            let reached = |target| {
+                self.row(run).is_some_and(|row| {
+                    if self.maximize { row.value >= target } else { row.value <= target }
+                })
+            };
+            if self.outputs.job.target.is_some_and(reached) {
                 return ControlFlow::Break(Stop::Target);
             }
         }
@@ -129,9 +126,10 @@ impl Observer<AnySolver> for &mut Monitor<'_> {
             if signals::interrupted() {
                 return ControlFlow::Break(Stop::Interrupted);
             }
-            if self.checkpoint.as_ref().is_some_and(Checkpoint::is_due) {
+            if self.outputs.checkpoint.as_ref().is_some_and(Checkpoint::is_due) {
                 self.attempt(Monitor::save, run);
             }
+            self.attempt(|monitor, _| monitor.outputs.log.check(), run);
             if self.progress.is_visible() {
                 let named = |row: Row| row.gap.map_or(("value", row.value), |gap| ("gap", gap));
                 self.progress.show(run, self.row(run).map(named));

@@ -1,20 +1,27 @@
 //! From a problem's arguments to something that can be evaluated.
 
 use anyhow::Result;
-use ardfds_problems::{Jitter, Logistic, Nesterov, Problem, Quadratic, Regression};
-use ardfds_solvers::{Oracle, Run, Stop, Workers};
+use ardfds_problems::{Jitter, Logistic, MAX_DIM, Nesterov, Problem, Quadratic, Regression};
+use ardfds_solvers::{Oracle, Run, Stop, Workers, busy_width};
 
 use crate::args::{ProblemArgs, Rows};
+use crate::log::Log;
+use crate::memory::Need;
 use crate::monitor::Monitor;
-use crate::program::Program;
+use crate::program::{Crew, Rules};
 use crate::{input, progress, report};
 
 /// Drives a run on an oracle, whatever the oracle's type.
 pub trait Engine {
     fn drive(&mut self, run: &mut Run, monitor: &mut Monitor<'_>) -> Result<Stop>;
+
+    /// Ends whatever it has started, which may bring a fault to light.
+    fn close(&mut self) -> Result<()> {
+        Ok(())
+    }
 }
 
-impl<O: Oracle<Error: std::error::Error + Send + Sync + 'static>> Engine for O {
+impl<O: Oracle<Error: std::error::Error + Send + Sync + 'static> + Send> Engine for Workers<O> {
     fn drive(&mut self, run: &mut Run, monitor: &mut Monitor<'_>) -> Result<Stop> {
         Ok(run.drive(self, monitor)?)
     }
@@ -30,25 +37,45 @@ pub struct Objective {
 }
 
 impl Objective {
-    pub fn load(problem: &ProblemArgs, workers: usize) -> Result<Self> {
+    /// The objective, if there is memory for what its run will `need`.
+    pub fn load(
+        problem: &ProblemArgs,
+        workers: usize,
+        log: &Log,
+        need: Option<Need>,
+    ) -> Result<Self> {
+        // A dimension beyond the limit gets the problem's own error.
+        let fits = |dim| need.filter(|_| dim <= MAX_DIM).map_or(Ok(()), |need| need.check(dim));
         match *problem {
-            ProblemArgs::Program { timeout, retries, ref command, .. } => {
-                let programs = Program::start(command, timeout, retries, workers)?;
-                let engine = Box::new(Workers::new(programs)?);
+            ProblemArgs::Program { timeout, retries, on_failure, ref command, .. } => {
+                let (command, on_failure) = (command.clone(), on_failure.unwrap_or_default());
+                let engine = Box::new(Crew::start(
+                    Rules { command, timeout, retries, on_failure },
+                    workers,
+                    log,
+                )?);
                 Ok(Self { engine, known: None, busy_width: busy_width(workers) })
             }
             ProblemArgs::Nesterov { dim, shifted, sigma, delta, jitter } => {
+                fits(dim)?;
                 let smooth = Nesterov::new(dim)?.shifted(shifted)?.sigma(sigma)?.delta(delta)?;
-                Self::built_in(Jitter::new(smooth, jitter)?, workers)
+                Self::built_in(Jitter::new(smooth, jitter)?, workers, log)
             }
             ProblemArgs::Quadratic { dim, condition, nonzeros } => {
-                Self::built_in(Quadratic::new(dim, condition, nonzeros)?, workers)
+                fits(dim)?;
+                Self::built_in(Quadratic::new(dim, condition, nonzeros)?, workers, log)
             }
             ProblemArgs::Regression { dim, nonzeros, label_noise } => {
-                Self::built_in(Regression::new(dim, nonzeros)?.label_noise(label_noise)?, workers)
+                fits(dim)?;
+                Self::built_in(
+                    Regression::new(dim, nonzeros)?.label_noise(label_noise)?,
+                    workers,
+                    log,
+                )
             }
-            ProblemArgs::Logistic { ref file, rows, l2, standardize, ref label } => {
-                let data = input::dataset(file, label.as_deref())?;
+            ProblemArgs::Logistic { ref file, rows, l2, standardize, ref label, ref drop } => {
+                let data = input::dataset(file, label.as_deref(), drop)?;
+                fits(data.dim())?;
                 let data = if standardize { data.standardize()? } else { data };
                 let mut loss = Logistic::new(&data).l2(l2)?;
                 if let Rows::Sampled(rows) = rows {
@@ -59,20 +86,20 @@ impl Objective {
                 }
                 match rows {
                     // A pair reads each row once, so threads share out the rows, not the points.
-                    Rows::All => Self::built_in(loss.threads(workers)?, 1),
-                    Rows::Sampled(_) => Self::built_in(loss, workers),
+                    Rows::All => Self::built_in(loss.threads(workers)?, 1, log),
+                    Rows::Sampled(_) => Self::built_in(loss, workers, log),
                 }
             }
         }
     }
 
-    fn built_in(problem: impl Problem + Clone + Send + 'static, workers: usize) -> Result<Self> {
-        let engine = Box::new(Workers::new(vec![problem.clone(); workers])?);
+    fn built_in(
+        problem: impl Problem + Clone + Send + 'static,
+        workers: usize,
+        log: &Log,
+    ) -> Result<Self> {
+        let engine =
+            Box::new(Workers::new((0..workers).map(|_| log.around(problem.clone())).collect())?);
         Ok(Self { engine, known: Some(Box::new(problem)), busy_width: busy_width(workers) })
     }
-}
-
-/// The fewest directions, of two values each, that share out evenly.
-fn busy_width(workers: usize) -> usize {
-    if workers.is_multiple_of(2) { workers / 2 } else { workers }
 }

@@ -13,6 +13,15 @@ pub fn write(path: &Path, title: &str, rows: &[Row]) -> Result<()> {
     draw().with_context(|| format!("cannot write the plot {}", path.display()))
 }
 
+/// Whether the file at `path` is a plot that `write` drew under this `title`.
+pub fn is_titled(path: &Path, title: &str) -> bool {
+    let small = path.metadata().is_ok_and(|file| file.len() < 1 << 20);
+    let ours = |svg: String| {
+        svg.starts_with("<svg") && svg.contains(title) && svg.contains("function values")
+    };
+    small && std::fs::read_to_string(path).is_ok_and(ours)
+}
+
 /// The positive quantity to put on a log axis, and its name.
 fn series(rows: &[Row]) -> (Vec<(f64, f64)>, &'static str) {
     let least = rows.iter().map(|row| row.value).fold(f64::INFINITY, f64::min);

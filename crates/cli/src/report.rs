@@ -5,19 +5,22 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 
 use anyhow::{Context, Result};
 use ardfds_problems::Problem;
-use ardfds_solvers::{Run, Solver, Stop};
+use ardfds_solvers::{Run, Settings, Solver, Stop};
 use serde::Serialize;
 use serde_json::{Map, Value, json, to_value};
 
 use crate::job::Job;
 use crate::signals;
 
-/// How many coordinates the readable result shows.
+/// How many coordinates the readable result shows, without names and with them.
 const SHOWN: usize = 6;
+const SHOWN_BY_NAME: usize = 200;
 
 #[derive(Debug, Serialize)]
 pub struct Report {
     x: Vec<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    names: Option<Vec<String>>,
     value: Option<f64>,
     standard_error: Option<f64>,
     gap: Option<f64>,
@@ -28,7 +31,7 @@ pub struct Report {
     seconds: f64,
     pub stop: Stop,
     pub message: String,
-    notes: Vec<&'static str>,
+    notes: Vec<String>,
     settings: Map<String, Value>,
 }
 
@@ -39,18 +42,25 @@ impl Report {
         known: Option<&dyn Problem>,
         error: Option<anyhow::Error>,
     ) -> Result<Self> {
-        let (outcome, mut notes, settings) = (run.outcome(), run.caveats(), settings(run, job));
+        let (outcome, given) = (run.outcome(), run.settings());
+        let mut notes = [job.notes.clone(), run.notes()].concat();
         let (value, standard_error, gap) = match known {
             Some(known) => (Some(known.exact(&outcome.x)?), Some(0.0), known.gap(&outcome.x)?),
             None => (outcome.value, outcome.standard_error, None),
         };
+        let gap = gap.filter(|_| !given.maximize);
         if gap > job.initial_gap {
-            notes.push("the run ended worse than it began");
+            notes.push("the run ended worse than it began".into());
         }
         // A program cut off in mid-evaluation has not failed.
-        let cut_off = error.is_some() && signals::interrupted();
-        let (stop, error) = if cut_off { (Stop::Interrupted, None) } else { (outcome.stop, error) };
+        let (stop, message) = match error {
+            Some(_) if signals::interrupted() => (Stop::Interrupted, Stop::Interrupted.to_string()),
+            Some(error) => (Stop::Failed, error.to_string()),
+            None => (outcome.stop, outcome.message()),
+        };
         Ok(Self {
+            settings: settings(&given, run, job),
+            names: given.names,
             x: outcome.x,
             value,
             standard_error,
@@ -61,9 +71,8 @@ impl Report {
             iterations: outcome.iterations,
             seconds: outcome.seconds,
             stop,
-            message: error.map_or(stop.to_string(), |error| error.to_string()),
+            message,
             notes,
-            settings,
         })
     }
 
@@ -81,11 +90,7 @@ impl Report {
         if let Some((gap, initial)) = self.gap.zip(self.initial_gap) {
             writeln!(out, "gap      {gap:.3e}, from {initial:.3e} at the start")?;
         }
-        let mut shown: Vec<String> = self.x.iter().take(SHOWN).map(|&x| short(x)).collect();
-        if self.x.len() > SHOWN {
-            shown.push(format!("… ({} in all; --json prints every one)", self.x.len()));
-        }
-        writeln!(out, "x        {}", shown.join(" "))?;
+        self.write_point(out)?;
         let Self { evaluations, iterations, seconds, non_finite, .. } = self;
         writeln!(out, "work     {evaluations} values in {iterations} iterations, {seconds:.2} s")?;
         if *non_finite > 0 {
@@ -93,13 +98,31 @@ impl Report {
         }
         self.notes.iter().try_for_each(|note| writeln!(out, "note     {note}"))
     }
+
+    fn write_point(&self, out: &mut dyn Write) -> io::Result<()> {
+        let most = if self.names.is_some() { SHOWN_BY_NAME } else { SHOWN };
+        let mut shown: Vec<String> = self.x.iter().take(most).map(|&x| short(x)).collect();
+        let names = || self.names.iter().flatten().take(most);
+        let width = names().map(|name| name.chars().count()).max().unwrap_or(0).min(40);
+        shown.iter_mut().zip(names()).for_each(|(x, name)| *x = format!("{name:width$}  {x}"));
+        if self.x.len() > most {
+            shown.push(format!("… ({} in all; --json prints every one)", self.x.len()));
+        }
+        writeln!(
+            out,
+            "x        {}",
+            shown.join(if self.names.is_some() { "\n         " } else { " " })
+        )
+    }
 }
 
 /// Everything given, defaulted or calibrated, in one flat object.
-fn settings(run: &Run, job: &Job) -> Map<String, Value> {
+fn settings(given: &Settings, run: &Run, job: &Job) -> Map<String, Value> {
     let rest = json!({ "workers": job.workers, "x0": job.x0, "target": job.target });
     let calibration = to_value(run.solver().calibration());
-    let parts = [to_value(&job.problem), to_value(run.settings()), calibration, Ok(rest)];
+    // What was given comes again after the calibration, and so stands.
+    let radius = json!({ "radius": given.radius });
+    let parts = [to_value(&job.problem), to_value(given), calibration, Ok(radius), Ok(rest)];
     let entries = parts.into_iter().flatten().flat_map(|part| match part {
         Value::Object(entries) => entries,
         _ => Map::new(),

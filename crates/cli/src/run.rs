@@ -1,40 +1,43 @@
 //! One `ardfds run` or `ardfds resume`, from its arguments to its exit status.
 
-use std::path::Path;
 use std::process::ExitCode;
 
-use anyhow::{Result, bail, ensure};
-use ardfds_problems::{MAX_DIM, Problem};
-use ardfds_solvers::{Method, Settings, Stop};
+use anyhow::{Result, ensure};
+use ardfds_problems::Problem;
+use ardfds_solvers::{Method, Run, Settings, Stop};
 
 use crate::args::{ProblemArgs, ResumeArgs, RunArgs};
 use crate::checkpoint::{Checkpoint, Saved};
 use crate::job::Job;
+use crate::log::Log;
+use crate::memory::Need;
 use crate::monitor::Monitor;
 use crate::objective::Objective;
+use crate::outputs::{Occasion, Outputs};
 use crate::report::{self, Report};
-use crate::{input, signals};
-
-/// The shells' exit status for Ctrl-C.
-const INTERRUPTED: u8 = 130;
+use crate::{name, program, signals, start};
 
 pub fn start(args: &RunArgs) -> Result<ExitCode> {
-    ensure!(args.checkpoint.is_some() || !args.overwrite, "--overwrite needs --checkpoint");
+    let replaceable = args.checkpoint.is_some() || args.outputs.log.is_some();
+    ensure!(replaceable || !args.overwrite, "--overwrite needs --checkpoint or --log");
     let create = |path| Checkpoint::create(path, args.overwrite);
     let checkpoint = args.checkpoint.as_deref().map(create).transpose()?;
-    let mut job = Job::new(args)?;
-    let objective = Objective::load(&job.problem, job.workers)?;
+    let (mut job, mut settings, log) = (Job::new(args)?, args.method.settings(), Log::default());
+    let bounded = args.lower.is_some() || args.upper.is_some();
+    let need =
+        Need::of(&settings, job.workers, [args.scale.is_some(), bounded, checkpoint.is_some()]);
+    let objective = Objective::load(&job.problem, job.workers, &log, Some(need))?;
     let known = objective.known.as_deref();
-    let x0 = starting_point(args, known)?;
+    let x0 = start::read(args, known, need, &mut settings, &mut job.notes)?;
+    job.notes.iter().for_each(|note| report::complain("note", note));
 
-    let mut settings = args.method.settings();
-    settings.scale = args.scale.as_deref().map(input::vector).transpose()?;
     if settings.method == Method::Auto {
         settings.width.get_or_insert(objective.busy_width);
     }
     let run = match known {
         Some(known) => {
-            job.initial_gap = known.gap(&x0)?;
+            // The least value is no yardstick for a run that maximises.
+            job.initial_gap = known.gap(&x0)?.filter(|_| !settings.maximize);
             job.target = settings.limits.target.take();
             ensure!(job.target.is_none_or(f64::is_finite), "target must be finite");
             fill_constants(&mut settings, &job.problem, known);
@@ -42,42 +45,27 @@ pub fn start(args: &RunArgs) -> Result<ExitCode> {
         }
         None => settings.start(&x0)?,
     };
-    drop(x0);
-    finish(Saved { job, run, trace: Vec::new() }, objective, checkpoint, args.json)
+    drop((x0, settings));
+    let occasion = Occasion::New { overwrite: args.overwrite };
+    let outputs = Outputs::open(job, &run, Vec::new(), checkpoint, log, occasion)?;
+    finish(run, objective, outputs, args.json)
 }
 
 pub fn resume(args: &ResumeArgs) -> Result<ExitCode> {
-    let (checkpoint, mut saved) = Checkpoint::open(&args.checkpoint)?;
+    let (checkpoint, Saved { mut job, mut run, trace }) = Checkpoint::open(&args.checkpoint)?;
     if let Some(budget) = args.budget {
-        saved.run.extend(budget)?;
+        run.extend(budget)?;
     }
-    let job = &mut saved.job;
     job.workers = args.workers.map_or(job.workers, usize::from);
-    job.reenter()?;
-    if let ProblemArgs::Program { command, .. } = &job.problem {
-        report::complain("note", format_args!("the checkpoint runs `{}`", command.join(" ")));
+    job.reenter(args, checkpoint.path())?;
+    if let ProblemArgs::Program { command, on_failure, .. } = &mut job.problem {
+        *on_failure = args.on_failure.or(*on_failure);
+        report::complain("note", format_args!("the checkpoint runs `{}`", name::joined(command)));
     }
-    let objective = Objective::load(&job.problem, job.workers)?;
-    finish(saved, objective, Some(checkpoint), args.json)
-}
-
-fn starting_point(args: &RunArgs, known: Option<&dyn Problem>) -> Result<Vec<f64>> {
-    let dim = match args.problem {
-        ProblemArgs::Program { dim, .. } => dim,
-        _ => known.and_then(|known| known.dim()),
-    };
-    match (args.x0.as_deref(), dim, known) {
-        (None, _, Some(known)) => Ok(known.start()),
-        (Some(path), ..) if path != Path::new("zeros") => {
-            let x0 = input::vector(path)?;
-            let (path, found, dim) = (path.display(), x0.len(), dim.unwrap_or(x0.len()));
-            ensure!(found == dim, "{path} holds {found} numbers, but the dimension is {dim}");
-            Ok(x0)
-        }
-        (_, Some(dim @ 1..=MAX_DIM), _) => Ok(vec![0.0; dim]),
-        (_, Some(dim), _) => bail!("the dimension must be from 1 to {MAX_DIM}, not {dim}"),
-        (_, None, _) => bail!("give the dimension with --dim N, or a start with --x0 FILE"),
-    }
+    let log = Log::default();
+    let objective = Objective::load(&job.problem, job.workers, &log, None)?;
+    let outputs = Outputs::open(job, &run, trace, Some(checkpoint), log, Occasion::Resumed)?;
+    finish(run, objective, outputs, args.json)
 }
 
 /// Gives a published method the problem's L₂ and the paper's t, unless the user has.
@@ -91,29 +79,32 @@ fn fill_constants(settings: &mut Settings, problem: &ProblemArgs, known: &dyn Pr
     }
 }
 
-fn finish(
-    Saved { job, mut run, trace }: Saved,
-    Objective { mut engine, known, .. }: Objective,
-    checkpoint: Option<Checkpoint>,
-    json: bool,
-) -> Result<ExitCode> {
+fn finish(mut run: Run, objective: Objective, outputs: Outputs, json: bool) -> Result<ExitCode> {
+    let Objective { mut engine, known, .. } = objective;
     signals::catch()?;
-    let saved_to = checkpoint.as_ref().map(|checkpoint| checkpoint.path().display().to_string());
-    let mut monitor = Monitor::begin(&job, known.as_deref(), &run, trace, checkpoint)?;
-    let driven = engine.drive(&mut run, &mut monitor);
-    let written = monitor.end(&run);
-    drop(engine);
+    let mut monitor = Monitor::begin(outputs, known.as_deref(), &run)?;
+    let mut driven = engine.drive(&mut run, &mut monitor).map(drop);
+    let shifted = driven.as_ref().is_err_and(program::is_shifted);
+    if shifted || (driven.is_err() && run.iterations() == 0 && !signals::interrupted()) {
+        monitor.doubt_the_log();
+    }
+    // Saved first, since the programs may take a while to leave.
+    let (outputs, written) = monitor.end(&run);
+    driven = driven.and(engine.close());
 
-    let report = Report::new(&run, &job, known.as_deref(), driven.err())?;
+    let report = Report::new(&run, &outputs.job, known.as_deref(), driven.err())?;
     report.print(json)?;
     if report.stop.is_failure() {
         report::complain("error", &report.message);
     }
-    if let (Stop::Interrupted | Stop::Failed, Some(path), true) = (report.stop, saved_to, written) {
+    let unfinished =
+        matches!(report.stop, Stop::Interrupted | Stop::Failed) && run.stop().is_none();
+    if let Some(checkpoint) = outputs.checkpoint.filter(|_| unfinished && written) {
+        let path = checkpoint.path().display();
         report::complain("note", format_args!("to go on, run `ardfds resume {path}`"));
     }
     Ok(match report.stop {
-        Stop::Interrupted => ExitCode::from(INTERRUPTED),
+        Stop::Interrupted => ExitCode::from(signals::INTERRUPTED),
         stop if stop.is_failure() || !written => ExitCode::FAILURE,
         _ => ExitCode::SUCCESS,
     })

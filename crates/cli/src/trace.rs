@@ -1,11 +1,13 @@
 //! The record of a run's progress.
 
 use std::fs::File;
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
+
+const HEADER: &str = "iteration,evaluations,value,gap\n";
 
 /// Whether an iteration is one of the first 128, or of the 64 in each later doubling. So no run has
 /// as many as 4000.
@@ -23,6 +25,22 @@ pub struct Row {
     pub gap: Option<f64>,
 }
 
+impl Row {
+    fn line(&self) -> String {
+        let gap = self.gap.map(|gap| format!("{gap:?}")).unwrap_or_default();
+        format!("{},{},{:?},{gap}\n", self.iteration, self.evaluations, self.value)
+    }
+}
+
+/// Whether the file at `path` is the trace with these `rows`, as it was earlier or later.
+pub fn is_of(path: &Path, rows: &[Row]) -> bool {
+    let expected: String = [HEADER.into()].into_iter().chain(rows.iter().map(Row::line)).collect();
+    let mut found = Vec::new();
+    let read =
+        File::open(path).and_then(|file| file.take(expected.len() as u64).read_to_end(&mut found));
+    read.is_ok() && expected.as_bytes().starts_with(&found)
+}
+
 pub struct Trace {
     pub rows: Vec<Row>,
     file: Option<(PathBuf, File)>,
@@ -35,7 +53,7 @@ impl Trace {
             File::create(path).map(|file| (path.into(), file)).with_context(|| failure(path))
         };
         let mut trace = Self { rows: Vec::new(), file: path.map(create).transpose()? };
-        trace.write("iteration,evaluations,value,gap\n")?;
+        trace.write(HEADER)?;
         rows.into_iter().try_for_each(|row| trace.push(row))?;
         Ok(trace)
     }
@@ -46,8 +64,7 @@ impl Trace {
             return Ok(());
         }
         self.rows.push(row);
-        let gap = row.gap.map(|gap| format!("{gap:?}")).unwrap_or_default();
-        self.write(&format!("{},{},{:?},{gap}\n", row.iteration, row.evaluations, row.value))
+        self.write(&row.line())
     }
 
     /// After an error the file is given up, and the rows are still kept.

@@ -65,6 +65,20 @@ fn every_wrapping_gives_the_clean_result() {
     }
 }
 
+#[test]
+fn truth_values_are_features_and_an_id_can_be_dropped() {
+    let clean = result(b"1,0.5,1\n0,2,0\n1,1,0\n0,-1,1\n", RUN)["x"].take();
+    let rows = "k7,True,0.5,yes\nk8,false,2,no\nk9,TRUE,1,no\nm1,False,-1,yes\n";
+    for (text, column) in [(format!("id,a,b,y\n{rows}"), "id"), (rows.into(), "1")] {
+        assert_eq!(result(text.as_bytes(), &format!("{RUN} --drop {column}"))["x"], clean);
+    }
+    assert_fails(
+        &mut on_file(TABLE.as_bytes(), &format!("{RUN} --drop c")).0,
+        2,
+        &["no column \"c\""],
+    );
+}
+
 #[cfg(unix)]
 #[test]
 fn a_pipe_is_read_like_a_file() {

@@ -3,6 +3,8 @@
 
 mod common;
 
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
@@ -44,7 +46,8 @@ fn after_any_signal_resume_ends_as_an_unbroken_run() {
         time.sleep(0.01 * os.path.exists('slow'))\n \
         print(sum((float(v) - random.Random(int(seed)).random()) ** 2 for v in x), flush=True)";
     let run = |folder: &Path| {
-        let options = "--dim 9 --budget 3000 --workers 2 --json --trace t.csv --checkpoint c";
+        let options =
+            "--dim 9 --budget 3000 --workers 2 --json --trace t.csv --log l --checkpoint c";
         let mut command = within(folder, &format!("run program {options} -- python3 -c"));
         command.arg(script);
         command
@@ -55,11 +58,11 @@ fn after_any_signal_resume_ends_as_an_unbroken_run() {
 
     std::fs::write(broken.join("slow"), "").unwrap();
     let mut command = run(broken);
-    for (signal, rows) in [("KILL", 5), ("INT", 15), ("TERM", 30), ("KILL", 140)] {
+    for (name, rows) in [("KILL", 5), ("INT", 15), ("TERM", 30), ("HUP", 45), ("KILL", 140)] {
         let child = running(broken, &mut command, rows);
-        Command::new("kill").args([format!("-{signal}"), child.id().to_string()]).status().unwrap();
+        signal(&child, name);
         let output = child.wait_with_output().unwrap();
-        if signal != "KILL" {
+        if name != "KILL" {
             let result: Value = serde_json::from_slice(&output.stdout).unwrap();
             assert_eq!((output.status.code(), &result["stop"]), (Some(130), &"interrupted".into()));
         }
@@ -71,6 +74,133 @@ fn after_any_signal_resume_ends_as_an_unbroken_run() {
     assert!(stderr(&output).contains("runs `python3 -c"));
     assert_eq!(timeless(serde_json::from_slice(&output.stdout).unwrap()), expected);
     assert_eq!(read(broken, "t.csv"), read(whole, "t.csv"));
+
+    // Workers finish in any order, and take their own time.
+    let values = |folder| {
+        let log = read(folder, "l");
+        let mut rows: Vec<Vec<_>> =
+            log.lines().map(|row| row.split(',').map(String::from).collect()).collect();
+        assert!(rows.iter().enumerate().skip(1).all(|(i, row)| row[0] == i.to_string()));
+        rows.iter_mut().for_each(|row| _ = (row.remove(3), row.remove(0)));
+        rows.sort();
+        rows
+    };
+    assert!(values(broken) == values(whole) && expected["evaluations"] == values(whole).len() - 1);
+}
+
+fn signal(child: &Child, name: &str) {
+    Command::new("kill").args([format!("-{name}"), child.id().to_string()]).status().unwrap();
+}
+
+fn await_file(folder: &Path, name: &str) {
+    let appears = (0..6000).any(|_| {
+        std::thread::sleep(Duration::from_millis(5));
+        folder.join(name).exists()
+    });
+    assert!(appears, "{name}");
+}
+
+/// Starts `script` as the program of a checkpointed run, and returns once it has made `ready`.
+fn busy(folder: &Path, wrapper: &[&str], script: &str) -> Child {
+    let words = [env!("CARGO_BIN_EXE_ardfds"), "run", "program", "--dim=1", "--checkpoint=c", "--"];
+    let mut command = Command::new("env");
+    command.args(wrapper).args(words).args(["sh", "-c", script]).current_dir(folder);
+    let child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    await_file(folder, "ready");
+    child
+}
+
+#[test]
+fn a_program_may_tidy_up_unless_the_signal_comes_twice() {
+    let script = "trap 'touch asked; sleep 1.5; touch tidied; exit' TERM; read -r _; touch ready; sleep 30 & wait";
+    for twice in [false, true] {
+        let folder = tempfile::tempdir().unwrap();
+        let mut child = busy(folder.path(), &[], script);
+        signal(&child, "INT");
+        await_file(folder.path(), "asked");
+        if twice {
+            std::thread::sleep(Duration::from_millis(50));
+            signal(&child, "TERM");
+        }
+        assert_eq!(child.wait().unwrap().code(), Some(130));
+        assert_eq!(folder.path().join("tidied").exists(), !twice);
+    }
+}
+
+#[test]
+fn a_live_run_is_locked_and_under_nohup_survives_a_hangup() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = "[ -e ready ] && exec sed -u s/.*/1/; read -r _; touch ready; read -r _";
+    let mut child = busy(folder.path(), &["nohup"], script);
+    signal(&child, "HUP");
+    std::thread::sleep(Duration::from_millis(200));
+    for arguments in ["resume c", "run nesterov --dim 2 --checkpoint c --overwrite"] {
+        assert_fails(&mut within(folder.path(), arguments), 2, &["in use by another process"]);
+    }
+    child.kill().and_then(|()| child.wait()).unwrap();
+
+    let file = folder.path().join("c");
+    std::fs::set_permissions(&file, PermissionsExt::from_mode(0o640)).unwrap();
+    json_with_status(&mut within(folder.path(), "resume c --budget 20 --json"), 0);
+    assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+#[test]
+fn a_copied_run_keeps_to_its_own_folder_and_its_own_files() {
+    let root = tempfile::tempdir().unwrap();
+    let name = |bytes: &[u8]| root.path().join(std::ffi::OsStr::from_bytes(bytes));
+    let (first, copy, lone) = (name(b"caf\xe9"), name(b"copy"), name(b"lone"));
+    std::fs::create_dir(&first).and_then(|()| std::fs::create_dir(&lone)).unwrap();
+    std::fs::write(first.join("f.sh"), "touch ran; exec sed -u s/.*/1/").unwrap();
+    let run =
+        "run program --dim 2 --budget 20 --json --trace t.csv --log l --checkpoint c -- sh f.sh";
+    json_with_status(&mut within(&first, run), 0);
+    std::fs::remove_file(first.join("ran")).unwrap();
+    let before = (read(&first, "t.csv"), read(&first, "l"));
+
+    Command::new("cp").arg("-r").args([&first, &copy]).status().unwrap();
+    assert_fails(&mut within(root.path(), "resume copy/c --budget 40"), 0, &["working in", "copy"]);
+    assert!(copy.join("ran").exists() && !first.join("ran").exists());
+    std::fs::copy(first.join("c"), lone.join("c")).unwrap();
+    assert_fails(&mut within(&lone, "resume c --budget 40"), 0, &["this copy of the run writes"]);
+    assert!(first.join("ran").exists() && read(&lone, "t.csv") == read(&copy, "t.csv"));
+    assert_eq!((read(&first, "t.csv"), read(&first, "l")), before);
+
+    for (file, kind) in [("t.csv", "trace"), ("l", "log")] {
+        std::fs::write(copy.join(file), "my notes\n").unwrap();
+        assert_fails(&mut within(&copy, "resume c"), 2, &["is not this run's", kind]);
+        assert_fails(
+            &mut within(&copy, &format!("resume c --folder . --{kind} new-{kind}")),
+            0,
+            &[],
+        );
+        assert_eq!(read(&copy, file), "my notes\n");
+    }
+}
+
+#[test]
+fn a_refused_run_truncates_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("old"), "kept").unwrap();
+    for options in ["--trace old --plot no/p.svg", "--trace old --checkpoint no/c", "--log old"] {
+        assert_fails(
+            &mut within(folder.path(), &format!("run nesterov --dim 2 {options}")),
+            2,
+            &[],
+        );
+        assert_eq!(read(folder.path(), "old"), "kept");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn too_little_memory_is_a_clear_error() {
+    for problem in ["nesterov --dim 1e8", "quadratic --dim 3e7", "program --dim 1e8 -- true"] {
+        let script = format!("ulimit -v 1000000; exec \"$0\" run {problem}");
+        let mut command = Command::new("sh");
+        command.args(["-c", &script, env!("CARGO_BIN_EXE_ardfds")]);
+        assert_fails(&mut command, 2, &["not enough memory"]);
+    }
 }
 
 #[test]

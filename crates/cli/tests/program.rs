@@ -98,14 +98,113 @@ fn each_fault_is_named_with_what_was_printed() {
 }
 
 #[test]
-fn without_a_timeout_a_missing_flush_is_told_from_a_slow_start() {
-    let slow = std::thread::spawn(|| {
-        let folder = tempfile::tempdir().unwrap();
-        let script = "[ -e warm ] || sleep 4; touch warm; while read -r _; do echo 5; done";
-        json_with_status(shell("--dim 1 --budget 20", script).current_dir(&folder), 0)
-    });
-    assert_fails(&mut shell("--dim 1", "cat > /dev/null; echo 1"), 1, &["flush"]);
-    assert_eq!(slow.join().unwrap()["value"], 5.0);
+fn a_slow_start_gets_a_hint_and_comes_to_no_harm() {
+    // It would fail if its input were closed.
+    let script = "import time\ntime.sleep(3.3)\nwhile True: input(); print(5, flush=True)";
+    let mut command = ardfds("run program --json --dim 1 --budget 20 -- python3 -c");
+    let output = command.arg(script).output().unwrap();
+    assert!(output.status.success() && stderr(&output).contains("flush"), "{}", stderr(&output));
+}
+
+#[test]
+fn a_late_answer_is_not_blamed_on_flushing() {
+    let script = "while read -r _; do sleep 0.4; echo 1; done";
+    let message = stderr(&shell("--dim 1 --timeout 0.3", script).output().unwrap());
+    assert!(message.contains("timed out") && !message.contains("flush"), "{message}");
+}
+
+#[test]
+fn a_stray_number_is_noticed_early_or_at_the_end() {
+    let answer = format!("sleep 0.03; echo \"$x\" | {SQUARES}");
+    let banner = format!("echo 3; while read -r x; do {answer}; done");
+    let early = json_with_status(&mut shell("--dim 2 --budget 100", &banner), 1);
+    assert!(
+        early["evaluations"] == 0 && early["message"].to_string().contains("one line for each")
+    );
+    let stray = format!("i=0; while read -r x; do [ $((i += 1)) = 35 ] && echo 3; {answer}; done");
+    assert_fails(&mut shell("--dim 2 --budget 45", &stray), 1, &["one line for each request"]);
+    let polite = "while read -r _; do echo 1; done; echo goodbye";
+    json_with_status(&mut shell("--dim 2 --budget 9", polite), 0);
+}
+
+#[test]
+fn answers_may_have_a_byte_order_mark_and_other_languages_spelling() {
+    let script = r"printf '\357\273\277'; while read -r _; do echo '[1] 2.5D+00'; done";
+    assert_eq!(json_with_status(&mut shell("--dim 1 --budget 9", script), 0)["value"], 2.5);
+}
+
+#[test]
+fn a_crash_or_a_timeout_in_a_bad_region_may_count_as_nan() {
+    for fault in ["os._exit(3)", "time.sleep(30)"] {
+        let script = format!(
+            "import os, sys, time\nfor line in sys.stdin:\n x = float(line.split()[1])\n \
+             if x < -0.2: {fault}\n print((x - 1) ** 2, flush=True)"
+        );
+        let run = |rule, status| {
+            let options = format!("--dim 1 --budget 50 --timeout 1 --on-failure {rule}");
+            let mut command = ardfds(&format!("run program --json {options} -- python3 -c"));
+            json_with_status(command.arg(&script), status)
+        };
+        let excused = run("nan", 0);
+        assert!(excused["value"].as_f64() < Some(1e-6) && excused["non_finite"] != 0, "{excused}");
+        assert_eq!(run("stop", 1)["stop"], "failed");
+    }
+}
+
+#[test]
+fn the_time_limit_stops_between_values_and_counts_them_all() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = "while read -r _; do sleep 0.3; echo 1; done";
+    let mut command = shell("--dim 3 --budget 9999 --max-seconds 0.5 --log log", script);
+    let result = json_with_status(command.current_dir(&folder), 0);
+    let rows = std::fs::read_to_string(folder.path().join("log")).unwrap().lines().count() - 1;
+    assert!(result["stop"] == "time" && result["evaluations"] == rows && rows <= 4, "{result}");
+}
+
+#[test]
+fn a_program_that_waits_for_the_terminal_is_reported() {
+    // It sends itself the signal that the terminal would.
+    let script = "import os, signal\nsignal.signal(signal.SIGTTIN, signal.SIG_DFL)\n\
+                  input(); os.kill(os.getpid(), signal.SIGTTIN)";
+    assert_fails(ardfds("run program --dim 1 -- python3 -c").arg(script), 1, &["terminal"]);
+}
+
+#[test]
+fn workers_are_dismissed_together() {
+    // Each can finish only once all have been told to.
+    let folder = tempfile::tempdir().unwrap();
+    let script = "while read -r _; do echo 1; done; touch left$$; \
+                  while [ $(ls left* | wc -l) -lt 4 ]; do sleep 0.01; done; touch met$$";
+    json_with_status(shell("--dim 2 --budget 20 --workers 4", script).current_dir(&folder), 0);
+    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 8);
+}
+
+#[test]
+fn a_parameter_table_gives_bounds_and_names() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |table: &str, options: &str| {
+        std::fs::write(folder.path().join("p.csv"), table).unwrap();
+        let script = format!("while read -r x; do printf -- -; echo \"$x\" | {SQUARES}; done");
+        let mut command =
+            ardfds(&format!("run program --parameters p.csv --maximize {options} -- sh -c"));
+        command.arg(script).current_dir(&folder);
+        command
+    };
+    let table = "Name,Start,Lower,Upper\n=rate,0,0,0.5\n\"a, b\",3,3,3\ngain,2,,";
+    let result =
+        json_with_status(&mut run(table, "--budget 150 --json --log log --checkpoint c"), 0);
+    let x: Vec<f64> = serde_json::from_value(result["x"].clone()).unwrap();
+    assert!((x[0] - 0.5).abs() < 1e-9 && x[1] == 3.0 && (x[2] - 1.0).abs() < 1e-6, "{result}");
+    assert!((result["value"].as_f64().unwrap() + 4.25).abs() < 1e-9);
+    let log = std::fs::read_to_string(folder.path().join("log")).unwrap();
+    assert!(log.starts_with("number,seed,value,seconds,'=rate,\"a, b\",gain\n1,"), "{log}");
+    let resumed = json_with_status(ardfds("resume c --json").current_dir(&folder), 0);
+    assert!(resumed["names"][1] == "a, b" && resumed["settings"] == result["settings"]);
+
+    let printed = run(table, "--budget 9").output().unwrap().stdout;
+    assert!(String::from_utf8_lossy(&printed).contains("a, b   3\n"));
+    assert_fails(&mut run("name,start,upper\nk,2,1", ""), 2, &["`k`", "outside its bounds"]);
+    assert_fails(&mut run(table, "--lower 0"), 2, &["--lower is also a column"]);
 }
 
 #[test]

@@ -114,3 +114,26 @@ fn auto_is_the_default_and_reports_what_it_found() {
     assert!((settings["curvature"].as_f64().unwrap() - 5.0).abs() < 0.5, "{settings}");
     assert_fails(&mut ardfds("run nesterov --dim 3 --step-scale 2"), 2, &["auto cannot honour"]);
 }
+
+#[test]
+fn bounds_hold_and_a_run_without_a_gain_says_so() {
+    let boxed = json("run quadratic --dim 3 --nonzeros 3 --lower -0.5 --upper 0.25");
+    let on_a_face = |x: &serde_json::Value| {
+        [-0.5, 0.25].iter().any(|face| (x.as_f64().unwrap() - face).abs() < 1e-9)
+    };
+    assert!(boxed["x"].as_array().unwrap().iter().all(on_a_face), "{boxed}");
+    assert_fails(
+        &mut ardfds("run nesterov --dim 3 --method rdfds --lower 0"),
+        2,
+        &["honour bounds"],
+    );
+
+    let stuck = json("run nesterov --dim 50 --budget 10");
+    assert!(
+        [&stuck["notes"][0], &stuck["message"]]
+            .iter()
+            .all(|text| text.to_string().contains("no gain"))
+    );
+    let idle = json("run nesterov --dim 9 --method ardfds --norm 2 --exponent paper --budget 9");
+    assert_eq!(idle["notes"][0], "the exponent has no effect in the 2-norm");
+}

@@ -1,5 +1,5 @@
-use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 /// A reproducible stream of seeds for directions and samples.
 #[derive(Clone, Debug)]

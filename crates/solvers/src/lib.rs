@@ -46,6 +46,6 @@ pub use auto::{Auto, Calibration};
 pub use error::{Error, Failure, RunError};
 pub use published::{Ardfds, Iterate, Rdfds, Rsgf};
 pub use run::{Limits, Observer, Outcome, Run};
-pub use settings::{Center, Method, Settings, minimize};
+pub use settings::{Center, Method, Settings, busy_width, minimize};
 pub use solver::{Solver, Stop, Warning};
 pub use theory::{Bound, Plan, Theorem};

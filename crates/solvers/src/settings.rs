@@ -104,6 +104,7 @@ pub struct Settings {
     #[cfg_attr(feature = "serde", serde(deserialize_with = "side::<_, true>"))]
     pub upper: Option<Vec<f64>>,
     /// Whether to seek the greatest value. Values and the target keep the objective's sign.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "std::ops::Not::not"))]
     pub maximize: bool,
     /// Each coordinate's name, for errors and reports.
     pub names: Option<Vec<String>>,
@@ -197,4 +198,11 @@ pub fn minimize<V: IntoValue>(
     budget: u64,
 ) -> Result<Outcome, Failure<V::Error>> {
     Settings::new().budget(budget).minimize(from_fn(f), x0)
+}
+
+/// The default width for so many `workers`: the fewest directions, of two values each, that share
+/// out evenly.
+#[doc(hidden)]
+pub fn busy_width(workers: usize) -> usize {
+    if workers.is_multiple_of(2) { workers / 2 } else { workers }
 }

@@ -43,6 +43,13 @@ pub struct MethodArgs {
     /// Directions that auto asks about in one round [default: enough to keep the workers busy]
     #[arg(long, global = true, value_name = "W", value_parser = count::<usize>, help_heading = "Run")]
     width: Option<usize>,
+    /// How far it is reasonable for auto to move at first, in units of the scale if there is one
+    /// [default: found by the run]
+    #[arg(long, global = true, value_name = "R", allow_hyphen_values = true, help_heading = "Run")]
+    radius: Option<f64>,
+    /// Seek the greatest value. Values, targets, traces and logs keep the objective's sign
+    #[arg(long, global = true, alias = "maximise", help_heading = "Run")]
+    maximize: bool,
 
     /// The most function values [default, with no other limit on length: 200 a dimension, from
     /// 10000 to 1000000, and no less than 200 rounds]
@@ -54,7 +61,7 @@ pub struct MethodArgs {
     /// The most time
     #[arg(long, global = true, value_name = "T", help_heading = LIMITS)]
     max_seconds: Option<f64>,
-    /// Stop once the value is at most F
+    /// Stop once the value is at most F, or at least F with --maximize
     #[arg(long, global = true, value_name = "F", allow_hyphen_values = true, help_heading = LIMITS)]
     target: Option<f64>,
 
@@ -98,6 +105,8 @@ impl MethodArgs {
         settings.limits.max_seconds = self.max_seconds;
         settings.limits.target = self.target;
         settings.width = self.width;
+        settings.radius = self.radius;
+        settings.maximize = self.maximize;
         settings.norm = self.norm;
         settings.directions = self.directions;
         settings.exponent = self.exponent;

@@ -10,7 +10,7 @@ use clap::{Args, Parser};
 
 pub use method::MethodArgs;
 pub use plan::PlanArgs;
-pub use problem::{ProblemArgs, Rows};
+pub use problem::{OnFailure, ProblemArgs, Rows};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -18,13 +18,16 @@ Examples:
     ardfds run nesterov --dim 1000 --budget 100000
   Your own program, which reads `SEED x1 ... xn` and prints one number for each line:
     ardfds run program --dim 20 --budget 5000 --workers 4 -- python3 objective.py
+  The same with named, bounded parameters, keeping every value:
+    ardfds run program --parameters table.csv --maximize --log values.csv -- ./simulate
   A long run that survives being killed, and is later given more:
     ardfds run program --x0 start.txt --checkpoint run.ckpt --trace run.csv -- ./simulate
     ardfds resume run.ckpt --budget 200000
   Logistic regression on a table, with a picture:
     ardfds run logistic patients.csv --label outcome --standardize --plot gap.svg
   The paper's method, exactly as published:
-    ardfds run nesterov --dim 100 --method ardfds --directions sphere --exponent paper
+    ardfds run nesterov --dim 100 --method ardfds --directions sphere --exponent paper \\
+      --center origin
 
 Exit status: 0 finished, 1 the run failed, 2 bad arguments or input, 130 interrupted.";
 
@@ -61,6 +64,24 @@ pub struct RunArgs {
     /// A file of each coordinate's typical size, for parameters in different units
     #[arg(long, global = true, value_name = "FILE", help_heading = "Run")]
     pub scale: Option<PathBuf>,
+    /// No value is asked below this: one number for all coordinates, or a file of them
+    #[arg(
+        long,
+        global = true,
+        value_name = "NUMBER|FILE",
+        allow_hyphen_values = true,
+        help_heading = "Run"
+    )]
+    pub lower: Option<PathBuf>,
+    /// No value is asked above this. Equal bounds fix a coordinate
+    #[arg(
+        long,
+        global = true,
+        value_name = "NUMBER|FILE",
+        allow_hyphen_values = true,
+        help_heading = "Run"
+    )]
+    pub upper: Option<PathBuf>,
     /// Evaluations at once
     #[arg(long, global = true, value_name = "P", default_value_t = 1, help_heading = "Run")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=4096), allow_negative_numbers = true)]
@@ -70,18 +91,27 @@ pub struct RunArgs {
     /// Print the result as one JSON object
     #[arg(long, global = true, help_heading = "Output")]
     pub json: bool,
+    #[command(flatten)]
+    pub outputs: OutputArgs,
+    /// Save the run every few seconds and at the end, for `ardfds resume`
+    #[arg(long, global = true, value_name = "F", help_heading = "Output")]
+    pub checkpoint: Option<PathBuf>,
+    /// Replace the checkpoint and the log if they exist
+    #[arg(long, global = true, help_heading = "Output")]
+    pub overwrite: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct OutputArgs {
     /// Write the run's progress to a CSV file
     #[arg(long, global = true, value_name = "F.csv", help_heading = "Output")]
     pub trace: Option<PathBuf>,
     /// Draw the run's progress in an SVG file
     #[arg(long, global = true, value_name = "F.svg", help_heading = "Output")]
     pub plot: Option<PathBuf>,
-    /// Save the run every few seconds and at the end, for `ardfds resume`
-    #[arg(long, global = true, value_name = "F", help_heading = "Output")]
-    pub checkpoint: Option<PathBuf>,
-    /// Replace the checkpoint if it exists
-    #[arg(long, global = true, help_heading = "Output")]
-    pub overwrite: bool,
+    /// Write every value to a CSV file as it arrives, with its seed and its point
+    #[arg(long, global = true, value_name = "F.csv", help_heading = "Output")]
+    pub log: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
@@ -94,6 +124,15 @@ pub struct ResumeArgs {
     /// Evaluations at once. It does not change the result [default: as before]
     #[arg(long, value_name = "P", value_parser = clap::value_parser!(u16).range(1..=4096))]
     pub workers: Option<u16>,
+    /// The folder to work in [default: the run's own, or the one that its files and its checkpoint
+    /// were moved or copied to]
+    #[arg(long, value_name = "FOLDER", visible_alias = "directory")]
+    pub folder: Option<PathBuf>,
+    /// What a program's crash or timeout does from now on [default: as before]
+    #[arg(long, value_enum)]
+    pub on_failure: Option<OnFailure>,
+    #[command(flatten)]
+    pub outputs: OutputArgs,
     /// Print the result as one JSON object
     #[arg(long)]
     pub json: bool,

@@ -1,9 +1,11 @@
-use std::path::PathBuf;
+use std::ffi::OsString;
 
-use clap::Subcommand;
+use clap::builder::{OsStringValueParser, TypedValueParser};
+use clap::{Subcommand, ValueEnum};
 use serde::{Deserialize, Serialize};
 
 use super::count;
+use crate::name::Name;
 
 const PROTOCOL: &str = "\
 The program reads lines `SEED x1 x2 ... xn`. For each it prints one number on a line, and flushes.
@@ -23,18 +25,24 @@ pub enum ProblemArgs {
     /// Your own objective, in any language
     #[command(allow_negative_numbers = true, after_help = PROTOCOL)]
     Program {
-        /// The dimension, for a start at zero. Give this or --x0
+        /// The dimension, for a start at zero. Give this, --x0 or --parameters
         #[arg(long, value_name = "N", value_parser = count::<usize>)]
         dim: Option<usize>,
+        /// A table with the columns name and start, and any of lower, upper and scale
+        #[arg(long, value_name = "FILE", value_parser = name())]
+        parameters: Option<Name>,
         /// The longest wait for one value [default: no limit]
         #[arg(long, value_name = "SECONDS")]
         timeout: Option<f64>,
         /// How often to restart the program and repeat a request that failed
         #[arg(long, value_name = "K", default_value_t = 0)]
         retries: u32,
+        /// What a crash or a timeout does, once the retries are spent [default: stop]
+        #[arg(long, value_enum)]
+        on_failure: Option<OnFailure>,
         /// The program and its arguments. It is started without a shell
-        #[arg(last = true, required = true, value_name = "COMMAND")]
-        command: Vec<String>,
+        #[arg(last = true, required = true, value_name = "COMMAND", value_parser = name())]
+        command: Vec<Name>,
     },
     /// Nesterov's worst-case quadratic with L₂ = 10, under the paper's noises
     #[command(allow_negative_numbers = true)]
@@ -85,7 +93,8 @@ pub enum ProblemArgs {
     #[command(allow_negative_numbers = true)]
     Logistic {
         /// The data: LIBSVM, CSV or TSV, plain or compressed with gzip or bzip2
-        file: PathBuf,
+        #[arg(value_parser = name())]
+        file: Name,
         /// How many rows, drawn at random, make one sample
         #[arg(long, value_name = "B|all", default_value = "all", value_parser = rows)]
         rows: Rows,
@@ -98,6 +107,10 @@ pub enum ProblemArgs {
         /// The label's column in a CSV or TSV file, by name or by number from 1 [default: the last]
         #[arg(long, value_name = "COLUMN")]
         label: Option<String>,
+        /// A column of a CSV or TSV file to leave out, such as an id. It may be given several times
+        #[arg(long, value_name = "COLUMN")]
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        drop: Vec<String>,
     },
 }
 
@@ -107,6 +120,20 @@ pub enum Rows {
     All,
     #[serde(untagged)]
     Sampled(usize),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum OnFailure {
+    /// End the run
+    #[default]
+    Stop,
+    /// Count the value as NaN, from which auto backs away
+    Nan,
+}
+
+fn name() -> impl TypedValueParser<Value = Name> {
+    OsStringValueParser::new().map(|name: OsString| Name::from(&name))
 }
 
 fn rows(text: &str) -> Result<Rows, String> {

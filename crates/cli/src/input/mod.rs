@@ -7,30 +7,40 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use ardfds_problems::{Dataset, read_libsvm, read_table};
+use ardfds_problems::{Dataset, Parameters, read_libsvm, read_parameters, read_table_without};
+pub use vector::Entries;
 
 /// The most text in a file, after decompression.
 const MAX_DATA_GIB: u64 = 4;
 const MAX_VECTOR_GIB: u64 = 1;
 
-/// The numbers in a file: a row, a column, a JSON array or the `x` of an earlier result.
-pub fn vector(path: &Path) -> Result<Vec<f64>> {
-    let read = || {
+/// The numbers in a file, in any of a vector's forms. What may be a slip is added to `notes`.
+pub fn vector(path: &Path, entries: Entries, notes: &mut Vec<String>) -> Result<Vec<f64>> {
+    let mut read = || {
         let mut bytes = Vec::new();
         open::text(path, MAX_VECTOR_GIB)?.read_to_end(&mut bytes)?;
-        vector::parse(&String::from_utf8_lossy(&bytes))
+        let (numbers, noticed) = vector::parse(&String::from_utf8_lossy(&bytes), entries)?;
+        notes.extend(noticed.iter().map(|note| format!("{}: {note}", path.display())));
+        anyhow::Ok(numbers)
     };
     read().with_context(|| path.display().to_string())
 }
 
-/// The two-class data in a LIBSVM file or a table.
-pub fn dataset(path: &Path, label: Option<&str>) -> Result<Dataset> {
+pub fn parameters(path: &Path) -> Result<Parameters> {
+    let read = || anyhow::Ok(read_parameters(open::text(path, MAX_VECTOR_GIB)?)?);
+    read().with_context(|| path.display().to_string())
+}
+
+/// The two-class data in a LIBSVM file, or in a table without the columns to `drop`.
+pub fn dataset(path: &Path, label: Option<&str>, drop: &[String]) -> Result<Dataset> {
     let read = || {
         let text = open::text(path, MAX_DATA_GIB)?;
         if !is_libsvm(open::head(&text)) {
-            return Ok(read_table(text, label)?);
+            let drop: Vec<&str> = drop.iter().map(String::as_str).collect();
+            return Ok(read_table_without(text, label, &drop)?);
         }
         ensure!(label.is_none(), "a LIBSVM file has no label column for --label to choose");
+        ensure!(drop.is_empty(), "a LIBSVM file has no columns for --drop to leave out");
         anyhow::Ok(read_libsvm(text)?)
     };
     read().with_context(|| path.display().to_string())

@@ -10,6 +10,10 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
+use crate::memory::has_room;
+
+/// The bytes of text between looks at the memory.
+const LOOK_EVERY: u64 = 4 << 20;
 /// How much of a stream is inspected.
 const HEAD: usize = 64 << 10;
 
@@ -97,7 +101,12 @@ impl Read for Checked {
             }
             _ => error,
         })?;
+        let before = self.read;
         self.read += count as u64;
+        // What is built from the text grows by doubling, so there must be room for that.
+        if self.read / LOOK_EVERY > before / LOOK_EVERY && !has_room(2 * self.read as usize) {
+            return Err(io::Error::other("not enough memory to read the file"));
+        }
         if self.read > self.most_gib << 30 {
             let most = self.most_gib;
             return Err(io::Error::other(format!("the file may hold at most {most} GiB of text")));

@@ -1,14 +1,44 @@
 //! One running copy of the user's program.
 
+use std::collections::BTreeSet;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
 use std::time::{Duration, Instant};
+
+use super::lock;
+use crate::name::Name;
 
 /// No number is this long, so a longer line is cut here instead of filling memory.
 const LONGEST_LINE: u64 = 4096;
 /// How long a program has to leave by itself once its input is closed.
 const FAREWELL: Duration = Duration::from_millis(500);
+/// How long it has to tidy up between SIGTERM and SIGKILL.
+const GRACE: Duration = Duration::from_secs(3);
+
+/// The ids of the running copies, which are also their groups'.
+static RUNNING: Mutex<BTreeSet<u32>> = Mutex::new(BTreeSet::new());
+
+/// Kills every copy, with all that it has started.
+pub fn kill_all() {
+    lock(&RUNNING).iter().for_each(|&id| _ = system::signal(id, Ending::Kill));
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum State {
+    Running,
+    /// Stopped for using the terminal, which a background process may not.
+    WantsTerminal,
+    Stopped,
+    Exited(ExitStatus),
+}
+
+#[derive(Clone, Copy)]
+enum Ending {
+    Ask,
+    Kill,
+}
 
 pub enum Heard {
     Line(String),
@@ -27,14 +57,18 @@ pub struct Process {
 }
 
 impl Process {
-    pub fn spawn(command: &[String]) -> io::Result<Self> {
+    pub fn spawn(command: &[Name]) -> io::Result<Self> {
         let (program, arguments) = command.split_first().ok_or(io::ErrorKind::InvalidInput)?;
-        let mut command = Command::new(program);
-        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut command = Command::new(program.as_os_str());
+        command
+            .args(arguments.iter().map(|word| word.as_os_str()))
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped());
         // In a group of its own, Ctrl-C does not reach it, and its children can be ended with it.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut child = command.spawn()?;
+        lock(&RUNNING).insert(child.id());
 
         let pipes = child.stdin.take().zip(child.stdout.take());
         let (mut input, output) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
@@ -65,26 +99,46 @@ impl Process {
         }
     }
 
-    pub fn exit_status(&mut self) -> Option<ExitStatus> {
+    pub fn state(&mut self) -> State {
+        match self.child.try_wait() {
+            Ok(Some(status)) => State::Exited(status),
+            _ => system::state(self.child.id()),
+        }
+    }
+
+    fn exit_status(&mut self) -> Option<ExitStatus> {
         self.child.try_wait().ok().flatten()
     }
 
-    /// Closes its input and gives it a moment to exit.
-    pub fn dismiss(&mut self) -> Option<ExitStatus> {
+    /// Closes its input and gives it a moment to exit, and `more` besides.
+    pub fn dismiss(&mut self, more: Duration) -> Option<ExitStatus> {
         self.close_input();
-        let start = Instant::now();
-        while self.exit_status().is_none() && start.elapsed() < FAREWELL {
-            std::thread::sleep(Duration::from_micros(50) + start.elapsed() / 8);
-        }
+        await_until(FAREWELL + more, || self.exit_status().is_some());
         self.exit_status()
+    }
+
+    /// Whether its output has closed, which shows that all it started have gone too.
+    fn has_ended(&mut self) -> bool {
+        let drained =
+            (0..64).map(|_| self.listen(Duration::ZERO)).any(|heard| matches!(heard, Heard::End));
+        drained && self.exit_status().is_some()
+    }
+}
+
+fn await_until(most: Duration, mut done: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !done() && start.elapsed() < most {
+        let pause = Duration::from_micros(50) + start.elapsed() / 8;
+        std::thread::sleep(pause.min(Duration::from_millis(20)));
     }
 }
 
 fn forward_lines(output: impl Read, heard: &SyncSender<String>) -> Option<()> {
     let (mut output, mut line) = (BufReader::new(output), Vec::new());
     while Read::take(&mut output, LONGEST_LINE).read_until(b'\n', &mut line).ok()? > 0 {
-        if !line.trim_ascii().is_empty() {
-            heard.send(String::from_utf8_lossy(line.trim_ascii()).into_owned()).ok()?;
+        let text = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line).trim_ascii();
+        if !text.is_empty() {
+            heard.send(String::from_utf8_lossy(text).into_owned()).ok()?;
         }
         line.clear();
     }
@@ -93,15 +147,57 @@ fn forward_lines(output: impl Read, heard: &SyncSender<String>) -> Option<()> {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        if self.requests.is_some() {
-            self.dismiss();
-        }
-        #[cfg(unix)]
-        {
-            use rustix::process::{Pid, Signal, kill_process_group};
-            let _ = kill_process_group(Pid::from_child(&self.child), Signal::KILL);
+        let id = self.child.id();
+        if system::signal(id, Ending::Ask) {
+            // Its input closes a moment later, so that an idle program meets the signal first.
+            await_until(Duration::from_millis(50), || self.has_ended());
+            self.close_input();
+            await_until(GRACE, || self.has_ended());
+            system::signal(id, Ending::Kill);
         }
         let _ = self.child.kill();
         let _ = self.child.wait();
+        lock(&RUNNING).remove(&id);
+    }
+}
+
+#[cfg(unix)]
+mod system {
+    use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
+
+    use super::{Ending, State};
+
+    /// Signals the group `id`. Returns whether anything is left of it.
+    pub fn signal(id: u32, ending: Ending) -> bool {
+        let send = |signal| {
+            Pid::from_raw(id as i32).is_some_and(|id| kill_process_group(id, signal).is_ok())
+        };
+        match ending {
+            // A stopped process must run again to act on the signal.
+            Ending::Ask => send(Signal::TERM) && send(Signal::CONT),
+            Ending::Kill => send(Signal::KILL),
+        }
+    }
+
+    pub fn state(id: u32) -> State {
+        let options = WaitIdOptions::STOPPED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        let status =
+            Pid::from_raw(id as i32).and_then(|id| waitid(WaitId::Pid(id), options).ok()?);
+        match status.and_then(|status| status.stopping_signal()).and_then(Signal::from_named_raw) {
+            Some(Signal::TTIN | Signal::TTOU) => State::WantsTerminal,
+            Some(_) => State::Stopped,
+            None => State::Running,
+        }
+    }
+}
+
+#[cfg(not(unix))]
+mod system {
+    pub fn signal(_: u32, _: super::Ending) -> bool {
+        false
+    }
+
+    pub fn state(_: u32) -> super::State {
+        super::State::Running
     }
 }

@@ -4,8 +4,8 @@ use std::array::from_fn;
 use std::f64::consts::FRAC_PI_2;
 
 use fearless_simd::{dispatch, f64x8, prelude::*, u64x8};
-use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::block::LANES;
 use super::elementary::{factorial_series, ln, polynomial};

@@ -1,8 +1,8 @@
 //! Sign directions, kept as bits.
 
 use fearless_simd::{f64x4, f64x8, prelude::*};
-use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::block::{Block, LANES};
 

@@ -178,10 +178,22 @@ impl<S: Solver> Run<S> {
         if self.stop().is_some() {
             return;
         }
-        let count = self.reserve().min(self.remaining());
+        // With the time gone, the estimate is sized by the values used, not by those allowed.
+        let most = if stop == Stop::Time { Estimate::size(self.evaluations) } else { u64::MAX };
+        let count = self.reserve().min(self.remaining()).min(most);
         self.plan_estimate(count);
         self.awaited = None;
         self.phase = if count == 0 { Phase::Done(stop) } else { Phase::Estimate(stop) };
+    }
+
+    /// Ends the search for lack of time in mid-round, after `computed` of the round's values. They
+    /// are counted, though the solver is not told them.
+    pub fn abandon_round(&mut self, computed: u64) {
+        if let Some(awaited) = self.awaited {
+            self.evaluations += computed.min(awaited as u64);
+            (self.phase, self.failed) = (Phase::Search, false);
+            self.finish(Stop::Time);
+        }
     }
 
     /// Sets a new budget for the whole run. One that ended on a limit other than its target goes

@@ -1,47 +1,81 @@
 //! One vector, from text.
 
-use anyhow::{Context, Result, bail, ensure};
+mod numbers;
+mod pasted;
+
+use anyhow::{Context, Result, ensure};
 use ardfds_problems::MAX_DIM;
 use serde::Deserialize;
+
+use crate::number;
+use numbers::{Numbers, shown};
 
 /// The header that pandas gives an unnamed series.
 const SERIES: &str = ",0";
 
-/// A row, a column, a JSON array, or a JSON object with the key `x`.
-pub fn parse(text: &str) -> Result<Vec<f64>> {
+/// What a vector may hold.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Entries {
+    Finite,
+    /// Bounds, whose open side is this infinity.
+    OpenAt(f64),
+}
+
+/// The vector in any of its forms, and notes on what may be a slip.
+pub fn parse(text: &str, entries: Entries) -> Result<(Vec<f64>, Vec<String>)> {
     #[derive(Deserialize)]
     struct Earlier {
         x: Vec<f64>,
     }
-    let numbers = match text.trim_start().chars().next() {
-        Some('[') => serde_json::from_str(text).context("expected a JSON array of numbers")?,
-        Some('{') => {
-            let earlier = serde_json::from_str::<Earlier>(text);
-            earlier.context("expected a JSON result with numbers under `x`")?.x
-        }
-        _ => plain(text)?,
+    let (numbers, mut notes) = (Numbers::new(entries), Vec::new());
+    let numbers = if text.trim_start().starts_with('{') {
+        let earlier = serde_json::from_str::<Earlier>(text);
+        earlier.context("expected a JSON result with numbers under `x`")?.x
+    } else if pasted::is_listing(text) {
+        pasted::listing(text, numbers)?
+    } else {
+        plain(text, numbers, &mut notes)?
     };
     ensure!(!numbers.is_empty(), "the file holds no numbers");
     ensure!(numbers.len() <= MAX_DIM, "a vector may hold at most {MAX_DIM} numbers");
-    Ok(numbers)
+    Ok((numbers, notes))
 }
 
-fn plain(text: &str) -> Result<Vec<f64>> {
+/// The lines that hold something, with their numbers.
+fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     let lines = text.lines().flat_map(|line| line.split('\r')).map(content);
-    let mut lines = (1usize..).zip(lines).filter(|(_, line)| !line.is_empty()).peekable();
+    (1usize..).zip(lines).filter(|(_, line)| !line.is_empty())
+}
+
+fn plain<'a>(text: &'a str, mut numbers: Numbers<'a>, notes: &mut Vec<String>) -> Result<Vec<f64>> {
+    if let Some(cells) = pasted::named(lines(text)) {
+        cells.into_iter().try_for_each(|(line, cell)| numbers.push(cell, line))?;
+        return numbers.finish(text.contains(';'));
+    }
+    let mut lines = lines(text).peekable();
     let mut header = "";
     while let Some((number, line)) = lines.next_if(|(_, line)| is_heading(line)) {
         let stands_apart =
             lines.peek().is_some_and(|&(next, text)| next > number + 1 || is_heading(text));
         ensure!(
-            stands_apart || line == SERIES || !words(line).any(|word| word.parse::<f64>().is_ok()),
+            stands_apart
+                || line == SERIES
+                || !words(line).any(|word| number::parse(word).is_some()),
             "line {number}: {} mixes words and numbers: if it is a title, add an empty line after it",
             shown(line)
         );
+        if line != SERIES && !line.starts_with("sep=") {
+            notes.push(format!("line {number}, {}, was skipped as a title", shown(line)));
+        }
         header = line;
     }
+    if let Some(cells) = pasted::under_counted_header(lines.clone())
+        .or_else(|| pasted::wrapped(lines.clone(), notes))
+    {
+        cells.into_iter().try_for_each(|(line, cell)| numbers.push(cell, line))?;
+        return numbers.finish(text.contains(';'));
+    }
     let Some(&(first, row)) = lines.peek() else { return Ok(Vec::new()) };
-    let mut numbers = Numbers::default();
     // pandas and R leave the column of row names unnamed.
     let index = header.trim_start_matches("\"\"").chars().next().filter(|c| ",;\t".contains(*c));
     let delimiter = [';', '\t', ','].into_iter().find(|&delimiter| row.contains(delimiter));
@@ -74,6 +108,11 @@ fn plain(text: &str) -> Result<Vec<f64>> {
              write one column, with decimal points",
             shown(row)
         );
+        if row == "0" && header.is_empty() {
+            notes.push(format!(
+                "the 0 on line {first} was read as a number: if it is pandas's header, remove it"
+            ));
+        }
         for (number, line) in lines {
             let cell = index.map_or(line, |mark| line.split_once(mark).map_or("", |pair| pair.1));
             let unquoted_comma = cell.contains(',') && !cell.contains('"');
@@ -84,11 +123,7 @@ fn plain(text: &str) -> Result<Vec<f64>> {
             numbers.push(cell, number)?;
         }
     }
-    if let (Some((line, cell)), false) = (numbers.comma, numbers.certain || delimiter == Some(';'))
-    {
-        bail!("line {line}: {} is ambiguous: write decimal points and no separators", shown(cell));
-    }
-    Ok(numbers.values)
+    numbers.finish(delimiter == Some(';'))
 }
 
 /// A line without its comment and trailing delimiters. A spreadsheet's `#N/A` is no comment.
@@ -118,53 +153,6 @@ fn is_comma_pair(text: &str) -> bool {
         rest.starts_with(|c: char| c.is_ascii_digit())
             && format!("{whole}.{rest}").parse::<f64>().is_ok()
     })
-}
-
-#[derive(Default)]
-struct Numbers<'a> {
-    values: Vec<f64>,
-    /// The first cell with a decimal comma, and its line.
-    comma: Option<(usize, &'a str)>,
-    point: bool,
-    /// Some comma stands where no thousands separator could.
-    certain: bool,
-}
-
-impl<'a> Numbers<'a> {
-    fn push(&mut self, cell: &'a str, line: usize) -> Result<()> {
-        let place = self.values.len() + 1;
-        ensure!(place <= MAX_DIM, "line {line}: a vector may hold at most {MAX_DIM} numbers");
-        let cell = cell.trim().trim_matches('"').trim();
-        ensure!(!cell.is_empty(), "line {line}: number {place} is missing");
-        let value = cell.parse().or_else(|_| cell.replace(',', ".").replace('−', "-").parse());
-        let Some(value) = value.ok().filter(|value: &f64| value.is_finite()) else {
-            bail!(
-                "line {line}: {} is not a finite number (a vector is one row or one column)",
-                shown(cell)
-            );
-        };
-        if let Some((whole, rest)) = cell.split_once(',') {
-            let whole = whole.trim_start_matches(['+', '-', '−']);
-            self.certain |= rest.len() != 3 || whole.len() > 3 || whole.starts_with('0');
-            self.comma.get_or_insert((line, cell));
-        }
-        self.point |= cell.contains('.');
-        ensure!(
-            !(self.point && self.comma.is_some()),
-            "line {line}: {} mixes decimal points and commas with the numbers before it",
-            shown(cell)
-        );
-        self.values.push(value);
-        Ok(())
-    }
-}
-
-/// Text in quotes, cut short and made safe to print.
-fn shown(text: &str) -> String {
-    match text.char_indices().nth(40) {
-        Some((end, _)) => format!("{:?}…", &text[..end]),
-        None => format!("{text:?}"),
-    }
 }
 
 #[cfg(test)]

@@ -1,7 +1,11 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::parse;
+use super::Entries;
+
+fn parse(text: &str) -> anyhow::Result<Vec<f64>> {
+    super::parse(text, Entries::Finite).map(|(numbers, _)| numbers)
+}
 
 #[test]
 fn every_form_gives_the_same_vector() {
@@ -15,6 +19,21 @@ fn every_form_gives_the_same_vector() {
         "\"\",\"x\"\n\"1\",1.5\n\"2\",-2\n\"3\",3",
         "# note\n1.5 # first\n-2\n3",
         "[1.5, -2, 3]",
+        "[\n  1.5,\n  -2,\n  3\n]",
+        "[ 1.5 -2.\n  3. ]",
+        "array([ 1.5, -2. ,\n        3. ], dtype=float32)",
+        "array([[1.5],\n [-2.],\n [3.]])",
+        "[np.float64(1.5), np.float64(-2.0), np.float64(3.0)]",
+        "[1.5; -2; 3]",
+        "c(1.5, -2, 3)",
+        "[1]  1.5 -2.0\n[3]  3.0",
+        "1.5D+00 -0.2d1 3.0D0",
+        "name,value\nrate,1.5\nx 2,-2\ngain,3",
+        ",0\na,1.5\nb,-2\nc,3",
+        "a;1,5\nb;-2\nc;3",
+        "a = 1.5\nb = -2\nc = 3",
+        "0,1,2\n1.5,-2,3",
+        ",0,1,2\n0,1.5,-2,3",
         r#"{"value": 1, "x": [1.5, -2, 3]}"#,
     ] {
         assert_eq!(parse(text).unwrap(), [1.5, -2.0, 3.0], "{text}");
@@ -38,9 +57,38 @@ fn doubt_is_refused_with_its_line() {
         ("1 2\n3 4", "line 1: \"1 2\" is not"),
         ("a,b\n5,2\n3,4", "line 2: a vector is one row or one column"),
         ("[1,\nnull]", "line 2"),
+        ("[1 2 ... 9]", "shortened"),
+        ("[[1, 2], [3, 4]]", "mixes separators"),
+        ("[1,5 2,5]", "mixes separators"),
+        ("[1, 2", "cut short"),
+        ("[1,,2]", "number 2 is missing"),
+        ("a,1,0\nb,2,0", "mixes words and numbers"),
+        ("a,O.5\nb,2", "line 1: \"O.5\" is not"),
     ] {
         let message = format!("{:#}", parse(text).unwrap_err());
         assert!(message.contains(cause), "{text}: {message}");
+    }
+}
+
+#[test]
+fn what_may_be_a_slip_gets_a_note() {
+    for (text, count, words) in [
+        ("O.5\n1\n2", 2, "line 1, \"O.5\", was skipped as a title"),
+        ("0\n1.5\n2", 3, "pandas"),
+        ("1 2 3 4 5\n6 7 8 9 10", 10, "read as one row"),
+        ("1 2 3 4 5\n6 7", 7, ""),
+    ] {
+        let (numbers, notes) = super::parse(text, Entries::Finite).unwrap();
+        assert!(numbers.len() == count && notes.concat().contains(words), "{text}: {notes:?}");
+        assert_eq!(notes.is_empty(), words.is_empty());
+    }
+}
+
+#[test]
+fn bounds_may_be_open() {
+    for text in ["inf\n2", "[null, 2]", "[Infinity, 2]"] {
+        let (bounds, _) = super::parse(text, Entries::OpenAt(f64::INFINITY)).unwrap();
+        assert_eq!(bounds, [f64::INFINITY, 2.0]);
     }
 }
 
@@ -54,7 +102,7 @@ proptest! {
 
     #[test]
     fn any_bytes_give_finite_numbers_or_an_error(bytes in prop::collection::vec(prop_oneof![
-        9 => prop::sample::select(&b"0112.,;-e \t\r\n\"#[]x"[..]), 1 => any::<u8>()
+        9 => prop::sample::select(&b"0112.,;-e \t\r\n\"#[]()x"[..]), 1 => any::<u8>()
     ], 0..12)) {
         if let Ok(numbers) = parse(&String::from_utf8_lossy(&bytes)) {
             prop_assert!(!numbers.is_empty() && numbers.iter().all(|x| x.is_finite()));

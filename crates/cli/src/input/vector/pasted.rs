@@ -1,0 +1,141 @@
+//! Vectors as other programs print them.
+
+use anyhow::{Result, bail, ensure};
+
+use super::numbers::{Numbers, shown};
+use super::{SERIES, is_comma_pair, is_heading, lines, words};
+use crate::number;
+
+/// Text with the number of its line.
+type Cells<'a> = Vec<(usize, &'a str)>;
+
+/// The calls that wrap a printed list, or one number of it.
+const CALLS: [&str; 8] =
+    ["array", "np.array", "numpy.array", "Array", "tensor", "c", "np.float64", "np.float32"];
+/// R's `write` puts this many numbers on a line.
+const WRAPPED: usize = 5;
+
+/// Whether the text is a list in brackets, or R's print-out with its `[1]`.
+pub fn is_listing(text: &str) -> bool {
+    let text = text.trim_start();
+    let called = |call: &&str| text.strip_prefix(call).is_some_and(|rest| rest.starts_with('('));
+    let title = |rest: &str| rest.starts_with(char::is_alphabetic) && text.starts_with('(');
+    (text.starts_with(['[', '(']) && !title(&text[1..])) || CALLS.iter().any(called)
+}
+
+/// JSON, or what Python, NumPy, PyTorch, R, Julia or MATLAB print.
+pub fn listing<'a>(text: &'a str, mut numbers: Numbers<'a>) -> Result<Vec<f64>> {
+    let from_r = text.trim_start().strip_prefix("[1] ").is_some_and(|rest| !rest.trim().is_empty());
+    // The separators met between numbers: spaces alone, commas, and the ends of rows.
+    let (mut kinds, mut gap, mut depth, mut count) = ([false; 3], String::new(), 0i64, 0);
+    'lines: for (line, mut rest) in lines_with_delimiters(text) {
+        if from_r {
+            rest = rest.split_once(']').map_or(rest, |(_, rest)| rest);
+        }
+        for piece in rest.split_inclusive([' ', '\t', ',', ';', '[', ']', '(', ')']) {
+            let word = piece.trim_end_matches([' ', '\t', ',', ';', '[', ']', '(', ')']);
+            if word.contains('=') && count > 0 && gap.contains(']') {
+                // A dtype or a device follows the list.
+                depth = 0;
+                break 'lines;
+            }
+            ensure!(
+                word != "...",
+                "line {line}: the list was shortened with `...` when it was printed"
+            );
+            if !word.is_empty() && !CALLS.contains(&word) {
+                ensure!(depth > 0 || from_r, "line {line}: {} is outside the list", shown(word));
+                ensure!(
+                    gap.matches(',').count() < 2,
+                    "line {line}: number {} is missing",
+                    count + 1
+                );
+                let kind =
+                    if gap.contains([']', ';']) { 2 } else { usize::from(gap.contains(',')) };
+                kinds[kind] |= count > 0;
+                numbers.push(word, line)?;
+                (count, gap) = (count + 1, String::new());
+            }
+            gap.push_str(&piece[word.len()..]);
+            depth +=
+                i64::from(piece.ends_with(['[', '('])) - i64::from(piece.ends_with([']', ')']));
+        }
+    }
+    ensure!(depth == 0, "the list's brackets do not match: is it cut short?");
+    if kinds.iter().filter(|&&met| met).count() > 1 {
+        bail!("the list mixes separators: a vector is one row or one column, with decimal points");
+    }
+    numbers.finish(false)
+}
+
+/// As `lines`, but a comma at the end of a line is kept.
+fn lines_with_delimiters(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    lines(text).map(|(number, line)| {
+        let start = line.as_ptr().addr() - text.as_ptr().addr();
+        let tail =
+            text[start + line.len()..].bytes().take_while(|byte| b" \t,;".contains(byte)).count();
+        (number, &text[start..start + line.len() + tail])
+    })
+}
+
+/// The values of rows `name,value`, under any titles.
+pub fn named<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> Option<Cells<'a>> {
+    let is_title = |line: &str| {
+        let last_is_text = words(line)
+            .last()
+            .is_some_and(|word| word.starts_with(char::is_alphabetic) && is_heading(word));
+        line == SERIES || (is_heading(line) && last_is_text)
+    };
+    let (mut rows, mut spaced) = (Vec::new(), false);
+    let mut lines = lines.peekable();
+    // Only the first of them may have a row's shape, or a slip in a first value would go unseen.
+    lines.next_if(|(_, line)| is_title(line) && delimiter(line).is_none());
+    lines.next_if(|(_, line)| is_title(line) && !line.contains(['.', '=']));
+    for (number, line) in lines {
+        let (name, value) = line.trim().split_once(delimiter(line)?)?;
+        let split = delimiter(line) == Some(',') && value.contains(',') && !value.contains('"');
+        (is_heading(name) && !split && !value.trim().contains([' ', '\t', ';'])).then_some(())?;
+        spaced |= delimiter(line) == Some(' ');
+        rows.push((number, value));
+    }
+    // One line of a word and a number may be a title.
+    (rows.len() > usize::from(spaced)).then_some(rows)
+}
+
+fn delimiter(line: &str) -> Option<char> {
+    ['\t', ';', '=', ':', ',', ' '].into_iter().find(|&mark| line.trim().contains(mark))
+}
+
+/// The one row of a pandas frame whose columns are `0,1,2,…`, with or without its index.
+pub fn under_counted_header<'a>(
+    mut lines: impl Iterator<Item = (usize, &'a str)>,
+) -> Option<Cells<'a>> {
+    let ((_, header), (number, row)) = (lines.next()?, lines.next()?);
+    let mark = [';', '\t', ','].into_iter().find(|&mark| header.contains(mark))?;
+    let index = usize::from(header.starts_with(mark));
+    let counts =
+        header.split(mark).skip(index).zip(0usize..).all(|(name, i)| name.parse() == Ok(i));
+    let fits = header.split(mark).count() == row.split(mark).count() && lines.next().is_none();
+    // `0,1` above `5,2` is also a column with decimal commas.
+    let column = mark == ',' && index == 0 && is_comma_pair(row);
+    (counts && fits && !column)
+        .then(|| row.split(mark).skip(index).map(|cell| (number, cell)).collect())
+}
+
+/// One row that R's `write` has wrapped over several lines.
+pub fn wrapped<'a>(
+    lines: impl Iterator<Item = (usize, &'a str)> + Clone,
+    notes: &mut Vec<String>,
+) -> Option<Cells<'a>> {
+    let (mut width, mut count) = (WRAPPED, 0);
+    for (_, line) in lines.clone() {
+        let numeric = line.split(' ').all(|word| word.is_empty() || number::parse(word).is_some());
+        (width == WRAPPED && numeric).then_some(())?;
+        (width, count) = (words(line).count(), count + 1);
+    }
+    (count > 1 && width <= WRAPPED).then_some(())?;
+    if width == WRAPPED {
+        notes.push(format!("its {count} lines of {WRAPPED} numbers were read as one row"));
+    }
+    Some(lines.flat_map(|(number, line)| words(line).map(move |word| (number, word))).collect())
+}

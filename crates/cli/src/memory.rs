@@ -1,0 +1,46 @@
+//! Asking for memory before it is needed, since Rust ends the process when an allocation fails.
+
+use anyhow::{Result, ensure};
+use ardfds_solvers::{Method, Settings};
+
+/// Whether `bytes` more could be had now.
+pub fn has_room(bytes: usize) -> bool {
+    let mut room = Vec::<u8>::new();
+    let granted = room.try_reserve_exact(bytes).is_ok();
+    // An unused allocation could be optimised away.
+    std::hint::black_box(&room);
+    granted
+}
+
+/// What a run will hold at its peak.
+#[derive(Clone, Copy, Debug)]
+pub struct Need {
+    /// Vectors of the dimension, and values in a round.
+    vectors: usize,
+    values: usize,
+}
+
+impl Need {
+    /// The bytes for each value of a round: its query, its reading and the value itself.
+    const VALUE: usize = 48;
+
+    /// For a run that has a `scale` or `bounds`, and may be `saved`.
+    pub fn of(settings: &Settings, workers: usize, [scale, bounds, saved]: [bool; 3]) -> Self {
+        let solver = if settings.method == Method::Auto { 10 } else { 7 };
+        let state = solver + 2 * usize::from(scale) + 9 * usize::from(bounds);
+        // Saving makes a copy and its encoding. Each worker builds points and has the problem's data.
+        let vectors = state * if saved { 3 } else { 1 } + 2 * workers;
+        Self { vectors, values: settings.batch.or(settings.width).unwrap_or(1).min(1 << 24) * 2 }
+    }
+
+    pub fn check(self, dim: usize) -> Result<()> {
+        let bytes = dim.saturating_mul(8 * self.vectors).saturating_add(self.values * Self::VALUE);
+        let (gigabytes, values) = (bytes as f64 / 1e9, self.values);
+        ensure!(
+            has_room(bytes),
+            "not enough memory: a run in {dim} dimensions with {values} values a round needs about \
+             {gigabytes:.1} GB"
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,51 @@
+//! Numbers as other languages print them.
+
+/// A number, also with Fortran's exponents: `2.0D+00`, or `1.5-300` where three digits leave no room
+/// for the letter.
+pub fn parse(text: &str) -> Option<f64> {
+    text.parse().ok().or_else(|| {
+        let (digits, exponent) = text.split_once(['d', 'D']).or_else(|| {
+            let (digits, exponent) = text.split_at_checked(text.len().checked_sub(4)?)?;
+            (digits.contains('.') && exponent.starts_with(['+', '-'])).then_some((digits, exponent))
+        })?;
+        format!("{digits}e{exponent}").parse().ok()
+    })
+}
+
+/// A program's answer: a number, or any usual way to say that there is none.
+pub fn answer(line: &str) -> Option<f64> {
+    let line = line.strip_prefix("[1]").map_or(line, str::trim_start);
+    parse(line).or_else(|| {
+        let word = line.strip_prefix(['+', '-']).unwrap_or(line).to_ascii_lowercase();
+        let sign = if line.starts_with('-') { -1.0 } else { 1.0 };
+        // Windows pads its words with zeros, and may add an exponent.
+        let windows = word.strip_prefix("1.#").unwrap_or("");
+        let nan = matches!(&*word, "na" | "nanq" | "nans")
+            || (word.starts_with("nan(") && word.ends_with(')'))
+            || ["ind", "qnan", "snan"].iter().any(|name| windows.starts_with(name));
+        if nan {
+            Some(f64::NAN)
+        } else {
+            windows.starts_with("inf").then_some(sign * f64::INFINITY)
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::answer;
+
+    #[test]
+    fn each_languages_spelling_is_read() {
+        let (infinity, nan) = (f64::INFINITY, f64::NAN);
+        let cases = [("2.0D+00", 2.0), ("-1.5d-1", -0.15), ("0.15-299", 1.5e-300), ("[1] 2", 2.0)];
+        let others = [("1.#INF", infinity), ("-1.#INF00", -infinity), ("[1] -Inf", -infinity)];
+        let missing = ["-nan(ind)", "NA", "[1] NA", "-1.#IND", "1.#QNAN0"].map(|text| (text, nan));
+        for (text, expected) in cases.into_iter().chain(others).chain(missing) {
+            assert_eq!(answer(text).map(f64::to_bits), Some(expected.to_bits()), "{text}");
+        }
+        for text in ["", "d", "1d", "12-345", "[1] 2 3", "[2] 2", "nano", "1,5", "é1.5é"] {
+            assert_eq!(answer(text), None, "{text}");
+        }
+    }
+}

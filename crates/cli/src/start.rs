@@ -1,0 +1,75 @@
+//! From the arguments and the files that they name to a start and its settings.
+
+use std::path::Path;
+
+use anyhow::{Result, bail, ensure};
+use ardfds_problems::{MAX_DIM, Problem};
+use ardfds_solvers::Settings;
+
+use crate::args::{ProblemArgs, RunArgs};
+use crate::input::{self, Entries};
+use crate::memory::Need;
+
+/// The start. Its scale, bounds and names go to `settings`, and what was noticed goes to `notes`.
+pub fn read(
+    args: &RunArgs,
+    known: Option<&dyn Problem>,
+    need: Need,
+    settings: &mut Settings,
+    notes: &mut Vec<String>,
+) -> Result<Vec<f64>> {
+    let (mut dim, table) = match &args.problem {
+        ProblemArgs::Program { dim, parameters, .. } => (*dim, parameters.as_deref()),
+        _ => (known.and_then(|known| known.dim()), None),
+    };
+    let mut listed = None;
+    if let Some(path) = table {
+        let table = input::parameters(path)?;
+        let (path, found) = (path.display(), table.start.len());
+        let dim = *dim.get_or_insert(found);
+        ensure!(found == dim, "{path} lists {found} parameters, but the dimension is {dim}");
+        (settings.lower, settings.upper, settings.scale) = (table.lower, table.upper, table.scale);
+        (settings.names, listed) = (Some(table.names), Some(table.start));
+    }
+    let x0 = match (
+        args.x0.as_deref(),
+        dim,
+        listed.or_else(|| Some(known.filter(|_| args.x0.is_none())?.start())),
+    ) {
+        (None, _, Some(start)) => start,
+        (Some(path), ..) if path != Path::new("zeros") => {
+            let x0 = input::vector(path, Entries::Finite, notes)?;
+            let (path, found, dim) = (path.display(), x0.len(), dim.unwrap_or(x0.len()));
+            ensure!(found == dim, "{path} holds {found} numbers, but the dimension is {dim}");
+            x0
+        }
+        (_, Some(dim @ 1..=MAX_DIM), _) => need.check(dim).map(|()| vec![0.0; dim])?,
+        (_, Some(dim), _) => bail!("the dimension must be from 1 to {MAX_DIM}, not {dim}"),
+        (_, None, _) => {
+            bail!("give the dimension with --dim N, a start with --x0 FILE, or --parameters FILE")
+        }
+    };
+    need.check(x0.len())?;
+
+    let lists = [
+        ("scale", &args.scale, Entries::Finite, &mut settings.scale),
+        ("lower", &args.lower, Entries::OpenAt(f64::NEG_INFINITY), &mut settings.lower),
+        ("upper", &args.upper, Entries::OpenAt(f64::INFINITY), &mut settings.upper),
+    ];
+    for (name, given, entries, list) in lists {
+        let Some(given) = given else { continue };
+        ensure!(
+            list.is_none(),
+            "--{name} is also a column of the parameter table: give one of them"
+        );
+        let number = given
+            .to_str()
+            .and_then(|text| text.parse().ok())
+            .filter(|_| entries != Entries::Finite);
+        *list = Some(match number {
+            Some(bound) => vec![bound; x0.len()],
+            None => input::vector(given, entries, notes)?,
+        });
+    }
+    Ok(x0)
+}

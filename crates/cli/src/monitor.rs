@@ -7,12 +7,12 @@ use std::time::Duration;
 
 use anyhow::Result;
 use ardfds_problems::Problem;
-use ardfds_solvers::{AnySolver, Observer, Run, Stop};
+use ardfds_solvers::{AnySolver, Observer, Run, Stop, is_milestone};
 
 use crate::checkpoint::Checkpoint;
 use crate::outputs::Outputs;
 use crate::progress::Progress;
-use crate::trace::{Row, is_milestone};
+use crate::trace::Row;
 use crate::{report, signals};
 
 const TICK: Duration = Duration::from_millis(100);

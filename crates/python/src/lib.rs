@@ -13,9 +13,15 @@ fn value_error(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
+#[pyfunction]
+fn busy_width(workers: usize) -> usize {
+    ardfds_solvers::busy_width(workers)
+}
+
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<run::Run>()?;
+    module.add_function(wrap_pyfunction!(busy_width, module)?)?;
     module.add_function(wrap_pyfunction!(points::rebuild, module)?)
 }

@@ -1,8 +1,8 @@
 //! A run as a Python object. `_core.pyi` describes its methods.
 
 use ardfds_geometry::Fold;
-use ardfds_solvers::{Batch, Directions, Error, Method, Scratch, Stop, checkpoint};
-use numpy::PyReadonlyArray1;
+use ardfds_solvers::{Batch, Directions, Error, Method, Scratch, Stop, checkpoint, is_milestone};
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
@@ -20,6 +20,12 @@ pub struct Run {
     shape: Vec<usize>,
     /// Whether the caller has seen the open round. `done` can open one unseen.
     asked: bool,
+    /// The values used and the level, at each milestone.
+    #[serde(default)]
+    history: Vec<(u64, f64)>,
+    #[pyo3(get, set)]
+    #[serde(default)]
+    record: String,
     #[serde(skip)]
     scratch: Scratch,
 }
@@ -37,7 +43,14 @@ impl Run {
         given: &Bound<'_, PyDict>,
     ) -> PyResult<Self> {
         let run = settings::parse(given)?.start(x0.as_slice()?).map_err(value_error)?;
-        Ok(Self { run, shape, asked: false, scratch: Scratch::new() })
+        Ok(Self {
+            run,
+            shape,
+            asked: false,
+            history: Vec::new(),
+            record: String::new(),
+            scratch: Scratch::new(),
+        })
     }
 
     #[staticmethod]
@@ -80,14 +93,41 @@ impl Run {
         Ok(queries.iter().map(|query| (query.direction, query.offset, query.sample)).collect())
     }
 
-    fn tell(&mut self, values: Vec<f64>) -> PyResult<()> {
+    fn tell(&mut self, py: Python<'_>, values: Vec<f64>) -> PyResult<()> {
         if !self.asked {
             let ended = values.is_empty() && self.done();
             return if ended { Ok(()) } else { Err(value_error(Error::NotAsked)) };
         }
-        self.run.tell(&values).map_err(value_error)?;
+        let before = self.run.iterations();
+        if let Err(error) = self.run.tell(&values) {
+            let raised = value_error(&error);
+            if let Error::ValueAtStart(value) = error {
+                raised.value(py).setattr("ardfds_start", (value, values.len()))?;
+            }
+            return Err(raised);
+        }
         self.asked = false;
+        if self.run.iterations() > before && is_milestone(self.run.iterations()) {
+            self.history.extend(self.run.level().map(|level| (self.run.evaluations(), level)));
+        }
         Ok(())
+    }
+
+    fn abandon_round(&mut self, computed: u64) {
+        self.run.abandon_round(computed);
+        self.asked = false;
+    }
+
+    fn history<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> (Bound<'py, PyArray1<i64>>, Bound<'py, PyArray1<f64>>) {
+        let now = self.run.evaluations();
+        let value = self.run.stop().and_then(|_| self.run.outcome().value).or(self.run.level());
+        let earlier = self.history.iter().copied().filter(|&(then, _)| then < now);
+        let rows = earlier.chain(value.map(|value| (now, value)));
+        let (counts, values) = rows.map(|(count, value)| (count as i64, value)).unzip();
+        (PyArray1::from_vec(py, counts), PyArray1::from_vec(py, values))
     }
 
     fn finish(&mut self) {
@@ -126,6 +166,12 @@ impl Run {
     #[getter]
     fn done(&mut self) -> bool {
         self.run.ask().is_none()
+    }
+
+    #[getter]
+    fn is_late(&self) -> bool {
+        let late = self.run.limits().max_seconds.is_some_and(|most| self.run.seconds() >= most);
+        late && self.run.stop().is_none()
     }
 
     #[getter]

@@ -12,6 +12,7 @@ SETTINGS = [
     {"width": 1},
     {"width": 3, "norm": 2},
     {"width": 2, "scale": np.linspace(0.5, 3, 12)},
+    {"width": 2, "radius": 0.5},
     {"method": "ardfds", "lipschitz": 2, "batch": 3, "step_scale": 50},
     {"method": "ardfds", "lipschitz": 2, "directions": "sphere", "exponent": "paper"},
     {"method": "ardfds", "lipschitz": 2, "norm": 2, "center": "origin", "smoothing": 1e-4},
@@ -23,6 +24,10 @@ SETTINGS = [
 
 def bowl(x):
     return np.sum((x - 1) ** 2)
+
+
+def kinked(x):
+    return bowl(x) + 9 * abs(x[0] - x[1] - 0.1)
 
 
 def noisy(x, seed):

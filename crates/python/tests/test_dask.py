@@ -11,14 +11,20 @@ from objectives import SETTINGS, X0, bowl, broken, essence, fatal, noisy, unpair
 
 import ardfds
 
+LOCAL = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
+# The scheduler listens for health checks even without a dashboard.
+LOCAL["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+
+
+def threaded(workers):
+    local = LOCAL | {"protocol": "tcp://"}
+    return LocalCluster(n_workers=workers, threads_per_worker=1, processes=False, **local)
+
 
 @pytest.fixture(scope="module")
 def client():
-    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
-    # The scheduler listens for health checks even without a dashboard.
-    local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
-        LocalCluster(n_workers=3, threads_per_worker=1, processes=True, **local) as cluster,
+        LocalCluster(n_workers=3, threads_per_worker=1, processes=True, **LOCAL) as cluster,
         Client(cluster) as client,
     ):
         yield client
@@ -91,3 +97,59 @@ def test_a_killed_worker_does_not_change_the_result(client, tmp_path: Path, call
     shared = ardfds.minimize(fatal, X0, str(marker), executor=client, **given)
     assert not marker.exists()
     assert essence(shared) == essence(serial)
+
+
+def test_sweeps_keep_to_bounds_and_never_send_the_metric(client, monkeypatch):
+    submit, sizes = client.submit, []
+    monkeypatch.setattr(
+        client,
+        "submit",
+        lambda f, *a, **k: sizes.append(len(pickle.dumps(a))) or submit(f, *a, **k),
+    )
+    given = {"budget": 450, "seed": 0, "width": 6, "bounds": [(0, 0.5)] * 40}
+    shared = ardfds.minimize(bowl, np.zeros(40), executor=client, **given)
+    assert essence(shared) == essence(ardfds.minimize(bowl, np.zeros(40), **given))
+    assert shared.settings["sweep_values"] > 0
+    assert max(sizes) < 8 * 40 * 40 / 4
+
+
+def test_an_adaptive_cluster_grows():
+    def slow(x):
+        time.sleep(0.1)
+        return bowl(x)
+
+    def has_grown(result):
+        return len(cluster.workers) > 1
+
+    with threaded(1) as cluster, Client(cluster, set_as_default=False) as client:
+        cluster.adapt(minimum=1, maximum=3, interval="50ms", target_duration="100ms")
+        result = ardfds.minimize(slow, X0, budget=200, executor=client, callback=has_grown)
+    assert (result.stop, result.settings["width"]) == ("requested", 6)
+
+
+def test_workers_that_join_later_are_warned_of():
+    with threaded(1) as cluster, Client(cluster, set_as_default=False) as client:
+
+        def grow(result):
+            if result.nit == 1:
+                cluster.scale(2)
+                client.wait_for_workers(2)
+                time.sleep(1)
+
+        with pytest.warns(RuntimeWarning, match="grown to 2 threads") as caught:
+            ardfds.minimize(bowl, X0, iterations=2, executor=client, callback=grow)
+    assert __file__ in [warning.filename for warning in caught]
+
+
+def test_ctrl_c_while_waiting_for_workers_leaves_the_start(monkeypatch):
+    def press(future):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("ardfds._dask.wait", press)
+    with (
+        threaded(0) as cluster,
+        Client(cluster, set_as_default=False) as client,
+        pytest.raises(KeyboardInterrupt) as caught,
+    ):
+        ardfds.minimize(bowl, X0, executor=client)
+    assert (caught.value.ardfds_result.x == X0).all()

@@ -151,7 +151,9 @@ def test_anything_else_is_refused(value, error, words):
         ({"pared": True}, TypeError, "did you mean 'paired'"),
         ({"maxfev": 5}, TypeError, "did you mean 'budget'"),
         ({"budget": True}, TypeError, "budget cannot be True"),
-        ({"bounds": [(0, 1)]}, ValueError, "cannot honour bounds"),
+        ({"constraints": [sum]}, ValueError, "cannot honour constraints"),
+        ({"radius": -1}, ValueError, "radius must be positive"),
+        ({"maximize": "yes"}, TypeError, "maximize cannot be"),
     ],
 )
 def test_bad_input_names_its_cause(given, error, words):

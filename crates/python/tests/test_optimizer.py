@@ -111,4 +111,10 @@ def test_stored_pickles_open_whole_and_go_on(method):
     assert result.settings["method"] == method
     optimizer.tell(expected["awaited"])
     assert optimizer.result().nfev == result.nfev + len(expected["awaited"])
-    assert optimizer.ask().tolist() == expected["next"]
+    if method != "auto":
+        assert optimizer.ask().tolist() == expected["next"]
+        return
+    optimizer.extend(3000)
+    while not optimizer.done:
+        optimizer.tell(map(bowl, optimizer.ask()))
+    assert optimizer.result().fun < 1e-12

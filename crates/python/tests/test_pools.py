@@ -1,11 +1,12 @@
 import multiprocessing
 import threading
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from objectives import SETTINGS, X0, bowl, broken, drawn, essence, noisy
+from objectives import SETTINGS, X0, bowl, broken, drawn, essence, kinked, noisy
+from scipy.optimize import Bounds
 
 import ardfds
 
@@ -70,3 +71,34 @@ def test_workers_may_be_vectorized():
             lambda xs: map(bowl, xs), X0, vectorized=True, executor=pool, **given
         )
     assert essence(many) == essence(ardfds.minimize(bowl, X0, **given))
+
+
+def test_a_shutdown_that_cancels_tasks_ends_the_run():
+    pool = ThreadPoolExecutor(1)
+    submitted = threading.Semaphore(0)
+
+    def fun(x):
+        for _ in range(8):
+            submitted.acquire()
+        pool.shutdown(wait=False, cancel_futures=True)
+        return 0.0
+
+    def submit(*task):
+        future = pool.submit(*task)
+        submitted.release()
+        return future
+
+    with pytest.raises(CancelledError) as caught:
+        ardfds.minimize(fun, X0, executor=SimpleNamespace(submit=submit))
+    assert caught.value.ardfds_result.stop == "failed"
+
+
+@pytest.mark.parametrize("dim", [5, 300])
+@pytest.mark.parametrize("frame", [{}, {"scale": 3, "bounds": Bounds(0, np.inf)}])
+def test_every_kind_of_round_gives_the_serial_bits(dim, frame):
+    # Unlike sizes put the descent in a metric, and the kink brings every part into play.
+    x0, given = np.geomspace(0.1, 99, dim), {"budget": 7000, "seed": 1, "width": 8} | frame
+    with ThreadPoolExecutor(1) as pool:
+        shared = ardfds.minimize(kinked, x0, executor=pool, **given)
+    assert essence(shared) == essence(ardfds.minimize(kinked, x0, **given))
+    assert shared.settings["sweep_values"] > 0 < shared.settings["descent_values"]

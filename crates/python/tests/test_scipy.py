@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pytest
 from objectives import X0, bowl, essence, noisy
@@ -76,15 +78,12 @@ def test_stop_iteration_ends_the_run_as_in_scipy():
 @pytest.mark.parametrize(
     "given",
     [
-        {"bounds": [(0, 1)] * 12},
-        {"bounds": np.array([(0, 1)] * 12)},
-        {"bounds": optimize.Bounds(0, 1)},
         {"constraints": {"type": "eq", "fun": sum}},
         {"constraints": [{"type": "eq", "fun": sum}]},
         {"constraints": optimize.LinearConstraint(np.ones(12), 0, 1)},
     ],
 )
-def test_bounds_and_constraints_are_refused(given):
+def test_constraints_are_refused(given):
     with pytest.raises(ValueError, match=f"cannot honour {next(iter(given))}"):
         solve(**given)
 
@@ -95,3 +94,30 @@ def test_derivatives_and_unknown_options_are_warned_of():
     with pytest.warns(optimize.OptimizeWarning, match="xatol") as caught:
         solve(options={"xatol": 1e-3})
     assert caught[0].filename == __file__
+
+
+def test_bounds_work_as_qiskit_passes_them_and_a_start_outside_is_clipped():
+    optimizer = functools.partial(optimize.minimize, method=ardfds.scipy_method)
+    given = {"fun": bowl, "jac": None, "bounds": [(None, 0.5), (None, None)]}
+    assert optimizer(x0=np.zeros(2), **given).x == pytest.approx([0.5, 1])
+    with pytest.warns(optimize.OptimizeWarning, match="not within") as caught:
+        assert optimizer(x0=np.full(2, 9.0), **given).x == pytest.approx([0.5, 1])
+    assert caught[0].filename == __file__
+
+
+def test_it_is_a_local_step_for_scipys_global_methods():
+    local = {"method": ardfds.scipy_method, "options": {"budget": 300, "seed": 0}}
+    box = [(-2, 0.5)] * 2
+    found = optimize.dual_annealing(
+        bowl, box, maxiter=5, seed=0, minimizer_kwargs=local | {"bounds": box}
+    )
+    assert found.fun == pytest.approx(0.5)
+
+    def walled(x):
+        return bowl(x) if x.max() < 1.1 else np.inf
+
+    hopped = optimize.basinhopping(walled, [0, 0], niter=10, seed=0, minimizer_kwargs=local)
+    assert hopped.fun < 1e-12
+    assert hopped.minimization_failures > 0
+    failed = solve(walled, [5, 5])
+    assert (failed.success, failed.status, failed.fun) == (False, 2, np.inf)

@@ -45,7 +45,7 @@ pub use any::AnySolver;
 pub use auto::{Auto, Calibration};
 pub use error::{Error, Failure, RunError};
 pub use published::{Ardfds, Iterate, Rdfds, Rsgf};
-pub use run::{Limits, Observer, Outcome, Run};
+pub use run::{Limits, Observer, Outcome, Run, is_milestone};
 pub use settings::{Center, Method, Settings, busy_width, minimize};
 pub use solver::{Solver, Stop, Warning};
 pub use theory::{Bound, Plan, Theorem};

@@ -10,12 +10,13 @@ True
 """
 
 from ._core import __version__
+from ._history import History
 from ._minimize import minimize
 from ._optimizer import Optimizer
 from ._result import Result
 from ._scipy import scipy_method
 
-__all__ = ["Optimizer", "Result", "__version__", "minimize", "scipy_method"]
+__all__ = ["History", "Optimizer", "Result", "__version__", "minimize", "scipy_method"]
 
 # Pickles name a class by its module, and the private ones may move.
-Optimizer.__module__ = Result.__module__ = __name__
+History.__module__ = Optimizer.__module__ = Result.__module__ = __name__

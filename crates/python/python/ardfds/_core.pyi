@@ -8,6 +8,8 @@ __version__: str
 
 @final
 class Run:
+    record: str
+    """Whatever the Python code wants saved with the run."""
     def __new__(
         cls, x0: NDArray[np.float64], shape: Sequence[int], given: dict[str, Any]
     ) -> Run: ...
@@ -30,11 +32,17 @@ class Run:
     def tell(self, values: Sequence[float]) -> None: ...
     def finish(self) -> None:
         """Ends the search. The final estimate is still asked for."""
+    def abandon_round(self, computed: int) -> None:
+        """Ends the search for lack of time, after so many of the open round's values."""
+    def history(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]: ...
     def extend(self, budget: float) -> None: ...
     def report(self) -> dict[str, Any]:
         """The fields of a `Result`."""
     @property
     def done(self) -> bool: ...
+    @property
+    def is_late(self) -> bool:
+        """Whether the search has outlasted its time limit."""
     @property
     def settings(self) -> dict[str, Any]: ...
     @property
@@ -48,6 +56,9 @@ class Run:
     @property
     def level(self) -> float | None:
         """A value already seen at or near the run's point."""
+
+def busy_width(workers: int) -> int:
+    """The default width for so many workers."""
 
 def rebuild(
     recipe: tuple[str, list[NDArray[np.float64]]],

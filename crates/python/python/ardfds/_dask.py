@@ -7,16 +7,20 @@ must not come from a cache.
 
 import dataclasses
 import itertools
+import math
 import time
+import warnings
 from typing import Any
 
-from distributed import Client, Future, wait
+from distributed import Client, Future, as_completed, wait
 
-from ._objective import Base, Objective, Query
-from ._workers import share
+from ._objective import Arrive, Base, Objective, Query, Timed, share
 
 # How often to look for workers that have joined or left.
 REFRESH_SECONDS = 1.0
+# A value that takes this long is worth a task of its own. A cluster that scales on demand counts
+# the tasks that wait, and would never grow on one for each thread.
+SLOW_SECONDS = 0.25
 
 
 def ardfds_objective(objective: Objective, args: tuple[Any, ...]) -> Objective:
@@ -27,7 +31,7 @@ def ardfds_point(base: Base) -> Base:
     return base
 
 
-def ardfds_values(objective: Objective, base: Base, queries: list[Query]) -> list[float]:
+def ardfds_values(objective: Objective, base: Base, queries: list[Query]) -> list[Timed]:
     return objective.around(base, queries)
 
 
@@ -40,7 +44,12 @@ class Cluster:
         self.client = client
         self.objective: Future[Objective] | None = None
         self.point: Future[Base] | None = None
-        self.futures: list[Future[list[float]]] = []
+        self.futures: list[Future[list[Timed]]] = []
+        # Dask has no public way to tell.
+        self.adaptive = getattr(client.cluster, "_adaptive", None)
+        self.slow = False
+        # The threads that the default width was chosen for, until more have been warned of.
+        self.planned = math.inf
         self._refresh()
 
     def _refresh(self) -> None:
@@ -57,11 +66,24 @@ class Cluster:
         # Several values a task spread the scheduler's delay. That is free while the directions are
         # fewer than the dimensions.
         threads = max(len(self.slots), 1)
+        if math.isfinite(most := getattr(self.adaptive, "maximum", math.inf)):
+            threads = max(threads, int(most) * threads // max(len(set(self.slots)), 1))
+        self.planned = threads
         return 2 * threads if 2 * threads <= dim else threads
 
-    def evaluate(self, objective: Objective, base: Base, queries: list[Query]) -> list[float]:
+    def evaluate(
+        self, objective: Objective, base: Base, queries: list[Query], arrive: Arrive
+    ) -> None:
         if time.monotonic() - self.refreshed > REFRESH_SECONDS:
             self._refresh()
+        if len(self.slots) > self.planned:
+            warnings.warn(
+                f"the cluster has grown to {len(self.slots)} threads, but the default width was "
+                f"fixed for {self.planned}: pass width={len(self.slots)} or more to use them all",
+                RuntimeWarning,
+                stacklevel=5,
+            )
+            self.planned = math.inf
         submit = self.client.submit
         if self.objective is None:
             # The arguments go apart, so that Dask replaces any futures among them.
@@ -70,6 +92,7 @@ class Cluster:
         self.point = submit(ardfds_point, base, pure=False)
         # Left alone, the scheduler would queue the tasks on the one worker that holds the point.
         slots: list[str | None] = [*self.slots] or [None]
+        parts = share(queries, len(queries) if self.slow or self.adaptive else len(slots))
         self.futures = [
             submit(
                 ardfds_values,
@@ -80,9 +103,19 @@ class Cluster:
                 workers=slot,
                 allow_other_workers=slot is not None,
             )
-            for part, slot in zip(share(queries, len(slots)), slots, strict=False)
+            for part, slot in zip(parts.values(), itertools.cycle(slots))
         ]
-        return [value for values in self.client.gather(self.futures) for value in values]
+        firsts = dict(zip(self.futures, parts, strict=True))
+        # Slow values are taken as they come. For quick ones a single fetch is cheaper.
+        batches = (
+            as_completed(self.futures, loop=self.client.loop).batches()
+            if self.slow
+            else [self.futures]
+        )
+        for batch in batches:
+            for future, timed in zip(batch, self.client.gather(batch), strict=True):
+                self.slow |= max(seconds for _, seconds in timed) >= SLOW_SECONDS
+                arrive(firsts[future], timed)
 
     def close(self) -> None:
         # A traceback may keep these alive, and with them their data on the workers.

@@ -3,7 +3,8 @@
 import contextlib
 import dataclasses
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,14 @@ from numpy.typing import ArrayLike
 from typing_extensions import Unpack
 
 from ._core import Run
-from ._numbers import to_array
-from ._objective import Objective, open_round
+from ._keeper import Keeper, PathLike
+from ._numbers import Array, to_array
+from ._objective import Objective
 from ._progress import Bar
-from ._result import Result
+from ._result import Result, result_of
+from ._rounds import Rounds
 from ._settings import Method, Settings, start
-from ._workers import Executor, Workers, connect
+from ._workers import Executor, connect
 
 
 def minimize(
@@ -33,6 +36,9 @@ def minimize(
     width: int | None = None,
     callback: Callable[[Result], object] | None = None,
     progress: bool = False,
+    checkpoint: PathLike | None = None,
+    extend: bool = False,
+    log: PathLike | None = None,
     **settings: Unpack[Settings],
 ) -> Result:
     """Minimise `fun(x, *args)` from its values alone.
@@ -69,6 +75,14 @@ def minimize(
         True or raising StopIteration.
     progress
         Show a bar on standard error.
+    checkpoint
+        A file that the run is saved to every two seconds and at its end. If it exists, the same
+        call goes on from it, and a call with another start or other settings is refused.
+    extend
+        Let `budget` differ from the checkpoint's, which gives a finished run more values.
+    log
+        A CSV file with a row for every value: its number, seed, value, seconds and point. It must
+        be new, or the checkpoint's own, which then gets back the values since its last save.
     **settings
         The limits `iterations`, `max_seconds` and `target`. `maximize=True` seeks the greatest
         value, and `names` lists the coordinates' names.
@@ -91,22 +105,42 @@ def minimize(
         raise TypeError(f"fun must be callable, not {type(fun).__name__}")
     if not (callback is None or callable(callback)):
         raise TypeError(f"callback must be callable, not {type(callback).__name__}")
+    x0 = to_array("x0", x0)
+    given = dict(settings, budget=budget, seed=seed, method=method, width=width)
+    if "bounds" in given and isinstance(given["bounds"], Iterator):
+        given["bounds"] = list(given["bounds"])
+    run = start(x0, given)
     with contextlib.ExitStack() as stack:
-        workers = None
-        if executor is not None:
-            workers = stack.enter_context(contextlib.closing(connect(executor)))
-            if method == "auto" and width is None:
-                x0 = to_array("x0", x0)
-                width = _affordable(workers.busy_width(x0.size), budget)
-        run = start(x0, dict(settings, budget=budget, seed=seed, method=method, width=width))
-        bar = stack.enter_context(contextlib.closing(Bar(run))) if progress else None
+        workers = None if executor is None else stack.enter_context(closing(connect(executor)))
+        keeper = stack.enter_context(closing(Keeper(checkpoint, log)))
+        saved = None if checkpoint is None else keeper.recall(_call(run, x0, given, paired), extend)
+        run, begun = saved or run, False
         try:
-            _drive(run, Objective.of(run, fun, args, paired, vectorized), workers, callback, bar)
+            if workers is not None and saved is None and method == "auto" and width is None:
+                given["width"] = _affordable(workers.busy_width(x0.size), budget)
+                run = start(x0, given)
+            keeper.begin(run)
+            begun = True
+            bar = stack.enter_context(closing(Bar(run))) if progress else None
+            objective = Objective.of(run, fun, args, paired, vectorized)
+            _drive(run, Rounds(run, objective, workers, keeper.log), keeper, callback, bar)
         except BaseException as error:
             # Through `vars`, since a frozen exception refuses new attributes.
             vars(error)["ardfds_result"] = _cut_short(run, error)
+            if "ardfds_start" in vars(error):
+                keeper.doubt_the_log()
             raise
-    return Result(**run.report())
+        finally:
+            if begun:
+                keeper.save(run)
+    return result_of(run)
+
+
+def _call(run: Run, x0: Array, given: dict[str, Any], paired: bool) -> dict[str, Any]:
+    """What makes two calls the same, from a `run` that has not begun."""
+    drawn = {name for name in ("seed", "width") if given[name] is None}
+    settings = {name: value for name, value in run.settings.items() if name not in drawn}
+    return settings | {"x0": x0, "paired": bool(paired)}
 
 
 def _affordable(width: int, budget: object) -> int:
@@ -118,23 +152,22 @@ def _affordable(width: int, budget: object) -> int:
 
 def _drive(
     run: Run,
-    objective: Objective,
-    workers: Workers | None,
+    rounds: Rounds,
+    keeper: Keeper,
     callback: Callable[[Result], object] | None,
     bar: Bar | None,
 ) -> None:
-    point, seen = run.point, 0
+    seen, checkpoint = run.iterations, keeper.checkpoint
     while seeds := run.ask():
-        if workers is None:
-            run.tell(objective.values(point, seeds))
-        else:
-            run.tell(workers.evaluate(objective, *open_round(run)))
+        rounds.take(seeds)
         if bar is not None:
             bar.show(run)
         if callback is not None and run.iterations > seen:
             seen = run.iterations
-            if _asks_to_stop(callback, Result(**run.report())):
+            if _asks_to_stop(callback, result_of(run)):
                 run.finish()
+        if checkpoint is not None and checkpoint.is_due():
+            keeper.save(run)
 
 
 def _asks_to_stop(callback: Callable[[Result], object], result: Result) -> bool:
@@ -149,4 +182,4 @@ def _asks_to_stop(callback: Callable[[Result], object], result: Result) -> bool:
 def _cut_short(run: Run, error: BaseException) -> Result:
     stop = "failed" if isinstance(error, Exception) else "interrupted"
     message = f"the run was cut short by {type(error).__name__}"
-    return dataclasses.replace(Result(**run.report()), success=False, stop=stop, message=message)
+    return dataclasses.replace(result_of(run), success=False, stop=stop, message=message)

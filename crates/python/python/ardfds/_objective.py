@@ -1,5 +1,7 @@
 """Calling the user's function, here or on a worker."""
 
+import itertools
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +15,17 @@ from ._numbers import Array, to_value, to_values
 Base = tuple[str, list[Array], bool] | None
 # Where a value is wanted, as a direction's seed and an offset or else as the point, and its sample.
 Query = tuple[tuple[int, float] | Array, int]
+# A value, and the seconds that it took.
+Timed = tuple[float, float]
+# Takes the values of neighbouring queries, from the one at this index on.
+Arrive = Callable[[int, list[Timed]], None]
+
+
+def share(queries: list[Query], tasks: int) -> dict[int, list[Query]]:
+    """At most `tasks` runs of neighbouring queries of nearly one length, by their first index."""
+    tasks = min(tasks, len(queries))
+    cuts = [len(queries) * task // tasks for task in range(tasks + 1)]
+    return {start: queries[start:end] for start, end in itertools.pairwise(cuts)}
 
 
 def open_round(run: Run) -> tuple[Base, list[Query]]:
@@ -27,6 +40,10 @@ def open_round(run: Run) -> tuple[Base, list[Query]]:
 def _aligned(vectors: list[Array]) -> list[Array]:
     """Unpickling can leave an array in a buffer that is not aligned."""
     return [np.require(vector, requirements="A") for vector in vectors]
+
+
+def _from(first: int, point: Callable[[int], Array]) -> Callable[[int], Array]:
+    return lambda index: point(first + index)
 
 
 def stack(point: Callable[[int], Array], count: int, shape: Sequence[int]) -> Array:
@@ -65,6 +82,16 @@ class Objective:
             return [to_value(fun(point(i), *args, seed=seed)) for i, seed in enumerate(seeds)]
         return [to_value(fun(point(i), *args)) for i in range(len(seeds))]
 
+    def timed(self, point: Callable[[int], Array], seeds: list[int]) -> list[Timed]:
+        """The same with each value's time, which is an even share of a vectorized call's."""
+        size, timed = len(seeds) if self.vectorized else 1, []
+        for first in range(0, len(seeds), size):
+            start = time.perf_counter()
+            values = self.values(_from(first, point), seeds[first : first + size])
+            seconds = (time.perf_counter() - start) / size
+            timed += [(value, seconds) for value in values]
+        return timed
+
     def _at_once(self, points: Array, seeds: list[int]) -> list[float]:
         keywords = {"seed": np.array(seeds)} if self.paired else {}
         values = to_values(self.fun(points, *self.args, **keywords))
@@ -75,7 +102,7 @@ class Objective:
             )
         return values
 
-    def around(self, base: Base, queries: list[Query]) -> list[float]:
+    def around(self, base: Base, queries: list[Query]) -> list[Timed]:
         """The values for some of a round's queries, whose points are rebuilt from their seeds."""
         kind, vectors, framed = base or ("", [], False)
         recipe = kind, _aligned(vectors)
@@ -87,4 +114,4 @@ class Objective:
                 return place.copy()
             return rebuild(recipe, (*place, sample), self.law, frame, self.shape)
 
-        return self.values(point, [sample for _, sample in queries])
+        return self.timed(point, [sample for _, sample in queries])

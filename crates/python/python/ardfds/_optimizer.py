@@ -9,7 +9,7 @@ from typing_extensions import Unpack
 from ._core import Run
 from ._numbers import Array, to_values
 from ._objective import stack
-from ._result import Result
+from ._result import Result, result_of
 from ._settings import Method, Settings, start
 
 
@@ -60,7 +60,7 @@ class Optimizer:
 
     def result(self) -> Result:
         """What the run has reached so far."""
-        return Result(**self._run.report())
+        return result_of(self._run)
 
     def extend(self, budget: float) -> None:
         """Between rounds, set a new budget for the whole run. One that had run out goes on."""

@@ -1,9 +1,16 @@
 """What a run has reached."""
 
-from dataclasses import dataclass
-from typing import Any
+from __future__ import annotations
 
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ._core import Run
+from ._history import EMPTY, History, plot
 from ._numbers import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 # Stored results must keep loading, so a new field needs a default.
@@ -38,3 +45,13 @@ class Result:
     a published method's run is outside its theorem."""
     settings: dict[str, Any]
     """Everything given, defaulted or calibrated, the seed included."""
+    history: History = field(default=EMPTY, repr=False)
+    """The run's progress, as arrays of `evaluations` and `values`."""
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the history with matplotlib, on `ax` or in a new figure, and return the axes."""
+        return plot(self.history, ax)
+
+
+def result_of(run: Run) -> Result:
+    return Result(**run.report(), history=History(*run.history()))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import inspect
 import math
 import warnings
@@ -41,13 +42,16 @@ def scipy_method(
 
     `options` takes the keywords of `ardfds.minimize`, and SciPy's `maxiter`, `maxfev` and `disp`.
     With `tol`, the run also ends once its value has stayed within `tol` for the last half of the
-    run, which must hold 100 rounds and 50 values a dimension. Noise hides that, so a noisy run goes
-    on to its limit. `callback` may have either of SciPy's forms, and ends the run by raising
+    run, which must hold 100 rounds and 50 values a dimension, or over three quasi-Newton steps that
+    gained. Noise hides that, so a noisy run goes on to its limit.
+
+    `callback` may have either of SciPy's forms, and ends the run by raising
     StopIteration. A start outside the `bounds` is clipped, with a warning. Other constraints are
     refused.
 
     The result holds the fields of `ardfds.Result` and a `status`: 0 if the run converged or met its
     target or `tol`, 1 if it reached a limit, 2 if it failed, and 99 if the callback ended it.
+    A start where the value is not finite is such a failure, not an error.
     """
     if constraints is not None and not (isinstance(constraints, list | tuple) and not constraints):
         refuse_constraints()
@@ -66,7 +70,15 @@ def scipy_method(
     keywords = _keywords(options)
     if bounds is not None:
         x0, keywords["bounds"] = _clipped(to_array("x0", x0), bounds)
-    result = minimize(fun, x0, args, callback=watcher, **keywords)
+    try:
+        result = minimize(fun, x0, args, callback=watcher, **keywords)
+    except ValueError as error:
+        if "ardfds_start" not in vars(error):
+            raise
+        # SciPy's global methods start anywhere, and expect a failure to be a result.
+        value, count = vars(error)["ardfds_start"]
+        so_far = vars(error)["ardfds_result"]
+        result = dataclasses.replace(so_far, fun=value, nfev=count, message=str(error))
     fields = vars(result) | {"status": STATUS.get(result.stop or "", 2)}
     if result.stop == "requested" and plateau is not None and plateau.reached:
         message = "; ".join(["the value has settled to within tol", *result.notes])
@@ -134,13 +146,20 @@ class _Plateau:
             raise ValueError(f"tol must be zero or more, not {tol}")
         self.since, self.low, self.high = (0, 0), math.inf, -math.inf
         self.reached = False
+        # The sweeps that gained within the stretch, and the values that sweeps have had in all.
+        self.steps = self.swept = 0
 
     def sees(self, result: Result) -> bool:
+        swept = result.settings.get("sweep_values", 0)
+        self.steps += swept > self.swept and not self.low <= result.fun <= self.high
+        self.swept = swept
         self.low, self.high = min(result.fun, self.low), max(result.fun, self.high)
         # Under noise `auto` keeps one value until it can prove a gain, which is no plateau.
         if not (self.high - self.low <= self.tol and result.settings.get("deterministic", True)):
             self.since, self.low, self.high = (result.nit, result.nfev), result.fun, result.fun
+            self.steps = 0
         rounds, values = result.nit - self.since[0], result.nfev - self.since[1]
         # One round moves along one direction of many, so a short lull means nothing.
-        self.reached = rounds >= 100 and values >= max(result.nfev / 2, 50 * result.x.size)
+        lull = rounds >= 100 and values >= max(result.nfev / 2, 50 * result.x.size)
+        self.reached = lull or self.steps >= 3
         return self.reached

@@ -41,6 +41,7 @@ class Settings(TypedDict, total=False):
 
 NAMES = ["budget", "seed", "method", "width", *Settings.__annotations__]
 LOOP_NAMES = ["paired", "vectorized", "executor", "callback", "progress"]
+LOOP_NAMES += ["checkpoint", "extend", "log"]
 SCIPY_NAMES = {"maxiter": "iterations", "maxfev": "budget", "maxfun": "budget", "disp": "progress"}
 
 

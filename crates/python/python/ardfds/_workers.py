@@ -1,9 +1,11 @@
 """Sharing a round among the workers of an executor."""
 
 import contextlib
+import functools
 import io
 import itertools
 import pickle
+import queue
 import random
 import sys
 import warnings
@@ -13,7 +15,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ._objective import Base, Objective, Query
+from ._core import busy_width
+from ._objective import Arrive, Base, Objective, Query, Timed, share
 
 
 class Executor(Protocol):
@@ -25,8 +28,10 @@ class Workers(Protocol):
     def busy_width(self, dim: int) -> int:
         """The directions a round, of two values each, that keep every worker busy."""
 
-    def evaluate(self, objective: Objective, base: Base, queries: list[Query]) -> list[float]:
-        """The value of each query, in order."""
+    def evaluate(
+        self, objective: Objective, base: Base, queries: list[Query], arrive: Arrive
+    ) -> None:
+        """Gives every query's value to `arrive`, as it comes."""
 
     def close(self) -> None:
         """Withdraws this run's tasks and data. The executor stays the caller's."""
@@ -47,16 +52,13 @@ def connect(executor: Executor) -> Workers:
     return Pool(executor)
 
 
-def share(queries: list[Query], tasks: int) -> list[list[Query]]:
-    """At most `tasks` runs of neighbouring queries, whose lengths differ by one at most."""
-    tasks = min(tasks, len(queries))
-    cuts = [len(queries) * task // tasks for task in range(tasks + 1)]
-    return [queries[start:end] for start, end in itertools.pairwise(cuts)]
-
-
-def _task(objective: Objective, base: Base, queries: list[Query], _ticket: int) -> list[float]:
+def _task(objective: Objective, base: Base, queries: list[Query], _ticket: int) -> list[Timed]:
     """The ticket keeps an executor that caches from merging repeats, which measure the noise."""
     return objective.around(base, queries)
+
+
+def _post(done: "queue.SimpleQueue[tuple[int, Any]]", first: int, future: Any) -> None:
+    done.put((first, future))
 
 
 def _warn_of_generators(objective: Objective) -> None:
@@ -79,7 +81,7 @@ def _warn_of_generators(objective: Objective) -> None:
             f"the objective holds a {found[0]}, and a process pool copies it afresh for each task, "
             "so every value gets the same draws: pass paired=True and draw from the seed",
             RuntimeWarning,
-            stacklevel=5,
+            stacklevel=6,
         )
 
 
@@ -95,22 +97,27 @@ class Pool:
         self.futures: list[Any] = []
 
     def busy_width(self, dim: int) -> int:
-        size = self.size or 2
-        return size // 2 if size % 2 == 0 else size
+        return busy_width(self.size or 2)
 
-    def evaluate(self, objective: Objective, base: Base, queries: list[Query]) -> list[float]:
+    def evaluate(
+        self, objective: Objective, base: Base, queries: list[Query], arrive: Arrive
+    ) -> None:
         if not self.futures and not isinstance(self.executor, futures.ThreadPoolExecutor):
             _warn_of_generators(objective)
         self.futures = []
+        # Unlike `as_completed`, a callback also hears of tasks that a shutdown has cancelled.
+        done: queue.SimpleQueue[tuple[int, Any]] = queue.SimpleQueue()
         # A few tasks for each worker even out values that take unequal times.
-        for part in share(queries, 4 * (self.size or len(queries))):
-            ticket = next(self.tickets)
-            self.futures.append(self.executor.submit(_task, objective, base, part, ticket))
-        if isinstance(self.futures[0], futures.Future):
-            # The first to fail need not wait for the others.
-            for future in futures.as_completed(self.futures):
-                future.result()
-        return [value for future in self.futures for value in future.result()]
+        for first, part in share(queries, 4 * (self.size or len(queries))).items():
+            future = self.executor.submit(_task, objective, base, part, next(self.tickets))
+            self.futures.append(future)
+            if isinstance(future, futures.Future):
+                future.add_done_callback(functools.partial(_post, done, first))
+            else:
+                _post(done, first, future)
+        for _ in self.futures:
+            first, future = done.get()
+            arrive(first, future.result())
 
     def close(self) -> None:
         for future in self.futures:

@@ -82,3 +82,25 @@ impl<S: Solver> Run<S> {
         Ok(self.stop().unwrap_or(Stop::Interrupted))
     }
 }
+
+/// Whether a trace holds an iteration: one of the first 128, or of the 64 in each later doubling. So no run has
+/// as many as 4000.
+///
+/// It depends on the iteration alone, so a resumed run picks the same ones.
+#[doc(hidden)]
+pub fn is_milestone(iteration: u64) -> bool {
+    iteration.trailing_zeros() + 6 >= iteration.max(1).ilog2()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_milestone;
+
+    #[test]
+    fn each_doubling_has_64_milestones() {
+        assert!((0..128).all(is_milestone));
+        for power in 7..20 {
+            assert_eq!((1 << power..2 << power).filter(|&k| is_milestone(k)).count(), 64);
+        }
+    }
+}

@@ -11,7 +11,7 @@ use ardfds_geometry::kernels::Vector;
 use crate::error::{require, same_length};
 use crate::{AnySolver, Batch, Directions, Error, Solver, Stop, Warning};
 use clock::Clock;
-pub use drive::Observer;
+pub use drive::{Observer, is_milestone};
 use estimate::Estimate;
 pub use limits::Limits;
 pub(crate) use limits::setters;

@@ -1,0 +1,1 @@
+"""Problems from outside the project, for `cargo xtask suite --outside`."""

@@ -15,7 +15,7 @@ use super::case::{Case, add, uniform};
 pub struct Bowl {
     pub curvatures: Vec<f64>,
     pub solution: Vec<f64>,
-    tilt: Vec<f64>,
+    pub tilt: Vec<f64>,
     pub sigma: f64,
     pub delta: f64,
 }

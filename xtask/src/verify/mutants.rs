@@ -114,6 +114,38 @@ fn an_estimator_whose_points_do_not_share_a_sample() {
     assert_caught(Subject { estimator, ..Subject::paper() }, &names);
 }
 
+/// A forward difference with one sample for a whole mini-batch, or if `FOR_GOOD` for the whole run.
+struct Stale<const FOR_GOOD: bool>(Difference);
+
+impl<const FOR_GOOD: bool> Estimator for Stale<FOR_GOOD> {
+    fn smoothing(&self) -> f64 {
+        self.0.smoothing()
+    }
+
+    fn queries(&self, direction: u64, seeds: &mut Seeds, queries: &mut Vec<Query>) {
+        let sample = if FOR_GOOD { 7 } else { seeds.sample() };
+        self.0.queries(direction, seeds, queries);
+        queries.iter_mut().for_each(|query| query.sample = sample);
+    }
+
+    fn slope(&self, values: &[f64]) -> f64 {
+        self.0.slope(values)
+    }
+}
+
+#[test]
+fn an_estimator_that_reuses_a_sample() {
+    let names = ["exact:independent-samples", "exact:batch-variance"];
+    assert_caught(
+        Subject { estimator: |inner| Box::new(Stale::<false>(inner)), ..Subject::paper() },
+        &names,
+    );
+    assert_caught(
+        Subject { estimator: |inner| Box::new(Stale::<true>(inner)), ..Subject::paper() },
+        &names,
+    );
+}
+
 /// ARDFDS written from outside the workspace's solvers, with τ = 2/(k + `SHIFT`).
 struct Outside<'a, const SHIFT: u8> {
     parts: &'a Parts,

@@ -70,6 +70,10 @@ impl Subject {
         if method == Method::Ardfds {
             return (self.ardfds)(parts, x0, seed);
         }
+        if method == Method::Rsgf {
+            let rsgf = Rsgf::new(x0, parts.lipschitz, parts.law, &*parts.estimator)?;
+            return Ok(Box::new(rsgf.seed(seed)));
+        }
         let rdfds = Rdfds::new(x0, parts.lipschitz, &*parts.prox, parts.law, &*parts.estimator)?;
         Ok(Box::new(rdfds.seed(seed)))
     }

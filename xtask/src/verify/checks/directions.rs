@@ -81,3 +81,14 @@ pub fn isotropy(subject: &Subject, case: &Case, judge: &mut Judge) -> Result<()>
     let (n, s) = (case.dim as f64, case.vector(1));
     judge.mean_equal(4 * case.group(), draws(subject, case, |e| (e.dot(&s).powi(2), 1.0 / n)))
 }
+
+/// ρₙ = min{q − 1, 16 ln n − 8}·n^(2/q − 1) on the sphere, and n^(2/q − 1) for signs.
+pub fn constant(subject: &Subject, case: &Case, judge: &mut Judge) -> Result<()> {
+    let (n, q) = (case.dim as f64, case.q);
+    let exact = n.powf(2.0 / q - 1.0)
+        * match subject.claimed_law {
+            Directions::Signs => 1.0,
+            _ => (q - 1.0).min(16.0 * n.ln() - 8.0),
+        };
+    judge.equal(subject.law.rho(case.dim, Norm::new(q)?), exact, exact)
+}

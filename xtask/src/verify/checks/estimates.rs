@@ -1,7 +1,7 @@
 //! The finite-difference estimate, with ξ₁…ξₘ fixed and e drawn afresh.
 
 use anyhow::Result;
-use ardfds_solvers::{Batch, Norm, Oracle, Query, Scratch};
+use ardfds_solvers::{Batch, Difference, Norm, Oracle, Query, Scratch};
 
 use crate::verify::bowl::Bowl;
 use crate::verify::case::{Case, add, dot};
@@ -131,4 +131,14 @@ pub fn expansion(subject: &Subject, case: &Case, judge: &mut Judge) -> Result<()
     let curvature: f64 = e.iter().zip(&scene.bowl.curvatures).map(|(e, a)| a * e * e).sum();
     let expected = dot(&scene.g, &e) + t * curvature / 2.0 + jump / t;
     judge.equal(slope, expected, expected.abs() + 1e-4 * (1.0 + case.lipschitz + case.sigma) / t)
+}
+
+/// On a quadratic the central difference is ⟨gᵐ, e⟩, for any t.
+pub fn central(subject: &Subject, case: &Case, judge: &mut Judge) -> Result<()> {
+    let case = &Case { delta: 0.0, ..case.clone() };
+    let mut scene = Scene::new(subject, case)?;
+    scene.parts.estimator = (subject.estimator)(Difference::central(case.smoothing, case.batch)?);
+    let Draw { e, slope } = scene.draw(case.seed)?;
+    let rounding = 1e-4 * (1.0 + case.lipschitz + case.sigma) / case.smoothing;
+    judge.equal(slope, dot(&scene.g, &e), slope.abs() + rounding)
 }

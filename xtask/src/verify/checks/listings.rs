@@ -1,8 +1,8 @@
-//! The solvers follow the paper's two listings, step for step.
+//! The solvers follow the paper's two listings and RSGF's, step for step.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use ardfds_prox::Mirror;
-use ardfds_solvers::{Method, Solver};
+use ardfds_solvers::{Iterate, Method, Rsgf, Solver};
 
 use super::estimates::Scene;
 use crate::verify::case::{Case, add};
@@ -51,4 +51,26 @@ pub fn rdfds(subject: &Subject, case: &Case, judge: &mut Judge) -> Result<()> {
         x.step(alpha * scene.n, &estimate)?;
     }
     judge.same(&solver.point(), &mean)
+}
+
+/// x ← x − h·n·∇̃, with h = min{1/(4L√(n + 4)), D/(σ√N)}/√(n + 4). The output is one of the iterates.
+pub fn rsgf(subject: &Subject, case: &Case, judge: &mut Judge) -> Result<()> {
+    let scene = Scene::new(subject, case)?;
+    // The case's step stands for √N, so that either side of the minimum can be the lesser.
+    let (root, horizon) = ((scene.n + 4.0).sqrt(), (case.step * case.step).ceil());
+    let h = (1.0 / (4.0 * case.lipschitz * root)).min(0.5 / horizon.sqrt()) / root;
+    for iterate in [Iterate::Last, Iterate::Output] {
+        let solver = Rsgf::new(&scene.x, case.lipschitz, scene.parts.law, &*scene.parts.estimator)?;
+        let mut solver = solver.seed(case.seed).horizon(horizon as u64, 0.5)?.iterate(iterate);
+        let (mut x, mut asked) = (scene.x.clone(), Vec::new());
+        for _ in 0..ROUNDS {
+            asked.push(solver.ask(u64::MAX).context("it asks for nothing")?.base().to_vec());
+            x = add(&x, -h * scene.n, &round(&mut solver, &scene, &x, judge)?);
+        }
+        match iterate {
+            Iterate::Last => judge.same(&solver.point(), &x)?,
+            _ => ensure!(asked.contains(&solver.point()), "the output is none of x₀ to x_{{N−1}}"),
+        }
+    }
+    Ok(())
 }

@@ -6,6 +6,8 @@ mod estimates;
 mod listings;
 mod mirror;
 mod recurrences;
+mod samples;
+mod settings;
 mod steps;
 mod theorems;
 
@@ -71,6 +73,7 @@ pub const ALL: &[Check] = &[
     steps("lemm1:expectation_component", directions::coordinate_moment),
     steps("lemm1:inner_product_power4_final", directions::fourth_moment),
     steps("exact:unit-length", directions::unit_length),
+    steps("exact:rho", directions::constant),
     steps("exact:isotropy", directions::isotropy),
     steps("eq:VStrConv", mirror::strong_convexity),
     steps("exact:prox-function", mirror::definition),
@@ -81,6 +84,9 @@ pub const ALL: &[Check] = &[
     steps("Lm:FinDiffToGrad/eq:tnfms", estimates::alignment),
     steps("Lm:FinDiffToGrad/eq:nf-tnfm22", estimates::deviation),
     steps("exact:finite-difference", estimates::expansion),
+    steps("exact:central-difference", estimates::central),
+    steps("exact:independent-samples", samples::independence),
+    steps("exact:batch-variance", samples::variance),
     steps("Lm:GradStep", steps::gradient_step),
     steps("Lm:MDStep", steps::mirror_step),
     steps("Lm:OneStep", steps::one_step),
@@ -88,6 +94,9 @@ pub const ALL: &[Check] = &[
     steps("stoh:technical_lemma_non_acc", recurrences::plain),
     steps("exact:Alg:ARDFDS", listings::ardfds),
     steps("exact:Alg:RDFDS", listings::rdfds),
+    steps("exact:Alg:RSGF", listings::rsgf),
+    steps("exact:settings", settings::by_hand),
+    steps("exact:theorem-terms", theorems::terms),
     runs!("Th:ARDFDSConv/p=1/noise-free", convergence, Ardfds, ONE, Free),
     runs!("Th:ARDFDSConv/p=1/noisy", convergence, Ardfds, ONE, Both),
     runs!("Th:ARDFDSConv/p=1/rate", rate, Ardfds, ONE),

@@ -114,10 +114,11 @@ pub fn plan_for_noise(
     trial.judge(judge, plan, sigma, plan.bound.total())
 }
 
-/// The gap falls as 1/N² for ARDFDS and 1/N for RDFDS: the exponent is at least ¾ of that.
+/// The gap falls as 1/N² for ARDFDS and 1/N for RDFDS: the exponent is from ¾ to 1¼ of that.
 ///
 /// On a well-conditioned bowl it would fall far faster. Curvatures spread over many orders of
-/// magnitude hold it near the theorems' rate, so that a method without acceleration fails.
+/// magnitude hold it near the theorems' rate, so that a method without acceleration fails, and so
+/// does one that claims less than it has.
 pub fn rate(subject: &Subject, case: Case, judge: &mut Judge, method: Method) -> Result<()> {
     const LONGER: u64 = 8;
     let (dim, flattest) = match method {
@@ -147,5 +148,41 @@ pub fn rate(subject: &Subject, case: Case, judge: &mut Judge, method: Method) ->
     };
     // The exponent hardly varies from seed to seed.
     judge.least_groups = 2;
-    judge.mean_at_most(1, || Ok((0.75 * power, observed()?)))
+    judge.mean_at_most(1, || Ok(((observed()? - power).abs(), 0.25 * power)))
+}
+
+/// Each term of each bound, as the theorem prints it. Runs end far below the bounds, and so could not
+/// show a wrong constant.
+pub fn terms(subject: &Subject, case: &Case, judge: &mut Judge) -> Result<()> {
+    let Case { dim, norm, lipschitz: l, smoothing: t, sigma, delta, step: theta, .. } = *case;
+    let (n, m, steps) = (dim as f64, case.batch as f64, (1 + case.seed % 100_000) as f64);
+    let rho = subject.law.rho(dim, norm.dual());
+    let (error, squared) =
+        (l * t / 2.0 + 2.0 * delta / t, l * l * t * t + 16.0 * delta * delta / (t * t));
+    let accelerated = [
+        384.0 * n * n * rho * l * theta / steps.powi(2),
+        384.0 * steps / (n * l) * sigma * sigma / m,
+        12.0 * (2.0 * n * theta).sqrt() / steps.powi(2) * error,
+        6.0 * steps / l * squared,
+        steps.powi(2) / (24.0 * n * rho * l) * squared,
+    ];
+    let plain = [
+        384.0 * n * rho * l * theta / steps,
+        2.0 * sigma * sigma / (l * m),
+        8.0 * (2.0 * n * theta).sqrt() / steps * error,
+        n / (12.0 * l) * squared,
+        steps / (6.0 * l * rho) * squared,
+    ];
+    for (method, printed) in [(Method::Ardfds, accelerated), (Method::Rdfds, plain)] {
+        let theorem =
+            Theorem::new(method, norm, subject.claimed_law, dim, l, theta)?.sigma(sigma)?;
+        let bound = theorem.bound(steps as u64, case.batch as u64, t, delta)?;
+        let found = [bound.distance, bound.variance, bound.bias, bound.step_error, bound.drift];
+        found
+            .into_iter()
+            .zip(printed)
+            .try_for_each(|(found, printed)| judge.same(&[found], &[printed]))?;
+        judge.same(&[bound.total()], &[printed.iter().sum()])?;
+    }
+    Ok(())
 }

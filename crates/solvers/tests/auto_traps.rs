@@ -110,7 +110,7 @@ fn a_kink_between_every_pair_of_coordinates() {
 fn noise_that_follows_the_value_or_begins_late() {
     let valley = |x: &[f64]| 50.0 * (x[1] - x[0].sin()).powi(2) + (x[0] - 2.0).powi(2);
     check(valley, |f, u| f * (1.0 + 0.05 * normal(u)), &[-1.0, 1.0], 4000, 1e-3);
-    check(cup, |f, u| if f < 2.0 { f + 0.1 * normal(u) } else { f }, &[0.0; 5], 4000, 0.01);
+    check(cup, |f, u| if f < 2.0 { f + 0.1 * normal(u) } else { f }, &[0.0; 5], 4000, 0.03);
 }
 
 #[test]

@@ -23,14 +23,12 @@ fn allocations(settings: Settings, dim: usize) -> allocation_counter::Allocation
 fn iterations_allocate_nothing() {
     for settings in methods(2) {
         let count = |n| allocations(settings.clone().iterations(n), 50).count_total;
-        // A review's list of samples doubles a few times as the run grows.
-        let slack = if settings.method == Method::Auto { 16 } else { 0 };
-        assert!(
-            count(20_000) <= count(2000) + slack,
-            "{} {} {settings:?}",
-            count(2000),
-            count(20_000)
-        );
+        let longer =
+            settings.clone().iterations(20_000).minimize(from_seeded_fn(tilted), &[0.0; 50]);
+        // A review's list of samples doubles a few times, and a sweep of 50 values or more makes a
+        // few vectors.
+        let slack = longer.unwrap().calibration.map_or(0, |found| 16 + found.sweep_values / 5);
+        assert!(count(20_000) <= count(2000) + slack, "{} {slack} {settings:?}", count(20_000));
     }
 }
 

@@ -42,7 +42,9 @@ impl Noise {
         } else {
             let read = if survey.rounded { survey.noise.min(survey.resolution / 2.0) } else { own };
             // Jumps and ripples are noise too. Taken for bias they would shrink t, and weigh more.
-            let square = read.max(survey.roughness).powi(2);
+            // Under shared samples they are so only as far as another sample changes the values.
+            let most = if self.is_paired() { survey.spread } else { f64::MAX };
+            let square = read.max(survey.roughness.min(most)).powi(2);
             if survey.repeats && !survey.rounded {
                 // Rounding that follows a fast-falling value must not be remembered for long.
                 let mean = &mut self.variance.mean;

@@ -129,7 +129,6 @@ layout! {
         changes: Vec<[Number; 2]>;
         sample, sweeps, failures, successes: u64;
         forward, misled: bool;
-        misleadings: usize;
     }
     struct Model { metric: Metric; pairs: Vec<Pair>; last: Option<Pair>; }
     struct Pair { step, gradient: Numbers; }

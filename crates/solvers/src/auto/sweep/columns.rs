@@ -13,7 +13,7 @@ const FORWARD: f64 = 0.03;
 const QUIET: f64 = 0.003;
 /// The least t as a share of a typical step: forward, central after a misleading forward sweep, and
 /// central under noise.
-const LEAST_FORWARD: f64 = 0.001;
+const LEAST_FORWARD: f64 = 1e-4;
 const LEAST_MISLED: f64 = 0.01;
 const LEAST_NOISY: f64 = 0.7;
 /// A central second difference is this many times the noise in 10 dimensions. In more it grows by
@@ -142,8 +142,8 @@ impl Sweep {
         let largest =
             self.changes.iter().flatten().fold(0f64, |most, change| most.max(change.abs()));
         for (j, &[up, down]) in self.changes.iter().enumerate() {
-            let slope = slope([up, down], t, self.forward);
             let bend = (up + down).abs();
+            let slope = slope([up, down], t, self.forward);
             let factor = if self.sweeps == 0 {
                 let least = (0.1 * slope.abs()).max(3.0 * noise).max(FIRST_FLOOR * largest);
                 bend.max(least).max(1e-12).sqrt().recip()

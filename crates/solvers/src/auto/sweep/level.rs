@@ -1,6 +1,6 @@
 //! The value at the point, and its noise.
 
-use ardfds_estimators::{Lattice, Poll, Values, median, quantum};
+use ardfds_estimators::{Lattice, Poll, Values, quantum};
 
 /// How many readings of the noise are remembered.
 const MEMORY: usize = 12;
@@ -39,11 +39,17 @@ impl Level {
 
     /// The standard deviation of a value.
     pub fn noise(&self) -> f64 {
-        let count = self.readings.len().max(1) as f64;
-        let mean = self.readings.iter().map(|reading| reading.1).sum::<f64>() / count;
+        let (mut sizes, count) = ([0.0; MEMORY], self.readings.len().min(MEMORY));
+        sizes.iter_mut().zip(self.readings.iter().rev()).for_each(|(size, read)| *size = read.1);
+        let mean = self.readings.iter().map(|read| read.1).sum::<f64>()
+            / self.readings.len().max(1) as f64;
         // A wild reading must not count for much.
-        let usual = 5.0 * median(self.readings.iter().map(|reading| reading.1));
-        let read = if count >= 3.0 { mean.min(usual) } else { mean };
+        let read = match count {
+            0..3 => mean,
+            _ => mean.min(
+                5.0 * *sizes[..count].select_nth_unstable_by((count - 1) / 2, f64::total_cmp).1,
+            ),
+        };
         let rounding = (self.rounding.max(self.grain).max(self.lattice.step()) / 2.0)
             .max(self.value.abs() * f64::EPSILON);
         (DEVIATION * read).max(rounding).max(1e-300)

@@ -31,7 +31,7 @@ impl Line {
         let (best, _) = self.best();
         let bracketed = best > 0.0 && self.tried.last().is_some_and(|last| last.0 > best);
         let (span, up) = match self.rounds {
-            0 => (2.0, 1.0),
+            0 => (2.0, -1.0),
             _ if bracketed => (1.25, if step > best { 1.0 } else { -1.0 }),
             _ => (3.0, if best > 0.0 { 1.0 } else { -1.0 }),
         };

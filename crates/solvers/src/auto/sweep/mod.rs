@@ -36,9 +36,10 @@ const DOUBT: (f64, f64) = (200.0, 8.0);
 /// success buys one more.
 const STALL: u64 = 9;
 const NOISY_STALL: (u64, u64) = (3, 11);
-/// Asking twice to look for outliers pays only where the noise is under this share of the gain, and
-/// after a misleading sweep only until that has cost so many values.
-const WARY: (f64, usize) = (1e-4, 60);
+/// Asking twice to look for outliers pays only where the noise is under this share of the gain.
+const WARY: f64 = 1e-4;
+/// Descent's radius in the metric, in lengths of the differences.
+const DESCENT_RADIUS: f64 = 2.6;
 /// The metric is worth descending in after so many successes, or once its columns differ so much.
 const TELLING: (u64, f64) = (6, 15.0);
 
@@ -92,15 +93,14 @@ pub(super) struct Sweep {
     /// Sweeps in a row that gained nothing, and all that gained.
     failures: u64,
     successes: u64,
-    /// Whether the last step was far shorter than the model's, and how many were.
+    /// Whether the last step was far shorter than the model's.
     misled: bool,
-    misleadings: usize,
 }
 
 stored!(enum Phase: Level, Columns(repairs), Line);
 stored!(struct Sweep {
     x, model, level, phase, poll, sample, t, changes, forward, gradient, curvature, newton, way,
-    line, gain, doubt, reach, sweeps, failures, successes, misled, misleadings
+    line, gain, doubt, reach, sweeps, failures, successes, misled
 });
 
 impl Sweep {
@@ -128,7 +128,6 @@ impl Sweep {
             failures: 0,
             successes: 0,
             misled: false,
-            misleadings: 0,
         };
         sweep.open_level(context);
         sweep
@@ -161,12 +160,16 @@ impl Sweep {
         self.level.noise()
     }
 
-    pub fn metric(&self) -> &Metric {
-        self.model.metric()
+    /// The metric for Descent, and its radius there. No column reaches beyond the run's own radius.
+    pub fn chart(&self, context: &Context<'_>) -> (Metric, f64) {
+        let mut metric = self.metric().clone();
+        (0..self.x.len())
+            .for_each(|j| metric.stretch(j, (self.room(j, context) / DESCENT_RADIUS).min(1.0)));
+        (metric, DESCENT_RADIUS * self.t)
     }
 
-    pub fn smoothing(&self) -> f64 {
-        self.t
+    fn metric(&self) -> &Metric {
+        self.model.metric()
     }
 
     /// Whether Descent should work in the metric. Never under shared samples, whose noise a
@@ -224,9 +227,8 @@ impl Sweep {
 
     /// Whether to ask everything twice: against outliers, or to find out if they are the trouble.
     fn is_wary(&self, context: &Context<'_>) -> bool {
-        let affordable = self.misleadings * (self.x.len() + 2) < WARY.1;
-        let troubled = self.failures == 1 || (self.misled && affordable && self.sweeps > 2);
-        context.values.findings().outliers || (troubled && self.level.noise() < WARY.0 * self.gain)
+        let troubled = self.failures == 1 && self.level.noise() < WARY * self.gain;
+        context.values.findings().outliers || troubled
     }
 
     fn open_level(&mut self, context: &mut Context<'_>) {
@@ -324,7 +326,6 @@ impl Sweep {
         let reach = REACH_GROWTH * step * context.radius.measure(0, &self.way);
         self.reach = reach.max(self.reach / 2.0).max(1.0);
         (self.gain, self.failures, self.successes) = (gain, 0, self.successes + 1);
-        self.misleadings += usize::from(self.misled);
         self.misled = self.forward && step < MISLED;
         self.doubt = (self.doubt / DOUBT.1).max(1.0);
         // Without noise the line search has given the level. Where sweeps are short, a look now and
@@ -389,7 +390,7 @@ mod tests {
             let mut noise = noise(size, 0);
             let (sweep, _) = stall(Surroundings::noisy(), |x| valley(x) + noise());
             assert!(valley(sweep.point()) < 10.0 * size, "{size}");
-            sweep.smoothing()
+            sweep.t
         });
         assert!((30.0..300.0).contains(&(lengths[1] / lengths[0])), "{lengths:?}");
     }

@@ -19,7 +19,7 @@ const TELLING_LENGTH: f64 = 3.0;
 const SOFTEST: f64 = 0.1;
 /// BFGS is slow to learn that the function is softer than it thought, so every column grows by this
 /// power of the softness found along a step.
-const SOFTENING: f64 = 0.16;
+const SOFTENING: f64 = 0.1;
 /// Under noise one step raises the curvature at most so many times, since a column that a wild
 /// gradient has crushed takes many sweeps to grow back.
 const STIFFEST: f64 = 30.0;

@@ -50,8 +50,6 @@ const FAINT: f64 = 20.0;
 const MOST_OVERSIGHTS: u32 = 2;
 /// Values that never change may hide a rare event, so this many are needed to call them constant.
 const CONSTANT_AFTER: u64 = 2000;
-/// Descent's radius in a learnt metric, in lengths of Sweep's differences.
-const LEARNT_RADIUS: f64 = 2.6;
 /// A common radius in this range needs no metric to keep its squares in range.
 const PLAIN_RADII: std::ops::Range<f64> = 1e-30..1e30;
 
@@ -263,11 +261,12 @@ impl Turns {
         let dim = judge.start().len();
         let learnt =
             self.sweep.as_ref().filter(|sweep| judge.has_shown_gain() && sweep.is_telling(context));
-        let (metric, radius) = match (learnt, context.radius.common()) {
-            (Some(sweep), _) => (Some(sweep.metric().clone()), LEARNT_RADIUS * sweep.smoothing()),
-            (_, Some(radius)) if PLAIN_RADII.contains(&radius) => (None, radius),
-            _ => (Some(context.radius.metric(dim)), 1.0),
-        };
+        let (metric, radius) =
+            match (learnt.map(|sweep| sweep.chart(context)), context.radius.common()) {
+                (Some((metric, radius)), _) => (Some(metric), radius),
+                (_, Some(radius)) if PLAIN_RADII.contains(&radius) => (None, radius),
+                _ => (Some(context.radius.metric(dim)), 1.0),
+            };
         let sparse = dim >= SPARSE_FROM && self.descent_values == 0;
         let norm = context.norm.unwrap_or(if sparse { Norm::ONE } else { Norm::TWO });
         let on_trial = (sparse && context.norm.is_none()).then_some(self.left);

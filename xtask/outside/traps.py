@@ -92,9 +92,7 @@ def _end(trap: Trap, seed: int) -> tuple[float, bool]:
 
 
 def run(first_seed: int, needed: int = 9) -> bool:
-    print(
-        "| Trap | Median | Wanted | Reached | Worse | Falsely converged |\n|---|---|---|---|---|---|"
-    )
+    print("| Trap | Median | Wanted | Reached | Worse | Falsely converged |\n" + "|---" * 6 + "|")
     held = True
     for name, trap in TRAPS.items():
         ends = [_end(trap, first_seed + seed) for seed in range(10)]

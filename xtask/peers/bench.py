@@ -95,9 +95,9 @@ def time_spsa() -> float:
     return fastest(job, 200) - bare_call()
 
 
-def time_cma() -> float:
-    options = {"CMA_diagonal": True, "verbose": -9, "seed": 1}
-    strategy = cma.CMAEvolutionStrategy(np.ones(DIM), 0.1, options)
+def time_cma(dim: int) -> float:
+    options = {"CMA_diagonal": dim > 100, "verbose": -9, "seed": 1}
+    strategy = cma.CMAEvolutionStrategy(np.ones(dim), 0.1, options)
 
     def generation() -> None:
         points = strategy.ask()
@@ -145,7 +145,7 @@ def time_logistic(path: str) -> float:
 BENCHMARKS: dict[str, Callable[[str], float]] = {
     "ardfds": lambda norm: time_ardfds(norm == "1"),
     "spsa": lambda _: time_spsa(),
-    "cma": lambda _: time_cma(),
+    "cma": lambda dim: time_cma(int(dim)),
     "logistic": time_logistic,
 }
 

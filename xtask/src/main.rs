@@ -1,10 +1,14 @@
 //! The project's own tasks, run as `cargo xtask TASK`.
 
+#[cfg(feature = "measure")]
 mod bench;
+#[cfg(feature = "measure")]
 mod data;
 mod python;
+#[cfg(feature = "measure")]
 mod reproduce;
 mod shell;
+#[cfg(feature = "measure")]
 mod suite;
 mod test;
 mod verify;
@@ -12,6 +16,8 @@ mod verify;
 use std::process::ExitCode;
 
 use clap::Parser;
+#[cfg(not(feature = "measure"))]
+use {forward as bench, forward as reproduce, forward as suite};
 
 /// The project's own tasks.
 #[derive(Parser)]
@@ -21,12 +27,29 @@ enum Task {
     Test,
     /// Check every inequality of the paper against the code
     Verify(verify::Options),
-    /// Run `auto` on the eleven problems of the suite
+    /// Run `auto` on the project's problems, or on outside ones
     Suite(suite::Options),
     /// Run the paper's experiments, and judge its claims
     Reproduce(reproduce::Options),
     /// Measure speed, as ratios from one run
     Bench(bench::Options),
+}
+
+/// Stands in for a task that this build lacks, and hands it to a build that has it.
+#[cfg(not(feature = "measure"))]
+mod forward {
+    #[derive(clap::Args)]
+    #[command(disable_help_flag = true)]
+    pub struct Options {
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<std::ffi::OsString>,
+    }
+
+    pub fn run(_: &Options) -> anyhow::Result<()> {
+        let mut task = crate::shell::cargo("run --release --package xtask --");
+        let status = task.args(std::env::args_os().skip(1)).current_dir(".").status()?;
+        std::process::exit(status.code().unwrap_or(1))
+    }
 }
 
 fn main() -> ExitCode {

@@ -11,13 +11,18 @@ pub struct Environment(PathBuf);
 
 impl Environment {
     /// The environment of the other optimisers that `bench` and `suite --peers` compare with.
+    #[cfg(feature = "measure")]
     pub fn peers() -> Result<Self> {
         Self::new("peers", "xtask/peers/requirements.txt")
     }
 
     /// The environment of the Python checkers, with the package freshly built and installed.
     pub fn package() -> Result<Self> {
-        let environment = Self::new("package", "crates/python/requirements-dev.txt")?;
+        Self::with_package("package", "crates/python/requirements-dev.txt")
+    }
+
+    pub fn with_package(name: &str, requirements: &str) -> Result<Self> {
+        let environment = Self::new(name, requirements)?;
         let wheels = environment.0.join("wheels");
         if wheels.exists() {
             std::fs::remove_dir_all(&wheels)?;
@@ -46,6 +51,13 @@ impl Environment {
 
     pub fn interpreter(&self) -> PathBuf {
         self.0.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" })
+    }
+
+    /// The program that measures on outside problems, with the space-separated `arguments`.
+    pub fn outside(&self, arguments: &str) -> Command {
+        let mut command = self.python(&format!("-m outside {arguments}"));
+        command.current_dir(shell::root().join("xtask"));
+        command
     }
 
     /// This environment's Python with the space-separated `arguments`, on one thread.

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use crate::python::Environment;
 use crate::shell::{self, cargo};
-use crate::{suite, verify};
+use crate::verify;
 
 const LIBRARIES: [&str; 5] = ["geometry", "prox", "estimators", "problems", "solvers"];
 
@@ -17,10 +17,12 @@ pub fn run() -> Result<()> {
     for library in LIBRARIES {
         shell::run(&mut cargo(&format!("clippy --locked -p ardfds-{library} -- -D warnings")))?;
     }
+    let lean = "-p ardfds-cli -p xtask --no-default-features";
+    shell::run(&mut cargo(&format!("clippy --locked {lean} -- -D warnings")))?;
     shell::run(cargo("doc --locked --workspace --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
     shell::run(&mut cargo("test --locked --workspace --release"))?;
     python()?;
-    suite::run(&suite::Options::default())?;
+    shell::run(&mut cargo("run --locked --release --package xtask -- suite"))?;
     verify::run(&verify::Options::default())?;
     if std::env::var_os("ARDFDS_DATA").is_none() {
         eprintln!(
@@ -39,5 +41,6 @@ fn python() -> Result<()> {
     }
     // The Rust tests have built the command beside this program.
     let command = std::env::current_exe()?.with_file_name(format!("ardfds{EXE_SUFFIX}"));
-    shell::run(environment.python("-m pytest --quiet").env("ARDFDS_COMMAND", command))
+    shell::run(environment.python("-m pytest --quiet").env("ARDFDS_COMMAND", command))?;
+    shell::run(&mut environment.outside("quick"))
 }

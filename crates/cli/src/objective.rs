@@ -1,15 +1,15 @@
 //! From a problem's arguments to something that can be evaluated.
 
 use anyhow::Result;
-use ardfds_problems::{Jitter, Logistic, MAX_DIM, Nesterov, Problem, Quadratic, Regression};
+use ardfds_problems::{Dataset, Jitter, MAX_DIM, Nesterov, Problem, Quadratic, Regression};
 use ardfds_solvers::{Oracle, Run, Stop, Workers, busy_width};
 
 use crate::args::{ProblemArgs, Rows};
+use crate::input;
 use crate::log::Log;
 use crate::memory::Need;
 use crate::monitor::Monitor;
 use crate::program::{Crew, Rules};
-use crate::{input, progress, report};
 
 /// Drives a run on an oracle, whatever the oracle's type.
 pub trait Engine {
@@ -77,20 +77,30 @@ impl Objective {
                 let data = input::dataset(file, label.as_deref(), drop)?;
                 fits(data.dim())?;
                 let data = if standardize { data.standardize()? } else { data };
-                let mut loss = Logistic::new(&data).l2(l2)?;
-                if let Rows::Sampled(rows) = rows {
-                    loss = loss.rows(rows)?;
-                }
-                if let Err(reason) = progress::during("finding f* for the gap", || loss.solve()) {
-                    report::complain("note", format_args!("no gap is reported, since {reason}"));
-                }
-                match rows {
-                    // A pair reads each row once, so threads share out the rows, not the points.
-                    Rows::All => Self::built_in(loss.threads(workers)?, 1, log),
-                    Rows::Sampled(_) => Self::built_in(loss, workers, log),
-                }
+                Self::logistic(&data, rows, l2, workers, log)
             }
         }
+    }
+
+    #[cfg(feature = "logistic")]
+    fn logistic(data: &Dataset, rows: Rows, l2: f64, workers: usize, log: &Log) -> Result<Self> {
+        let mut loss = ardfds_problems::Logistic::new(data).l2(l2)?;
+        if let Rows::Sampled(rows) = rows {
+            loss = loss.rows(rows)?;
+        }
+        if let Err(reason) = crate::progress::during("finding f* for the gap", || loss.solve()) {
+            crate::report::complain("note", format_args!("no gap is reported, since {reason}"));
+        }
+        match rows {
+            // A pair reads each row once, so threads share out the rows, not the points.
+            Rows::All => Self::built_in(loss.threads(workers)?, 1, log),
+            Rows::Sampled(_) => Self::built_in(loss, workers, log),
+        }
+    }
+
+    #[cfg(not(feature = "logistic"))]
+    fn logistic(_: &Dataset, _: Rows, _: f64, _: usize, _: &Log) -> Result<Self> {
+        anyhow::bail!("this build has no logistic regression: build without --no-default-features")
     }
 
     fn built_in(

@@ -1,7 +1,5 @@
 //! The progress bar.
 
-use std::time::Duration;
-
 use ardfds_solvers::Run;
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -43,8 +41,9 @@ impl Drop for Progress {
 }
 
 /// Shows a spinner and `message` while `job` runs.
+#[cfg(feature = "logistic")]
 pub fn during<T>(message: &'static str, job: impl FnOnce() -> T) -> T {
     let spinner = Progress(ProgressBar::new_spinner().with_message(message));
-    spinner.0.enable_steady_tick(Duration::from_millis(100));
+    spinner.0.enable_steady_tick(std::time::Duration::from_millis(100));
     job()
 }

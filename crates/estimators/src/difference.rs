@@ -5,6 +5,37 @@ pub const MAX_BATCH: usize = 10_000_000;
 
 /// A rule for estimating the slope ⟨∇f(x), e⟩ along one direction. The gradient estimate of the
 /// paper is that slope times e.
+///
+/// A difference of the fourth order, whose four points share one sample:
+///
+/// ```
+/// use ardfds_estimators::*;
+///
+/// struct FourthOrder(f64);
+///
+/// impl Estimator for FourthOrder {
+///     fn smoothing(&self) -> f64 {
+///         self.0
+///     }
+///
+///     fn queries(&self, direction: u64, seeds: &mut Seeds, queries: &mut Vec<Query>) {
+///         let sample = seeds.sample();
+///         queries.extend([1.0, -1.0, 2.0, -2.0].map(|k| Query::new(direction, k * self.0, sample)));
+///     }
+///
+///     fn slope(&self, f: &[f64]) -> f64 {
+///         (8.0 * (f[0] - f[1]) - (f[2] - f[3])) / (12.0 * self.0)
+///     }
+/// }
+///
+/// let (estimator, mut queries, mut values) = (FourthOrder(0.5), Vec::new(), [0.0; 4]);
+/// estimator.queries(7, &mut Seeds::new(0), &mut queries);
+/// let batch = Batch::new(&[2.0], &Directions::Signs, &queries);
+/// from_fn(|x| x[0].powi(4)).batch(batch, &mut Scratch::new(), &mut values)?;
+/// // In one dimension e is ±1, and the derivative of x⁴ at 2 is 32.
+/// assert_eq!(estimator.slope(&values).abs(), 32.0);
+/// # Ok::<(), std::convert::Infallible>(())
+/// ```
 pub trait Estimator {
     /// The offset t of the main probe x + t·e, which solvers build in passing.
     fn smoothing(&self) -> f64;

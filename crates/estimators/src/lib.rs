@@ -7,8 +7,7 @@
 //!   mini-batched forward or central difference.
 //!
 //! ```
-//! use ardfds_estimators::{Batch, Difference, Estimator, Oracle, Scratch, Seeds, from_fn};
-//! use ardfds_geometry::{Direction, DirectionLaw, Directions};
+//! use ardfds_estimators::*;
 //!
 //! let mut f = from_fn(|x| x[0] * x[0] + 3.0 * x[1]);
 //! let (x, gradient) = ([2.0, 0.0], [4.0, 3.0]);
@@ -40,6 +39,7 @@ mod values;
 #[cfg(feature = "rayon")]
 mod workers;
 
+pub use ardfds_geometry::{Direction, DirectionLaw, Directions, Norm};
 pub use batch::{Batch, Query, Scratch};
 pub use difference::{Difference, Estimator, MAX_BATCH};
 #[doc(hidden)]

@@ -2,8 +2,8 @@ use crate::kernels::{self, SignBits, Vector};
 
 /// A search direction e, in a buffer that is reused from draw to draw.
 ///
-/// Sign directions are kept as bits. Where a slice is shorter or longer than the
-/// direction, the methods work on the coordinates that both have.
+/// Sign directions are kept as bits. A slice must have the direction's length: with another,
+/// [`dot`](Self::dot) is NaN, and [`add_to`](Self::add_to) changes only the coordinates that both have.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Direction {
@@ -49,9 +49,14 @@ impl Direction {
         self.factor = 1.0;
     }
 
-    /// ⟨e, x⟩.
+    /// ⟨e, x⟩, or NaN if `x` has another length.
+    ///
+    /// ```
+    /// let e = ardfds_geometry::Direction::from(&[0.6, 0.8][..]);
+    /// assert!(e.dot(&[5.0, 0.0]) == 3.0 && e.dot(&[5.0]).is_nan());
+    /// ```
     pub fn dot(&self, x: &[f64]) -> f64 {
-        kernels::dot_direction(self, x)
+        if x.len() == self.dim { kernels::dot_direction(self, x) } else { f64::NAN }
     }
 
     /// x ← x + step·e.

@@ -28,11 +28,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The `rayon` feature adds `Logistic::threads`, which spreads one evaluation over threads.
+//! The `rayon` feature adds `Logistic::threads`, which spreads one evaluation over threads. The
+//! `logistic` feature is on by default. Without it there is no `Logistic`, and no `faer` to compile.
+
+// Much of the data's arithmetic serves `Logistic` alone.
+#![cfg_attr(not(feature = "logistic"), allow(dead_code, unused_imports))]
 
 mod data;
 mod error;
 mod jitter;
+#[cfg(feature = "logistic")]
 mod logistic;
 mod nesterov;
 mod problem;
@@ -46,6 +51,7 @@ pub use data::{Dataset, ReadError, read_libsvm, read_table, read_table_without};
 pub use data::{Parameters, read_parameters};
 pub use error::Error;
 pub use jitter::Jitter;
+#[cfg(feature = "logistic")]
 pub use logistic::Logistic;
 pub use nesterov::Nesterov;
 pub use problem::{MAX_DIM, Problem};

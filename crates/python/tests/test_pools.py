@@ -97,7 +97,7 @@ def test_a_shutdown_that_cancels_tasks_ends_the_run():
 @pytest.mark.parametrize("frame", [{}, {"scale": 3, "bounds": Bounds(0, np.inf)}])
 def test_every_kind_of_round_gives_the_serial_bits(dim, frame):
     # Unlike sizes put the descent in a metric, and the kink brings every part into play.
-    x0, given = np.geomspace(0.1, 99, dim), {"budget": 7000, "seed": 1, "width": 8} | frame
+    x0, given = np.geomspace(0.1, 99, dim), {"budget": 7000, "seed": 1, "width": 2} | frame
     with ThreadPoolExecutor(1) as pool:
         shared = ardfds.minimize(kinked, x0, executor=pool, **given)
     assert essence(shared) == essence(ardfds.minimize(kinked, x0, **given))

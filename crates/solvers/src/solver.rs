@@ -3,6 +3,59 @@ use crate::{Batch, Calibration, Error};
 /// A method as a state machine: it asks for values and is told them.
 ///
 /// A solver never calls the objective and knows no limits. Those belong to a [`Run`](crate::Run).
+///
+/// A random search that moves to the best of three points on a line:
+///
+/// ```
+/// use ardfds_solvers::*;
+///
+/// struct ThreePoints {
+///     x: Vec<f64>,
+///     step: f64,
+///     seeds: Seeds,
+///     queries: Vec<Query>,
+/// }
+///
+/// impl Solver for ThreePoints {
+///     fn dim(&self) -> usize {
+///         self.x.len()
+///     }
+///
+///     fn ask(&mut self, allowance: u64) -> Option<Batch<'_>> {
+///         if self.queries.is_empty() {
+///             let (e, sample) = (self.seeds.draw(), self.seeds.sample());
+///             self.queries.extend([0.0, self.step, -self.step].map(|t| Query::new(e, t, sample)));
+///         }
+///         (allowance >= 3).then(|| Batch::new(&self.x, &Directions::Sphere, &self.queries))
+///     }
+///
+///     fn tell(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
+///         let told = self.queries.iter().zip(values);
+///         let (&best, _) = told.min_by(|a, b| a.1.total_cmp(b.1)).ok_or(Error::NotAsked)?;
+///         let batch = Batch::new(&self.x, &Directions::Sphere, &[]);
+///         self.x = batch.point(best, &mut Scratch::new()).to_vec();
+///         self.step *= if best.offset == 0.0 { 0.8 } else { 1.2 };
+///         self.queries.clear();
+///         Ok(None)
+///     }
+///
+///     fn write_point(&self, x: &mut [f64]) {
+///         x.copy_from_slice(&self.x);
+///     }
+///
+///     fn calibration(&self) -> Option<Calibration> {
+///         let mut found = Calibration::default();
+///         found.smoothing = self.step;
+///         Some(found)
+///     }
+/// }
+///
+/// let solver = ThreePoints { x: vec![0.0; 3], step: 1.0, seeds: Seeds::new(0), queries: vec![] };
+/// let mut run = Run::new(solver, Limits::new().budget(1000))?;
+/// run.drive(from_fn(|x| x.iter().map(|x| (x - 1.0).powi(2)).sum::<f64>()), ())?;
+/// assert!(run.outcome().value < Some(1e-9));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Solver {
     /// The dimension n.
     fn dim(&self) -> usize;

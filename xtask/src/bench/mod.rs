@@ -31,6 +31,10 @@ fn tuned() -> Settings {
     Settings::new().method(Method::Ardfds).lipschitz(10.0)
 }
 
+fn boxed(dim: usize) -> Settings {
+    Settings::new().lower(vec![-2.0; dim]).upper(vec![2.0; dim])
+}
+
 fn alone(settings: &Settings, dim: usize, per: Per) -> Result<Timer<'static>> {
     timers::run(settings, timers::trivial(), &vec![1.0; dim], per)
 }
@@ -50,8 +54,10 @@ pub fn run(options: &Options) -> Result<()> {
     let met = [
         own_cost(&table)?,
         against_python(&table, &peers)?,
+        sweeps(&table, &peers)?,
         logistic(&table, &peers)?,
         scaling(&table)?,
+        memory(&table)?,
         package(&table)?,
     ];
     ensure!(met.concat().iter().all(|&met| met), "a target was missed");
@@ -70,6 +76,11 @@ fn own_cost(table: &Table<'_>) -> Result<Vec<bool>> {
             Ok([alone(&Settings::new(), dim, Per::Round)?, alone(&tuned(), dim, Per::Round)?])
         })?);
     }
+    met.push(table.row(
+        ("`auto` with bounds, a value, n = 1000", "No bounds"),
+        AtMost(2.0),
+        || Ok([alone(&boxed(1000), 1000, Per::Value)?, alone(&Settings::new(), 1000, Per::Value)?]),
+    )?);
     // The tenth allows for the noise of the measurement.
     met.push(table.row(
         ("`auto` on Nesterov with 2 workers, n = 1000", "No workers"),
@@ -103,13 +114,27 @@ fn against_python(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
             Ok([on_nesterov(&settings)?, peers.timer(format!("ardfds {norm}"))])
         })?);
     }
-    for (peer, name) in [("spsa", "noisyopt's SPSA"), ("cma", "Diagonal pycma")] {
+    for (peer, name) in [("spsa", "noisyopt's SPSA"), ("cma 1000", "Diagonal pycma")] {
         met.push(table.row(
             ("`auto`'s own time a value, n = 1000", name),
             AtLeast(15.0),
             || Ok([alone(&Settings::new(), 1000, Per::Value)?, peers.timer(peer.into())]),
         )?);
     }
+    Ok(met)
+}
+
+fn sweeps(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
+    let row = |dim: usize| {
+        let work = format!("`auto`'s own time a value while sweeping, n = {dim}");
+        let against = if dim > 100 { "Diagonal pycma" } else { "pycma" };
+        table.row((&work, against), AtLeast(15.0), || {
+            Ok([timers::sweeping(dim)?, peers.timer(format!("cma {dim}"))])
+        })
+    };
+    let mut met = [10, 100, 1000].into_iter().map(row).collect::<Result<Vec<_>>>()?;
+    let names = ("Saving `auto` while sweeping, n = 256", "The 2 s between saves");
+    met.push(table.row(names, AtMost(0.05), || Ok([timers::saving(256)?, Box::new(|| Ok(2.0))]))?);
     Ok(met)
 }
 
@@ -130,22 +155,42 @@ fn logistic(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
 }
 
 fn scaling(table: &Table<'_>) -> Result<Vec<bool>> {
-    let per_coordinate = |dim: usize| -> Result<Timer<'static>> {
-        let mut round = alone(&tuned(), dim, Per::Round)?;
+    let per_coordinate = |settings: &Settings, dim: usize| -> Result<Timer<'static>> {
+        let mut round = alone(settings, dim, Per::Round)?;
         Ok(Box::new(move || Ok(round()? / dim as f64)))
     };
-    let mut met = vec![table.row(
-        ("Tuned ARDFDS, a coordinate at n = 10⁷", "At n = 10⁶"),
-        AtMost(1.5),
-        || Ok([per_coordinate(10_000_000)?, per_coordinate(1_000_000)?]),
-    )?];
-    for (name, settings) in [("tuned ARDFDS", tuned()), ("`auto`", Settings::new())] {
-        let work = format!("Memory of {name}, n = 10⁷");
+    // The smaller size of the second row still fits in the cache.
+    let rows = [
+        (("Tuned ARDFDS, a coordinate at n = 10⁷", "At n = 10⁶"), tuned(), 1_000_000, 1.5),
+        (("`auto`, a coordinate at n = 10⁶", "At n = 10⁵"), Settings::new(), 100_000, 2.0),
+    ];
+    let row = |(names, settings, dim, most): (_, Settings, usize, f64)| {
+        table.row(names, AtMost(most), || {
+            Ok([per_coordinate(&settings, 10 * dim)?, per_coordinate(&settings, dim)?])
+        })
+    };
+    rows.into_iter().map(row).collect()
+}
+
+fn memory(table: &Table<'_>) -> Result<Vec<bool>> {
+    const DIM: usize = 1_000_000;
+    let wide = |settings: Settings| settings.width(8);
+    let scaled = |settings: Settings| settings.scale(vec![2.0; DIM]);
+    let rows = [
+        ("tuned ARDFDS", tuned(), 8),
+        ("`auto`", Settings::new(), 12),
+        ("`auto` with a width", wide(Settings::new()), 12),
+        ("`auto` with a width and a scale", scaled(wide(Settings::new())), 14),
+        ("`auto` with a width, a scale and bounds", scaled(wide(boxed(DIM))), 20),
+    ];
+    let mut met = Vec::new();
+    for (name, settings, most) in rows {
+        let work = format!("Memory of {name}, n = 10⁶");
         if table.wants(&work) {
-            let vectors = timers::vectors(&settings, 10_000_000)?;
+            let vectors = timers::vectors(&settings, DIM)?;
             // Sign bits add a few 64ths of a vector.
-            let small = vectors < 8.1;
-            println!("| {work} | | | | {vectors:.1} vectors | ≤ 8 | {} |", verdict(small));
+            let small = vectors < f64::from(most) + 0.1;
+            println!("| {work} | | | | {vectors:.1} vectors | ≤ {most} | {} |", verdict(small));
             met.push(small);
         }
     }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 use ardfds_geometry::kernels::{self, Vector};
 use ardfds_problems::{Logistic, Problem};
-use ardfds_solvers::{Oracle, Run, Settings, Stop, from_seeded_fn};
+use ardfds_solvers::{Oracle, Run, Scratch, Settings, Stop, checkpoint, from_fn, from_seeded_fn};
 
 pub type Timer<'a> = Box<dyn FnMut() -> Result<f64> + 'a>;
 
@@ -73,6 +73,49 @@ pub fn run<O: Oracle<Error: std::error::Error + Send + Sync + 'static> + 'static
     }))
 }
 
+/// An ill-conditioned objective without noise, whose values cost little and keep the sweeps busy.
+fn valley(x: &[f64]) -> f64 {
+    let (front, back) = (&x[..x.len() - 1], &x[1..]);
+    (kernels::squared_distance(front, back) + (x[0] - 1.0).powi(2) + 1e-3).sqrt()
+}
+
+/// A finished run on the valley in which most values went to sweeps, and its rounds' values.
+fn swept(dim: usize) -> Result<(Run, Vec<Vec<f64>>)> {
+    let (mut run, mut scratch, mut rounds) = (sweeper(dim)?, Scratch::new(), Vec::new());
+    while let Some(batch) = run.ask() {
+        let values: Vec<f64> =
+            batch.queries().iter().map(|&query| valley(batch.point(query, &mut scratch))).collect();
+        run.tell(&values)?;
+        rounds.push(values);
+    }
+    let sweeps = run.outcome().calibration.map_or(0, |found| found.sweep_values);
+    ensure!(2 * sweeps > run.evaluations(), "only {sweeps} values went to sweeps");
+    Ok((run, rounds))
+}
+
+fn sweeper(dim: usize) -> Result<Run> {
+    Ok(Settings::new().budget(40 * dim as u64).start(&vec![0.0; dim])?)
+}
+
+/// A value's time in a whole run that is told its values from a recording, building every point.
+pub fn sweeping(dim: usize) -> Result<Timer<'static>> {
+    let (run, rounds) = swept(dim)?;
+    let (fresh, values) = (sweeper(dim)?, run.evaluations() as f64);
+    Ok(Box::new(move || {
+        let replay = || {
+            let mut told = rounds.iter().flatten().copied();
+            let oracle = from_fn(|x| black_box(x).first().and(told.next()).unwrap_or(f64::NAN));
+            black_box(fresh.clone().drive(oracle, ()).is_ok());
+        };
+        Ok(fastest(replay) / values)
+    }))
+}
+
+pub fn saving(dim: usize) -> Result<Timer<'static>> {
+    let (run, _) = swept(dim)?;
+    Ok(Box::new(move || Ok(fastest(|| drop(black_box(checkpoint::encode(&run)))))))
+}
+
 struct PauseAt(u64);
 
 impl<S> ardfds_solvers::Observer<S> for PauseAt {
@@ -89,7 +132,7 @@ impl<S> ardfds_solvers::Observer<S> for PauseAt {
 pub fn vectors(settings: &Settings, dim: usize) -> Result<f64> {
     let (x0, mut result) = (vec![1.0; dim], Ok(()));
     let peak = allocation_counter::measure(|| {
-        result = settings.clone().iterations(12).minimize(trivial(), &x0).map(drop);
+        result = settings.clone().iterations(200).minimize(trivial(), &x0).map(drop);
     });
     result?;
     Ok(peak.bytes_max as f64 / (8 * dim) as f64)

@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use super::panels::PANELS;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Experiment {
     Sparsity,
@@ -24,10 +22,6 @@ impl Experiment {
             Self::LogisticFullBatch => "logistic-full-batch",
             Self::LogisticMiniBatch => "logistic-mini-batch",
         }
-    }
-
-    pub fn panels(self) -> impl Iterator<Item = &'static Panel> {
-        PANELS.iter().filter(move |panel| panel.setting.experiment() == self)
     }
 }
 
@@ -135,32 +129,6 @@ impl Contender {
             Self::Rdfds1 => "RDFDS 1-norm",
             Self::Rsgf => "RSGF",
             Self::Auto => "auto",
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::collections::HashSet;
-
-    use clap::ValueEnum;
-
-    use super::*;
-
-    #[test]
-    fn names_are_those_of_the_command_line_and_identify_a_panel() {
-        for &experiment in Experiment::value_variants() {
-            assert_eq!(Experiment::from_str(experiment.name(), false), Ok(experiment));
-            let names: HashSet<_> = experiment.panels().map(|p| p.setting.to_string()).collect();
-            assert_eq!(names.len(), experiment.panels().count());
-            assert!(names.iter().all(|name| !name.contains(',')));
-        }
-    }
-
-    #[test]
-    fn the_reduced_size_keeps_every_experiment() {
-        for experiment in Experiment::value_variants() {
-            assert!(experiment.panels().any(|panel| panel.setting.reduction().is_some()));
         }
     }
 }

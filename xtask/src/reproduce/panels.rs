@@ -4,7 +4,13 @@
 
 use super::experiment::Level::{Large, Medium, Small};
 use super::experiment::Setting::{Dimension, FullBatch, MiniBatch, Noise, Sparsity, Variance};
-use super::experiment::{Panel, Setting};
+use super::experiment::{Experiment, Panel, Setting};
+
+impl Experiment {
+    pub fn panels(self) -> impl Iterator<Item = &'static Panel> {
+        PANELS.iter().filter(move |panel| panel.setting.experiment() == self)
+    }
+}
 
 const fn panel(setting: Setting, length: u64, scales: [f64; 5]) -> Panel {
     Panel { setting, length, scales }
@@ -65,3 +71,29 @@ pub const PANELS: &[Panel] = &[
     panel(MiniBatch { file: "diabetes", shift: 6.0, rows: 10 }, 20_000, [0.1, 1.0, 32.0, 1000.0, 4.0]),
     panel(MiniBatch { file: "phishing", shift: 500.0, rows: 100 }, 10_000, [1.0, 16.0, 300.0, 10000.0, 200.0]),
 ];
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use clap::ValueEnum;
+
+    use super::*;
+
+    #[test]
+    fn names_are_those_of_the_command_line_and_identify_a_panel() {
+        for &experiment in Experiment::value_variants() {
+            assert_eq!(Experiment::from_str(experiment.name(), false), Ok(experiment));
+            let names: HashSet<_> = experiment.panels().map(|p| p.setting.to_string()).collect();
+            assert_eq!(names.len(), experiment.panels().count());
+            assert!(names.iter().all(|name| !name.contains(',')));
+        }
+    }
+
+    #[test]
+    fn the_reduced_size_keeps_every_experiment() {
+        for experiment in Experiment::value_variants() {
+            assert!(experiment.panels().any(|panel| panel.setting.reduction().is_some()));
+        }
+    }
+}

@@ -1,4 +1,5 @@
-//! `cargo xtask suite`: `auto` on eleven problems, with one configuration.
+//! `cargo xtask suite`: `auto` on the project's eleven problems or on outside ones, with one
+//! configuration.
 
 mod peers;
 mod problems;
@@ -8,6 +9,8 @@ use ardfds_solvers::Settings;
 use rayon::prelude::*;
 
 use crate::data::Folder;
+use crate::python::Environment;
+use crate::shell;
 use problems::{Loaded, SUITE};
 
 #[derive(Debug, clap::Args)]
@@ -20,7 +23,14 @@ pub struct Options {
     /// Directions a round
     #[arg(long, default_value_t = 1)]
     width: usize,
-    /// Also tune and run L-BFGS-B, SPSA, CMA-ES and nevergrad's NGOpt, which needs Python
+    /// Run these sets of outside problems instead, which needs Python. `figure` draws the README's plot
+    #[arg(long, value_name = "SET", num_args = 1.., conflicts_with_all = ["filter", "seeds", "width"])]
+    #[arg(value_parser = ["workloads", "later", "traps", "coco", "classics", "figure"])]
+    outside: Vec<String>,
+    /// On outside problems, take other seeds and COCO's instances 4 to 6
+    #[arg(long, requires = "outside")]
+    other_seeds: bool,
+    /// Also tune and run other optimisers, which needs Python
     #[arg(long)]
     peers: bool,
     /// The processor time after which one run of a peer is cut short
@@ -28,19 +38,6 @@ pub struct Options {
     peer_seconds: u64,
     #[command(flatten)]
     data: Folder,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            filter: None,
-            seeds: 5,
-            width: 1,
-            peers: false,
-            peer_seconds: 0,
-            data: Folder::default(),
-        }
-    }
 }
 
 /// The relative gaps over the seeds, from best to worst.
@@ -55,7 +52,23 @@ fn gaps(loaded: &Loaded, settings: &Settings, seeds: u64) -> Result<Vec<f64>> {
     Ok(gaps)
 }
 
+fn outside(options: &Options) -> Result<()> {
+    let python = Environment::with_package("outside", "xtask/outside/requirements.txt")?;
+    let flags = [(options.peers, "--peers"), (options.other_seeds, "--other-seeds")];
+    let data = options.data.path().map(std::path::absolute).transpose()?;
+    let run = |set: &String| {
+        let mut command = python.outside(set);
+        command.args(flags.iter().filter(|flag| flag.0).map(|flag| flag.1));
+        shell::run(command.envs(data.iter().map(|folder| ("ARDFDS_DATA", folder))))
+    };
+    // A miss in one set does not hide the others' figures.
+    options.outside.iter().map(run).collect::<Vec<_>>().into_iter().collect()
+}
+
 pub fn run(options: &Options) -> Result<()> {
+    if !options.outside.is_empty() {
+        return outside(options);
+    }
     let chosen =
         SUITE.iter().filter(|entry| entry.name.contains(options.filter.as_deref().unwrap_or("")));
     println!("| problem | budget | median | worst | target | verdict |\n|---|---|---|---|---|---|");

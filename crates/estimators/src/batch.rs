@@ -235,7 +235,8 @@ impl<'a> Batch<'a> {
         point: &mut [f64],
     ) {
         if let Some(known) = self.known(query) {
-            point.iter_mut().zip(known).for_each(|(x, known)| *x = *known);
+            let both = point.len().min(known.len());
+            point[..both].copy_from_slice(&known[..both]);
         } else {
             direction.take_if(|direction| direction.dim() != point.len());
             let direction = direction.get_or_insert_with(|| Direction::new(point.len()));

@@ -159,17 +159,15 @@ fn scaling(table: &Table<'_>) -> Result<Vec<bool>> {
         let mut round = alone(settings, dim, Per::Round)?;
         Ok(Box::new(move || Ok(round()? / dim as f64)))
     };
-    // The smaller size of the second row still fits in the cache.
-    let rows = [
-        (("Tuned ARDFDS, a coordinate at n = 10⁷", "At n = 10⁶"), tuned(), 1_000_000, 1.5),
-        (("`auto`, a coordinate at n = 10⁶", "At n = 10⁵"), Settings::new(), 100_000, 2.0),
-    ];
-    let row = |(names, settings, dim, most): (_, Settings, usize, f64)| {
-        table.row(names, AtMost(most), || {
-            Ok([per_coordinate(&settings, 10 * dim)?, per_coordinate(&settings, dim)?])
+    // At 10⁵ a run still fits in the cache, so that size is no yardstick for the larger ones.
+    table.note("`auto`, a coordinate at n = 10⁵", per_coordinate(&Settings::new(), 100_000)?)?;
+    let row = |(name, settings): (&str, Settings)| {
+        let work = format!("{name}, a coordinate at n = 10⁷");
+        table.row((&work, "At n = 10⁶"), AtMost(1.5), || {
+            Ok([per_coordinate(&settings, 10_000_000)?, per_coordinate(&settings, 1_000_000)?])
         })
     };
-    rows.into_iter().map(row).collect()
+    [("Tuned ARDFDS", tuned()), ("`auto`", Settings::new())].into_iter().map(row).collect()
 }
 
 fn memory(table: &Table<'_>) -> Result<Vec<bool>> {
@@ -180,8 +178,8 @@ fn memory(table: &Table<'_>) -> Result<Vec<bool>> {
         ("tuned ARDFDS", tuned(), 8),
         ("`auto`", Settings::new(), 12),
         ("`auto` with a width", wide(Settings::new()), 12),
-        ("`auto` with a width and a scale", scaled(wide(Settings::new())), 14),
-        ("`auto` with a width, a scale and bounds", scaled(wide(boxed(DIM))), 20),
+        ("`auto` with a width and a scale", scaled(wide(Settings::new())), 15),
+        ("`auto` with a width, a scale and bounds", scaled(wide(boxed(DIM))), 22),
     ];
     let mut met = Vec::new();
     for (name, settings, most) in rows {

@@ -13,8 +13,8 @@ from ._core import Run
 from ._numbers import to_array
 
 # The most vectors that a large run holds: plain, and besides for a scale and for bounds.
-VECTORS = 12
-MORE_VECTORS = {"scale": 2, "bounds": 9}
+VECTORS = 11
+MORE_VECTORS = {"scale": 3, "bounds": 7}
 
 Method = Literal["auto", "ardfds", "rdfds", "rsgf"]
 

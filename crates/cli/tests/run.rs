@@ -44,7 +44,7 @@ fn every_problem_and_method_improves_within_its_budget() {
 }
 
 #[test]
-fn the_defaults_are_the_tuned_path() {
+fn the_defaults_are_the_fast_path() {
     let result = json("run nesterov --dim 5 --method ardfds --iterations 1");
     let expected = serde_json::json!({
         "problem": "nesterov", "dim": 5, "shifted": 1, "sigma": 0.0, "delta": 0.0, "jitter": 0.0,

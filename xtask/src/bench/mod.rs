@@ -27,7 +27,7 @@ pub struct Options {
     data: Folder,
 }
 
-fn tuned() -> Settings {
+fn fast() -> Settings {
     Settings::new().method(Method::Ardfds).lipschitz(10.0)
 }
 
@@ -67,13 +67,13 @@ pub fn run(options: &Options) -> Result<()> {
 fn own_cost(table: &Table<'_>) -> Result<Vec<bool>> {
     let mut met = Vec::new();
     for (dim, name) in [(1 << 10, "2¹⁰"), (1 << 20, "2²⁰")] {
-        let work = format!("Tuned ARDFDS iteration, oracle aside, n = {name}");
+        let work = format!("Fast ARDFDS iteration, oracle aside, n = {name}");
         met.push(table.row((&work, "One `y += a·x` pass"), AtMost(8.0), || {
-            Ok([alone(&tuned(), dim, Per::Round)?, timers::pass(dim)])
+            Ok([alone(&fast(), dim, Per::Round)?, timers::pass(dim)])
         })?);
         let work = format!("`auto` round, oracle aside, n = {name}");
-        met.push(table.row((&work, "Tuned ARDFDS iteration"), AtMost(1.5), || {
-            Ok([alone(&Settings::new(), dim, Per::Round)?, alone(&tuned(), dim, Per::Round)?])
+        met.push(table.row((&work, "Fast ARDFDS iteration"), AtMost(1.5), || {
+            Ok([alone(&Settings::new(), dim, Per::Round)?, alone(&fast(), dim, Per::Round)?])
         })?);
     }
     met.push(table.row(
@@ -99,10 +99,10 @@ fn own_cost(table: &Table<'_>) -> Result<Vec<bool>> {
 }
 
 fn against_python(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
-    let paper = tuned().directions(Directions::Sphere).exponent(Exponent::Paper);
+    let paper = fast().directions(Directions::Sphere).exponent(Exponent::Paper);
     let mut met = Vec::new();
     for (path, settings, norm, least) in [
-        ("tuned", tuned(), 1, 30.0),
+        ("fast path", fast(), 1, 30.0),
         ("sphere, paper's exponent", paper.clone(), 1, 6.0),
         ("sphere, 2-norm", paper.norm(Norm::TWO), 2, 6.0),
     ] {
@@ -167,7 +167,7 @@ fn scaling(table: &Table<'_>) -> Result<Vec<bool>> {
             Ok([per_coordinate(&settings, 10_000_000)?, per_coordinate(&settings, 1_000_000)?])
         })
     };
-    [("Tuned ARDFDS", tuned()), ("`auto`", Settings::new())].into_iter().map(row).collect()
+    [("Fast ARDFDS", fast()), ("`auto`", Settings::new())].into_iter().map(row).collect()
 }
 
 fn memory(table: &Table<'_>) -> Result<Vec<bool>> {
@@ -175,7 +175,7 @@ fn memory(table: &Table<'_>) -> Result<Vec<bool>> {
     let wide = |settings: Settings| settings.width(8);
     let scaled = |settings: Settings| settings.scale(vec![2.0; DIM]);
     let rows = [
-        ("tuned ARDFDS", tuned(), 8),
+        ("fast ARDFDS", fast(), 8),
         ("`auto`", Settings::new(), 12),
         ("`auto` with a width", wide(Settings::new()), 12),
         ("`auto` with a width and a scale", scaled(wide(Settings::new())), 15),

@@ -36,6 +36,8 @@ pub struct Options {
 
 fn rows(subjects: &[Subject], options: &Options) -> Vec<Row> {
     let filter = options.filter.as_deref().unwrap_or_default().to_lowercase();
+    // Scripts may know the fast path by this name.
+    let filter = filter.replace("tuned", "fast");
     let pairs = checks::ALL.iter().flat_map(|check| subjects.iter().map(move |s| (check, s)));
     let chosen: Vec<_> = pairs
         .filter(|(check, s)| runner::name(check, s).to_lowercase().contains(&filter))
@@ -44,7 +46,7 @@ fn rows(subjects: &[Subject], options: &Options) -> Vec<Row> {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let rows = rows(&[Subject::paper(), Subject::tuned()], options);
+    let rows = rows(&[Subject::paper(), Subject::fast()], options);
     ensure!(!rows.is_empty(), "no check's name holds that text; run without it to see them all");
     let intervals: u64 = rows.iter().map(|row| row.intervals).sum();
     let false_alarms = intervals as f64 * judge::miss_chance();

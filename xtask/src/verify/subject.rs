@@ -35,9 +35,9 @@ impl Subject {
     }
 
     /// Signs and r = ⌈ln n⌉.
-    pub fn tuned() -> Self {
+    pub fn fast() -> Self {
         Self {
-            name: "tuned",
+            name: "fast",
             claimed_law: Directions::Signs,
             claimed_exponent: Exponent::Integer,
             law: &Directions::Signs,

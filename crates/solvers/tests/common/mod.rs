@@ -13,14 +13,14 @@ pub fn tilted(x: &[f64], seed: u64) -> f64 {
     bowl(x) + ((seed % 201) as f64 - 100.0) * 1e-3 * x[0]
 }
 
-/// Every published method, on the tuned path and on the paper's.
+/// Every published method, on the fast path and on the paper's.
 pub fn published() -> Vec<Settings> {
     let base = Settings::new().lipschitz(1.0).smoothing(1e-6);
     let mut all = vec![base.clone().method(Method::Rsgf)];
     for method in [Method::Ardfds, Method::Rdfds] {
-        let tuned = base.clone().method(method);
-        let paper = tuned.clone().directions(Directions::Sphere).exponent(Exponent::Paper);
-        all.extend([tuned.clone().norm(Norm::TWO), tuned, paper]);
+        let fast = base.clone().method(method);
+        let paper = fast.clone().directions(Directions::Sphere).exponent(Exponent::Paper);
+        all.extend([fast.clone().norm(Norm::TWO), fast, paper]);
     }
     all
 }

@@ -25,8 +25,9 @@ const EVEN: f64 = 2.5;
 const FURTHER: f64 = 32.0;
 /// How often: without noise, and with it, where each look is dear and less likely to find anything.
 const MOST_VENTURES: (i32, i32) = (4, 2);
-/// Going further is justified by a change of this many times the others'.
-const FOUND: f64 = 4.0;
+/// Going further is justified by a change beyond any that a wave could give: this many times the
+/// largest at the guess, and within these multiples of the goal.
+const FOUND: (f64, f64, f64) = (3.0, 4.0, 40.0);
 /// Where the noise sets the change aimed at, a radius grows this many times less than its probes.
 const MODESTY: f64 = 8.0;
 /// With so many values a dimension left, a line is tried under three shared samples, not one.
@@ -63,10 +64,12 @@ pub(super) struct Scan {
     levels: Vec<f64>,
     noise: f64,
     goal: f64,
+    /// The multiple of the goal that justifies going further.
+    found: f64,
 }
 
 stored!(struct Probe { direction, factor, change, bracket, venturing, settled });
-stored!(struct Scan { axes, offset, lines, poll, samples, passes, levels, noise, goal });
+stored!(struct Scan { axes, offset, lines, poll, samples, passes, levels, noise, goal, found });
 
 /// What every line aims at in one pass.
 #[derive(Clone, Copy, Debug)]
@@ -74,6 +77,7 @@ struct Aim {
     /// The change wanted, and the largest that may be noise.
     goal: f64,
     floor: f64,
+    found: f64,
     /// Whether units are known to differ, and the ratios to the goal that are near enough.
     mixed: bool,
     near: (f64, f64),
@@ -110,6 +114,7 @@ impl Scan {
             levels: Vec::new(),
             noise: 0.0,
             goal: 0.0,
+            found: FOUND.1,
         };
         scan.open();
         scan
@@ -177,7 +182,7 @@ impl Scan {
         let mixed = self.axes.is_some() && self.lines.iter().any(stands_out);
         let near = if mixed { (1.0 / EVEN, EVEN) } else { alike };
         let last = self.passes == MOST_PASSES;
-        Aim { goal: self.goal, floor: VISIBLE * self.noise, mixed, near, last }
+        Aim { goal: self.goal, floor: VISIBLE * self.noise, found: self.found, mixed, near, last }
     }
 
     /// Reads the poll: each line's change, and the first time the levels, the noise and the goal.
@@ -207,6 +212,7 @@ impl Scan {
             let changes = self.lines.iter().map(|line| line.change).filter(|c| c.is_finite());
             let floor = VISIBLE * self.noise;
             let usual = median(changes.clone().filter(|&change| change > 0.0));
+            let largest = changes.clone().fold(0.0, f64::max);
             let visible = median(changes.filter(|&change| change > floor));
             // Lines without effect may be the most, and must not set the scale for the others.
             let outvoted = usual <= floor && visible > ALIKE_BLIND.1 * floor;
@@ -215,6 +221,7 @@ impl Scan {
             } else {
                 usual.max(floor)
             };
+            self.found = (FOUND.0 * largest / self.goal).max(FOUND.1).min(FOUND.2);
         }
     }
 }
@@ -222,17 +229,17 @@ impl Scan {
 impl Probe {
     /// Moves the probes towards the change aimed at, up to the factor `furthest`.
     fn adjust(&mut self, aim: Aim, furthest: f64) {
-        let Aim { goal, floor, mixed, near: (least, most), last } = aim;
+        let Aim { goal, floor, found, mixed, near: (least, most), last } = aim;
         let ratio = self.change / goal;
         // A periodic or saturating line never gets this far, and keeps its guess.
-        self.venturing &= !(self.change.is_finite() && ratio > FOUND);
+        self.venturing &= !(self.change.is_finite() && ratio > found);
         let hidden = self.change <= floor;
         let (step, venture) = if self.settled && !(mixed && self.factor == 1.0 && ratio > most) {
             return;
         } else if self.change.is_infinite() {
             (if self.venturing { 1.0 } else { 0.125 }, false)
         } else if self.venturing || (self.factor == 1.0 && (hidden || ratio < least)) {
-            let step = if hidden { FURTHER } else { (2.0 * FOUND / ratio).min(FURTHER * FURTHER) };
+            let step = if hidden { FURTHER } else { (2.0 * found / ratio).min(FURTHER * FURTHER) };
             (if self.factor < furthest { step } else { 1.0 }, true)
         } else if ratio > most || (ratio > EVEN && self.factor != 1.0) {
             // As for a parabola, which never overshoots a line that is straight.
@@ -294,6 +301,12 @@ mod tests {
         assert_eq!(scan(true, |x| x[0] * x[0] + x[1] * x[1]), [1.0; 3]);
         let mut noise = noise(1.0, 0);
         assert_eq!(scan(false, |x| 0.3 * x[0].cos() + noise()), [1.0; 3]);
+    }
+
+    #[test]
+    fn a_wave_that_is_level_at_the_guess_is_not_taken_for_a_long_unit() {
+        let wave = |x: f64| 4.0 * (4.0 * std::f64::consts::PI * x + 1e-3 * x * x).sin();
+        assert_eq!(scan(true, |x| 1.0 + 0.2 * x[0] + 2.0 * x[1] + 0.5 * wave(x[2]))[2], 1.0);
     }
 
     #[test]

@@ -66,7 +66,7 @@ layout! {
 
     struct Scan {
         axes: Option<Metric>;
-        offset, noise, goal: Number;
+        offset, noise, goal, found: Number;
         lines: Vec<Probe>;
         poll: Poll;
         samples: Vec<u64>;

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from objectives import SETTINGS, X0, bowl, essence, noisy
+from objectives import SETTINGS, X0, bowl, essence, kinked, noisy
 
 import ardfds
 
@@ -118,3 +118,16 @@ def test_stored_pickles_open_whole_and_go_on(method):
     while not optimizer.done:
         optimizer.tell(map(bowl, optimizer.ask()))
     assert optimizer.result().fun < 1e-12
+
+
+@pytest.mark.parametrize(("engine", "sign"), [("descent", 1), ("sweep", -1)])
+def test_stored_pickles_of_version_2_open_whole_and_go_on(engine, sign):
+    optimizer, result = pickle.loads((FIXTURES / f"v2-{engine}.pickle").read_bytes())
+    expected = json.loads((FIXTURES / "v2.json").read_text())[engine]
+    assert essence(optimizer.result()) == essence(result)
+    assert np.array_equal(optimizer.result().history, result.history)
+    assert optimizer.ask().tolist() == expected["points"]
+    optimizer.tell(expected["awaited"])
+    while not optimizer.done:
+        optimizer.tell([-kinked(x) for x in optimizer.ask()] if sign < 0 else values(optimizer))
+    assert sign * optimizer.result().fun < sign * result.fun

@@ -48,7 +48,7 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
 }
 
 fn plain<'a>(text: &'a str, mut numbers: Numbers<'a>, notes: &mut Vec<String>) -> Result<Vec<f64>> {
-    if let Some(cells) = pasted::named(lines(text)) {
+    if let Some(cells) = pasted::named(lines(text), notes) {
         cells.into_iter().try_for_each(|(line, cell)| numbers.push(cell, line))?;
         return numbers.finish(text.contains(';'));
     }
@@ -64,9 +64,7 @@ fn plain<'a>(text: &'a str, mut numbers: Numbers<'a>, notes: &mut Vec<String>) -
             "line {number}: {} mixes words and numbers: if it is a title, add an empty line after it",
             shown(line)
         );
-        if line != SERIES && !line.starts_with("sep=") {
-            notes.push(format!("line {number}, {}, was skipped as a title", shown(line)));
-        }
+        notes.extend(title_note(number, line));
         header = line;
     }
     if let Some(cells) = pasted::under_counted_header(lines.clone())
@@ -124,6 +122,13 @@ fn plain<'a>(text: &'a str, mut numbers: Numbers<'a>, notes: &mut Vec<String>) -
         }
     }
     numbers.finish(delimiter == Some(';'))
+}
+
+/// The note on a skipped line, unless a program plainly wrote it.
+fn title_note(number: usize, line: &str) -> Option<String> {
+    let plain =
+        line == SERIES || line.starts_with("sep=") || line.eq_ignore_ascii_case("name,value");
+    (!plain).then(|| format!("line {number}, {}, was skipped as a title", shown(line)))
 }
 
 /// A line without its comment and trailing delimiters. A spreadsheet's `#N/A` is no comment.

@@ -40,7 +40,7 @@ impl<'a> Numbers<'a> {
         let cell = cell.trim().trim_matches('"').trim();
         ensure!(!cell.is_empty(), "line {line}: number {place} is missing");
         ensure!(
-            place % (1 << 20) != 0 || has_room(16 * place),
+            !place.is_multiple_of(1 << 20) || has_room(16 * place),
             "not enough memory to read the file"
         );
         let value = number::parse(cell)

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail, ensure};
 
 use super::numbers::{Numbers, shown};
-use super::{SERIES, is_comma_pair, is_heading, lines, words};
+use super::{SERIES, is_comma_pair, is_heading, lines, title_note, words};
 use crate::number;
 
 /// Text with the number of its line.
@@ -79,7 +79,10 @@ fn lines_with_delimiters(text: &str) -> impl Iterator<Item = (usize, &str)> {
 }
 
 /// The values of rows `name,value`, under any titles.
-pub fn named<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> Option<Cells<'a>> {
+pub fn named<'a>(
+    lines: impl Iterator<Item = (usize, &'a str)>,
+    notes: &mut Vec<String>,
+) -> Option<Cells<'a>> {
     let is_title = |line: &str| {
         let last_is_text = words(line)
             .last()
@@ -88,18 +91,26 @@ pub fn named<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> Option<Cells<
     };
     let (mut rows, mut spaced) = (Vec::new(), false);
     let mut lines = lines.peekable();
-    // Only the first of them may have a row's shape, or a slip in a first value would go unseen.
-    lines.next_if(|(_, line)| is_title(line) && delimiter(line).is_none());
-    lines.next_if(|(_, line)| is_title(line) && !line.contains(['.', '=']));
+    let is_title = |(_, line): &(usize, &str)| {
+        line.starts_with("sep=") || (is_title(line) && !line.contains(['.', '=']))
+    };
+    let titles: Cells<'a> = std::iter::from_fn(|| lines.next_if(is_title)).collect();
+    let mut last_name = "";
     for (number, line) in lines {
         let (name, value) = line.trim().split_once(delimiter(line)?)?;
         let split = delimiter(line) == Some(',') && value.contains(',') && !value.contains('"');
         (is_heading(name) && !split && !value.trim().contains([' ', '\t', ';'])).then_some(())?;
         spaced |= delimiter(line) == Some(' ');
         rows.push((number, value));
+        last_name = name;
     }
     // One line of a word and a number may be a title.
-    (rows.len() > usize::from(spaced)).then_some(rows)
+    (rows.len() > usize::from(spaced)).then_some(())?;
+    notes.extend(titles.into_iter().filter_map(|(number, line)| title_note(number, line)));
+    if ["total", "sum"].iter().any(|word| last_name.eq_ignore_ascii_case(word)) {
+        notes.push(format!("its last row, {}, was read as a coordinate", shown(last_name)));
+    }
+    Some(rows)
 }
 
 fn delimiter(line: &str) -> Option<char> {

@@ -74,6 +74,8 @@ fn doubt_is_refused_with_its_line() {
 fn what_may_be_a_slip_gets_a_note() {
     for (text, count, words) in [
         ("O.5\n1\n2", 2, "line 1, \"O.5\", was skipped as a title"),
+        ("Start\nk,v\na,pi\nb,2", 1, "line 3, \"a,pi\", was skipped"),
+        ("a,1\nb,2\nTotal,3", 3, "\"Total\", was read as a coordinate"),
         ("0\n1.5\n2", 3, "pandas"),
         ("1 2 3 4 5\n6 7 8 9 10", 10, "read as one row"),
         ("1 2 3 4 5\n6 7", 7, ""),

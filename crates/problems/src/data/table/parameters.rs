@@ -40,6 +40,13 @@ pub fn read_parameters(source: impl BufRead) -> Result<Parameters, ReadError> {
         }
         let (name, row) =
             header.row(&cells, record.line, &mut marks).map_err(|cause| record.fault(cause))?;
+        let sum = || rows.iter().filter_map(|row: &[Option<f64>; 4]| row[0]).sum::<f64>();
+        let adds_up = |start: f64| rows.len() > 1 && (start - sum()).abs() <= 1e-6 * start.abs();
+        if name.eq_ignore_ascii_case("total") && row[0].is_some_and(adds_up) {
+            return Err(
+                record.fault("this row is the sum of those above: remove or rename it".into())
+            );
+        }
         if !seen.insert(name.clone()) {
             return Err(record.fault(format!("{} is listed twice", shown(&name))));
         }
@@ -205,6 +212,7 @@ mod tests {
             ("name,start,lower\na,1,nan", "the lower of \"a\" must be"),
             ("name,start,uper\na,1,2", "\"uper\" holds numbers"),
             ("name,start\na,1\na,2", "line 3: \"a\" is listed twice"),
+            ("name,start\na,1\nb,2\nTotal,3", "line 4: this row is the sum"),
             ("name,start\na,1,5", "3 cells"),
             ("name start lower upper\na 1 5", "3 cells"),
             ("name;start\na;1.500", "ambiguous"),

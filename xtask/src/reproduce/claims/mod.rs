@@ -75,7 +75,7 @@ impl fmt::Display for Verdict {
         match self {
             Self::Held => f.write_str("held"),
             Self::HeldWhereTested { tested, of } => {
-                write!(f, "held in the {tested} of {of} tested")
+                write!(f, "held in all {tested} tested; {} not run", of - tested)
             }
             Self::Failed { failed, tested } => write!(f, "failed in {failed} of {tested} tested"),
             Self::NotTested => f.write_str("not tested"),

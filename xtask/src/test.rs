@@ -15,14 +15,14 @@ pub fn run() -> Result<()> {
     shell::run(&mut cargo("clippy --locked --workspace --all-targets -- -D warnings"))?;
     // In a workspace build, one crate's features would hide what another lacks on its own.
     for library in LIBRARIES {
-        shell::run(&mut cargo(&format!("clippy --locked -p ardfds-{library} -- -D warnings")))?;
+        let alone = format!("-p ardfds-{library} --no-default-features");
+        shell::run(&mut cargo(&format!("clippy --locked {alone} -- -D warnings")))?;
     }
     let lean = "-p ardfds-cli -p xtask --no-default-features";
     shell::run(&mut cargo(&format!("clippy --locked {lean} -- -D warnings")))?;
     shell::run(cargo("doc --locked --workspace --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
     shell::run(&mut cargo("test --locked --workspace --release"))?;
     python()?;
-    shell::run(&mut cargo("run --locked --release --package xtask -- suite"))?;
     verify::run(&verify::Options::default())?;
     if std::env::var_os("ARDFDS_DATA").is_none() {
         eprintln!(

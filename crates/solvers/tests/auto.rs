@@ -200,3 +200,13 @@ fn more_directions_than_dimensions_do_no_harm() {
         assert!(wide.start(&[0.0]).unwrap().limits().budget >= Some(400 * width as u64));
     }
 }
+
+#[test]
+fn sweeps_fill_their_rounds_and_stop_once_the_point_has_settled() {
+    let term = |x: &[f64]| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2);
+    let valley = from_fn(|x| x.windows(2).map(term).sum::<f64>());
+    let outcome = Settings::new().width(4).minimize(valley, &[0.0; 10]).unwrap();
+    assert!(outcome.stop == Stop::Converged && outcome.value < Some(1e-18), "{outcome:?}");
+    assert!(outcome.calibration.unwrap().sweep_values > outcome.evaluations * 4 / 5);
+    assert!((7 * outcome.iterations..4000).contains(&outcome.evaluations), "{outcome:?}");
+}

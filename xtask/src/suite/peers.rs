@@ -15,6 +15,8 @@ use crate::python::Environment;
 const PEERS: [&str; 4] = ["L-BFGS-B", "SPSA", "CMA-ES", "NGOpt"];
 const GAP: i64 = -1;
 const DONE: i64 = -2;
+/// Below this relative gap, rounding decides who is ahead.
+const SOLVED: f64 = 1e-14;
 
 /// A peer's best run.
 #[derive(Deserialize)]
@@ -77,7 +79,7 @@ fn serve(
 
 /// How `auto`'s gap compares with the best peer's. Within a factor of 2 is within the seeds' spread.
 fn verdict(ours: f64, (peer, theirs): (&str, f64)) -> String {
-    match ours / theirs.max(0.0) {
+    match ours.max(SOLVED) / theirs.max(SOLVED) {
         ratio if ratio < 0.5 => "wins".to_owned(),
         ratio if ratio > 2.0 => format!("loses to {peer}"),
         _ => format!("ties with {peer}"),
@@ -117,5 +119,6 @@ mod tests {
         for (theirs, expected) in cases.into_iter().chain([(-1e-16, "loses to P")]) {
             assert_eq!(verdict(1e-3, ("P", theirs)), expected);
         }
+        assert_eq!(verdict(1e-28, ("P", 0.0)), "ties with P");
     }
 }

@@ -26,6 +26,10 @@ const NEAR: (f64, f64) = (0.03, 1e-7);
 /// A gain counts if it is this many times the noise, and this share of what was expected.
 const VISIBLE: f64 = 1.5;
 const CRAWL: f64 = 1e-5;
+/// A step under this share of every coordinate is lost in rounding. One under the second is taken,
+/// but a run of them is a stall: values near zero could show such gains for ever.
+const FINEST: f64 = 16.0 * f64::EPSILON;
+const SETTLED: f64 = 1e-11;
 /// After a step, the next may reach this many times as far.
 const REACH_GROWTH: f64 = 3.0;
 /// A forward sweep has misled if the step taken is under this share of the model's.
@@ -273,10 +277,7 @@ impl Sweep {
 
         let (slope, length) =
             (dot(&self.gradient, &self.newton), context.radius.measure(0, &self.way));
-        let finest =
-            |i: usize| 16.0 * f64::EPSILON * (self.x[i].abs() + 1e-3 * context.radius.of(i));
-        let moves = self.way.iter().enumerate().any(|(i, way)| way.abs() > finest(i));
-        if !(slope < 0.0 && length.is_finite() && moves) {
+        if !(slope < 0.0 && length.is_finite() && self.moves(1.0, FINEST, context)) {
             return self.fail(context);
         }
         let step = (self.reach / length).min(1.0);
@@ -293,6 +294,12 @@ impl Sweep {
         self.line = Line::new(self.level.value(), slope, noise, tolerance);
         self.open_line(step, context);
         Status::Busy
+    }
+
+    /// Whether `step` along the way changes some coordinate by this `share` of its size.
+    fn moves(&self, step: f64, share: f64, context: &Context<'_>) -> bool {
+        let size = |i: usize| self.x[i].abs() + 1e-3 * context.radius.of(i);
+        self.way.iter().enumerate().any(|(i, way)| step * way.abs() > share * size(i))
     }
 
     fn advance(&mut self, step: f64) {
@@ -320,7 +327,7 @@ impl Sweep {
             context.values.confirm(value);
         }
         let expected = (-dot(&self.gradient, &self.newton)).min(self.gain);
-        if gain <= (VISIBLE * noise).max(CRAWL * expected) {
+        if gain <= (VISIBLE * noise).max(CRAWL * expected) || !self.moves(step, SETTLED, context) {
             return self.fail(context);
         }
         let reach = REACH_GROWTH * step * context.radius.measure(0, &self.way);

@@ -31,7 +31,7 @@ def controller() -> Workload:
         return float(error(x, rng.normal(0, 0.02, 300), rng.normal(0.5, 0.2)))
 
     def start(rng: np.random.Generator) -> Vector:
-        return np.array([0.5, 0.05, 0.3, 1]) * 2 ** rng.uniform(-1, 1, 4)
+        return np.asarray(np.array([0.5, 0.05, 0.3, 1]) * 2 ** rng.uniform(-1, 1, 4), float)
 
     return Workload(sample, mean_of(sample, 300), start, 1500, box=(np.zeros(4), np.full(4, 50.0)))
 

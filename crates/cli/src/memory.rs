@@ -34,7 +34,9 @@ impl Need {
     }
 
     pub fn check(self, dim: usize) -> Result<()> {
-        let bytes = dim.saturating_mul(8 * self.vectors).saturating_add(self.values * Self::VALUE);
+        // A round's list grows by doubling.
+        let round = self.values.next_power_of_two().saturating_mul(Self::VALUE);
+        let bytes = dim.saturating_mul(8 * self.vectors).saturating_add(round);
         let (gigabytes, values) = (bytes as f64 / 1e9, self.values);
         ensure!(
             has_room(bytes),

@@ -195,7 +195,9 @@ fn a_refused_run_truncates_nothing() {
 #[cfg(target_os = "linux")]
 #[test]
 fn too_little_memory_is_a_clear_error() {
-    for problem in ["nesterov --dim 1e8", "quadratic --dim 3e7", "program --dim 1e8 -- true"] {
+    let batch = "nesterov --dim 9 --method ardfds --batch 1e7";
+    for problem in ["nesterov --dim 1e8", "quadratic --dim 3e7", batch, "program --dim 1e8 -- true"]
+    {
         let script = format!("ulimit -v 1000000; exec \"$0\" run {problem}");
         let mut command = Command::new("sh");
         command.args(["-c", &script, env!("CARGO_BIN_EXE_ardfds")]);

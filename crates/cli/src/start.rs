@@ -7,7 +7,7 @@ use ardfds_problems::{MAX_DIM, Problem};
 use ardfds_solvers::Settings;
 
 use crate::args::{ProblemArgs, RunArgs};
-use crate::input::{self, Entries};
+use crate::input::{self, Entries, Order};
 use crate::memory::Need;
 
 /// The start. Its scale, bounds and names go to `settings`, and what was noticed goes to `notes`.
@@ -22,14 +22,14 @@ pub fn read(
         ProblemArgs::Program { dim, parameters, .. } => (*dim, parameters.as_deref()),
         _ => (known.and_then(|known| known.dim()), None),
     };
-    let mut listed = None;
+    let (mut order, mut listed) = (Order::default(), None);
     if let Some(path) = table {
-        let table = input::parameters(path)?;
+        let table = input::parameters(path, notes)?;
         let (path, found) = (path.display(), table.start.len());
         let dim = *dim.get_or_insert(found);
         ensure!(found == dim, "{path} lists {found} parameters, but the dimension is {dim}");
         (settings.lower, settings.upper, settings.scale) = (table.lower, table.upper, table.scale);
-        (settings.names, listed) = (Some(table.names), Some(table.start));
+        (order, listed) = (Order::of_table(table.names), Some(table.start));
     }
     let x0 = match (
         args.x0.as_deref(),
@@ -38,7 +38,7 @@ pub fn read(
     ) {
         (None, _, Some(start)) => start,
         (Some(path), ..) if path != Path::new("zeros") => {
-            let x0 = input::vector(path, Entries::Finite, notes)?;
+            let x0 = input::vector(path, Entries::Finite, &mut order, notes)?;
             let (path, found, dim) = (path.display(), x0.len(), dim.unwrap_or(x0.len()));
             ensure!(found == dim, "{path} holds {found} numbers, but the dimension is {dim}");
             x0
@@ -68,8 +68,9 @@ pub fn read(
             .filter(|_| entries != Entries::Finite);
         *list = Some(match number {
             Some(bound) => vec![bound; x0.len()],
-            None => input::vector(given, entries, notes)?,
+            None => input::vector(given, entries, &mut order, notes)?,
         });
     }
+    settings.names = order.into_table_names();
     Ok(x0)
 }

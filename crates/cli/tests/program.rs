@@ -205,6 +205,8 @@ fn a_parameter_table_gives_bounds_and_names() {
     assert!(String::from_utf8_lossy(&printed).contains("a, b   3\n"));
     assert_fails(&mut run("name,start,upper\nk,2,1", ""), 2, &["`k`", "outside its bounds"]);
     assert_fails(&mut run(table, "--lower 0"), 2, &["--lower is also a column"]);
+    std::fs::write(folder.path().join("low"), "k,nan\nj,0").unwrap();
+    assert_fails(&mut run("name,start\nj,1\nk,2", "--lower low"), 2, &["`k`", "NaN"]);
 }
 
 #[test]

@@ -8,27 +8,38 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use ardfds_problems::{Dataset, Parameters, read_libsvm, read_parameters, read_table_without};
-pub use vector::Entries;
+pub use vector::{Entries, Order};
 
 /// The most text in a file, after decompression.
 const MAX_DATA_GIB: u64 = 4;
 const MAX_VECTOR_GIB: u64 = 1;
 
-/// The numbers in a file, in any of a vector's forms. What may be a slip is added to `notes`.
-pub fn vector(path: &Path, entries: Entries, notes: &mut Vec<String>) -> Result<Vec<f64>> {
+/// The numbers in a file, put in `order` if they have names. What may be a slip is added to `notes`.
+pub fn vector(
+    path: &Path,
+    entries: Entries,
+    order: &mut Order,
+    notes: &mut Vec<String>,
+) -> Result<Vec<f64>> {
     let mut read = || {
         let mut bytes = Vec::new();
         open::text(path, MAX_VECTOR_GIB)?.read_to_end(&mut bytes)?;
-        let (numbers, noticed) = vector::parse(&String::from_utf8_lossy(&bytes), entries)?;
-        notes.extend(noticed.iter().map(|note| format!("{}: {note}", path.display())));
+        let (numbers, noticed) = vector::parse(&String::from_utf8_lossy(&bytes), entries, order)?;
+        notes.extend(about(path, &noticed));
         anyhow::Ok(numbers)
     };
     read().with_context(|| path.display().to_string())
 }
 
-pub fn parameters(path: &Path) -> Result<Parameters> {
+pub fn parameters(path: &Path, notes: &mut Vec<String>) -> Result<Parameters> {
     let read = || anyhow::Ok(read_parameters(open::text(path, MAX_VECTOR_GIB)?)?);
-    read().with_context(|| path.display().to_string())
+    let table = read().with_context(|| path.display().to_string())?;
+    notes.extend(about(path, &table.notes));
+    Ok(table)
+}
+
+fn about(path: &Path, notes: &[String]) -> impl Iterator<Item = String> {
+    notes.iter().map(|note| format!("{}: {note}", path.display()))
 }
 
 /// The two-class data in a LIBSVM file, or in a table without the columns to `drop`.

@@ -1,6 +1,7 @@
 //! One vector, from text.
 
 mod numbers;
+mod order;
 mod pasted;
 
 use anyhow::{Context, Result, ensure};
@@ -9,9 +10,12 @@ use serde::Deserialize;
 
 use crate::number;
 use numbers::{Numbers, shown};
+pub use order::Order;
+use order::{Labels, label};
 
-/// The header that pandas gives an unnamed series.
+/// The headers that pandas and R give an unnamed series.
 const SERIES: &str = ",0";
+const R_SERIES: &str = r#""","x""#;
 
 /// What a vector may hold.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,24 +25,34 @@ pub enum Entries {
     OpenAt(f64),
 }
 
-/// The vector in any of its forms, and notes on what may be a slip.
-pub fn parse(text: &str, entries: Entries) -> Result<(Vec<f64>, Vec<String>)> {
+/// The vector in any of its forms, put in `order`, and notes on what may be a slip.
+pub fn parse(text: &str, entries: Entries, order: &mut Order) -> Result<(Vec<f64>, Vec<String>)> {
     #[derive(Deserialize)]
     struct Earlier {
         x: Vec<f64>,
+        names: Option<Vec<String>>,
     }
-    let (numbers, mut notes) = (Numbers::new(entries), Vec::new());
-    let numbers = if text.trim_start().starts_with('{') {
-        let earlier = serde_json::from_str::<Earlier>(text);
-        earlier.context("expected a JSON result with numbers under `x`")?.x
+    let (mut numbers, mut notes) = (Numbers::new(entries), Vec::new());
+    let (numbers, labels) = if text.trim_start().starts_with('{') {
+        let earlier = serde_json::from_str(text);
+        let Earlier { x, names } =
+            earlier.context("expected a JSON result with numbers under `x`")?;
+        (x, names.map_or(Labels::None, Labels::Names))
     } else if pasted::is_listing(text) {
-        pasted::listing(text, numbers)?
+        (pasted::listing(text, numbers)?, Labels::None)
+    } else if let Some((names, cells)) = pasted::named(lines(text), &mut notes) {
+        let semicolons = text.contains(';');
+        if let [(line, cell)] = cells[..] {
+            ensure!(semicolons || !is_comma_pair(cell.trim()), doubtful_comma(line, cell.trim()));
+        }
+        cells.into_iter().try_for_each(|(line, cell)| numbers.push(cell, line))?;
+        (numbers.finish(semicolons)?, Labels::Names(names))
     } else {
-        plain(text, numbers, &mut notes)?
+        plain(text, numbers, order, &mut notes)?
     };
     ensure!(!numbers.is_empty(), "the file holds no numbers");
     ensure!(numbers.len() <= MAX_DIM, "a vector may hold at most {MAX_DIM} numbers");
-    Ok((numbers, notes))
+    Ok((order.arrange(numbers, labels)?, notes))
 }
 
 /// The lines that hold something, with their numbers.
@@ -47,13 +61,15 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     (1usize..).zip(lines).filter(|(_, line)| !line.is_empty())
 }
 
-fn plain<'a>(text: &'a str, mut numbers: Numbers<'a>, notes: &mut Vec<String>) -> Result<Vec<f64>> {
-    if let Some(cells) = pasted::named(lines(text), notes) {
-        cells.into_iter().try_for_each(|(line, cell)| numbers.push(cell, line))?;
-        return numbers.finish(text.contains(';'));
-    }
+/// A row or a column, under any titles.
+fn plain<'a>(
+    text: &'a str,
+    mut numbers: Numbers<'a>,
+    order: &Order,
+    notes: &mut Vec<String>,
+) -> Result<(Vec<f64>, Labels)> {
     let mut lines = lines(text).peekable();
-    let mut header = "";
+    let (mut header, mut header_note, mut labels) = ("", None, Vec::new());
     while let Some((number, line)) = lines.next_if(|(_, line)| is_heading(line)) {
         let stands_apart =
             lines.peek().is_some_and(|&(next, text)| next > number + 1 || is_heading(text));
@@ -64,34 +80,33 @@ fn plain<'a>(text: &'a str, mut numbers: Numbers<'a>, notes: &mut Vec<String>) -
             "line {number}: {} mixes words and numbers: if it is a title, add an empty line after it",
             shown(line)
         );
-        notes.extend(title_note(number, line));
+        notes.extend(std::mem::replace(&mut header_note, title_note(number, line)));
         header = line;
     }
-    if let Some(cells) = pasted::under_counted_header(lines.clone())
+    if lines.clone().nth(1).is_none() {
+        let mark = delimiter(header).unwrap_or(' ');
+        labels.extend(cells(header, mark).map(label).filter(|name| !name.is_empty()));
+    }
+    notes.extend(header_note.filter(|_| !order.knows_any(&labels)));
+    if let Some(cells) = pasted::under_counted_header(lines.clone(), notes)
         .or_else(|| pasted::wrapped(lines.clone(), notes))
     {
         cells.into_iter().try_for_each(|(line, cell)| numbers.push(cell, line))?;
-        return numbers.finish(text.contains(';'));
+        return Ok((numbers.finish(text.contains(';'))?, Labels::None));
     }
-    let Some(&(first, row)) = lines.peek() else { return Ok(Vec::new()) };
+    let Some(&(first, row)) = lines.peek() else { return Ok((Vec::new(), Labels::None)) };
     // pandas and R leave the column of row names unnamed.
     let index = header.trim_start_matches("\"\"").chars().next().filter(|c| ",;\t".contains(*c));
-    let delimiter = [';', '\t', ','].into_iter().find(|&delimiter| row.contains(delimiter));
+    let delimiter = delimiter(row);
     let two_columns = header.contains(',') && !header.contains(", ");
     if lines.clone().nth(1).is_none() {
         ensure!(
             delimiter != Some(',') || two_columns || !row.trim().split(", ").any(is_comma_pair),
-            "line {first}: a comma in {} may be a decimal mark or a delimiter: \
-             write decimal points, and a space after each delimiter",
-            shown(row)
+            doubtful_comma(first, row)
         );
-        let (push, mut quoted) = (|cell| numbers.push(cell, first), false);
-        if delimiter.is_some() {
-            let cells = row.split(|c| {
-                quoted ^= c == '"';
-                !quoted && Some(c) == delimiter
-            });
-            cells.skip(usize::from(index.is_some())).try_for_each(push)?;
+        let push = |cell| numbers.push(cell, first);
+        if let Some(mark) = delimiter {
+            cells(row, mark).skip(usize::from(index.is_some())).try_for_each(push)?;
         } else {
             row.split_ascii_whitespace().try_for_each(push)?;
         }
@@ -112,7 +127,9 @@ fn plain<'a>(text: &'a str, mut numbers: Numbers<'a>, notes: &mut Vec<String>) -
             ));
         }
         for (number, line) in lines {
-            let cell = index.map_or(line, |mark| line.split_once(mark).map_or("", |pair| pair.1));
+            let indexed = index.map(|mark| line.split_once(mark).unwrap_or_default());
+            labels.extend(indexed.map(|(name, _)| label(name)));
+            let cell = indexed.map_or(line, |(_, cell)| cell);
             let unquoted_comma = cell.contains(',') && !cell.contains('"');
             ensure!(
                 !(two_columns && unquoted_comma),
@@ -121,13 +138,35 @@ fn plain<'a>(text: &'a str, mut numbers: Numbers<'a>, notes: &mut Vec<String>) -
             numbers.push(cell, number)?;
         }
     }
-    numbers.finish(delimiter == Some(';'))
+    Ok((numbers.finish(delimiter == Some(';'))?, Labels::Perhaps(labels)))
+}
+
+fn delimiter(row: &str) -> Option<char> {
+    [';', '\t', ','].into_iter().find(|&mark| row.contains(mark))
+}
+
+/// The parts of a row between the marks that are not in quotes.
+fn cells(row: &str, mark: char) -> impl Iterator<Item = &str> {
+    let mut quoted = false;
+    row.split(move |c| {
+        quoted ^= c == '"';
+        !quoted && c == mark
+    })
+}
+
+fn doubtful_comma(line: usize, text: &str) -> String {
+    format!(
+        "line {line}: a comma in {} may be a decimal mark or a delimiter: \
+         write decimal points, and a space after each delimiter",
+        shown(text)
+    )
 }
 
 /// The note on a skipped line, unless a program plainly wrote it.
 fn title_note(number: usize, line: &str) -> Option<String> {
-    let plain =
-        line == SERIES || line.starts_with("sep=") || line.eq_ignore_ascii_case("name,value");
+    let plain = [SERIES, R_SERIES].contains(&line)
+        || line.starts_with("sep=")
+        || line.eq_ignore_ascii_case("name,value");
     (!plain).then(|| format!("line {number}, {}, was skipped as a title", shown(line)))
 }
 

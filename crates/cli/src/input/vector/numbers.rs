@@ -47,9 +47,7 @@ impl<'a> Numbers<'a> {
             .or_else(|| number::parse(&cell.replace(',', ".").replace('−', "-")));
         let value = match self.entries {
             Entries::OpenAt(open) if ["null", "None"].contains(&cell) => Some(open),
-            Entries::OpenAt(_) if value.is_some_and(f64::is_nan) => {
-                bail!("line {line}: the bound of coordinate {} is NaN", place - 1)
-            }
+            // The solver refuses a NaN, and knows the parameter's name.
             Entries::OpenAt(_) => value,
             Entries::Finite => value.filter(|value| value.is_finite()),
         };

@@ -3,6 +3,7 @@
 use anyhow::{Result, bail, ensure};
 
 use super::numbers::{Numbers, shown};
+use super::order::label;
 use super::{SERIES, is_comma_pair, is_heading, lines, title_note, words};
 use crate::number;
 
@@ -78,39 +79,39 @@ fn lines_with_delimiters(text: &str) -> impl Iterator<Item = (usize, &str)> {
     })
 }
 
-/// The values of rows `name,value`, under any titles.
+/// The names and values of rows `name,value`, under any titles.
 pub fn named<'a>(
     lines: impl Iterator<Item = (usize, &'a str)>,
     notes: &mut Vec<String>,
-) -> Option<Cells<'a>> {
+) -> Option<(Vec<String>, Cells<'a>)> {
     let is_title = |line: &str| {
         let last_is_text = words(line)
             .last()
             .is_some_and(|word| word.starts_with(char::is_alphabetic) && is_heading(word));
         line == SERIES || (is_heading(line) && last_is_text)
     };
-    let (mut rows, mut spaced) = (Vec::new(), false);
+    let (mut names, mut rows, mut spaced) = (Vec::new(), Vec::new(), false);
     let mut lines = lines.peekable();
     let is_title = |(_, line): &(usize, &str)| {
         line.starts_with("sep=") || (is_title(line) && !line.contains(['.', '=']))
     };
     let titles: Cells<'a> = std::iter::from_fn(|| lines.next_if(is_title)).collect();
-    let mut last_name = "";
     for (number, line) in lines {
         let (name, value) = line.trim().split_once(delimiter(line)?)?;
         let split = delimiter(line) == Some(',') && value.contains(',') && !value.contains('"');
         (is_heading(name) && !split && !value.trim().contains([' ', '\t', ';'])).then_some(())?;
         spaced |= delimiter(line) == Some(' ');
         rows.push((number, value));
-        last_name = name;
+        names.push(label(name));
     }
     // One line of a word and a number may be a title.
     (rows.len() > usize::from(spaced)).then_some(())?;
     notes.extend(titles.into_iter().filter_map(|(number, line)| title_note(number, line)));
+    let last_name = names.last()?;
     if ["total", "sum"].iter().any(|word| last_name.eq_ignore_ascii_case(word)) {
         notes.push(format!("its last row, {}, was read as a coordinate", shown(last_name)));
     }
-    Some(rows)
+    Some((names, rows))
 }
 
 fn delimiter(line: &str) -> Option<char> {
@@ -120,17 +121,24 @@ fn delimiter(line: &str) -> Option<char> {
 /// The one row of a pandas frame whose columns are `0,1,2,…`, with or without its index.
 pub fn under_counted_header<'a>(
     mut lines: impl Iterator<Item = (usize, &'a str)>,
+    notes: &mut Vec<String>,
 ) -> Option<Cells<'a>> {
     let ((_, header), (number, row)) = (lines.next()?, lines.next()?);
-    let mark = [';', '\t', ','].into_iter().find(|&mark| header.contains(mark))?;
+    let mark = super::delimiter(header)?;
     let index = usize::from(header.starts_with(mark));
     let counts =
         header.split(mark).skip(index).zip(0usize..).all(|(name, i)| name.parse() == Ok(i));
     let fits = header.split(mark).count() == row.split(mark).count() && lines.next().is_none();
-    // `0,1` above `5,2` is also a column with decimal commas.
-    let column = mark == ',' && index == 0 && is_comma_pair(row);
-    (counts && fits && !column)
-        .then(|| row.split(mark).skip(index).map(|cell| (number, cell)).collect())
+    (counts && fits).then_some(())?;
+    if mark == ',' && index == 0 && is_comma_pair(row) {
+        notes.push(format!(
+            "\"0,1\" above {} was read as a column with decimal commas: if it is pandas's header, \
+             remove it and put a space after the comma",
+            shown(row)
+        ));
+        return None;
+    }
+    Some(row.split(mark).skip(index).map(|cell| (number, cell)).collect())
 }
 
 /// One row that R's `write` has wrapped over several lines.

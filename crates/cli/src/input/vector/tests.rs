@@ -1,10 +1,10 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::Entries;
+use super::{Entries, Order};
 
 fn parse(text: &str) -> anyhow::Result<Vec<f64>> {
-    super::parse(text, Entries::Finite).map(|(numbers, _)| numbers)
+    super::parse(text, Entries::Finite, &mut Order::default()).map(|(numbers, _)| numbers)
 }
 
 #[test]
@@ -44,6 +44,7 @@ fn every_form_gives_the_same_vector() {
 fn doubt_is_refused_with_its_line() {
     for (text, cause) in [
         ("1,5", "line 1: a comma in \"1,5\" may be a decimal mark"),
+        ("x0 = 1,2", "may be a decimal mark"),
         ("1,5, 2,5", "may be a decimal mark"),
         ("about 1.5\n2", "line 1: \"about 1.5\" mixes words and numbers"),
         ("#DIV/0!,2", "line 1: \"#DIV/0!\" is not"),
@@ -77,19 +78,45 @@ fn what_may_be_a_slip_gets_a_note() {
         ("Start\nk,v\na,pi\nb,2", 1, "line 3, \"a,pi\", was skipped"),
         ("a,1\nb,2\nTotal,3", 3, "\"Total\", was read as a coordinate"),
         ("0\n1.5\n2", 3, "pandas"),
+        ("0,1\n3,4", 2, "pandas"),
         ("1 2 3 4 5\n6 7 8 9 10", 10, "read as one row"),
         ("1 2 3 4 5\n6 7", 7, ""),
     ] {
-        let (numbers, notes) = super::parse(text, Entries::Finite).unwrap();
+        let (numbers, notes) = super::parse(text, Entries::Finite, &mut Order::default()).unwrap();
         assert!(numbers.len() == count && notes.concat().contains(words), "{text}: {notes:?}");
         assert_eq!(notes.is_empty(), words.is_empty());
     }
 }
 
 #[test]
+fn named_numbers_take_the_parameters_order() {
+    let table = || Order::of_table(vec!["a".into(), "b".into()]);
+    let read = |text, order: &mut Order| super::parse(text, Entries::Finite, order);
+    for text in [
+        "b,20\na,10",
+        "b = 20\na = 10",
+        "\"\",\"x\"\n\"b\",20\n\"a\",10",
+        "b,a\n20,10",
+        ",b,a\n0,20,10",
+        " b  a\n20 10",
+        r#"{"x": [20, 10], "names": ["b", "a"]}"#,
+        ",0\n0,10\n1,20",
+    ] {
+        assert_eq!(read(text, &mut table()).unwrap(), (vec![10.0, 20.0], vec![]), "{text}");
+    }
+    for text in ["B,20\nA,10", "a,1\na,2", "a,1\nb,2\nc,3", "b,c\n1,2", "a,b\n1,2,3"] {
+        assert!(read(text, &mut table()).is_err(), "{text}");
+    }
+    let mut order = Order::default();
+    read("a,1\nb,2", &mut order).unwrap();
+    assert_eq!(read("b,20\na,10", &mut order).unwrap().0, [10.0, 20.0]);
+}
+
+#[test]
 fn bounds_may_be_open() {
     for text in ["inf\n2", "[null, 2]", "[Infinity, 2]"] {
-        let (bounds, _) = super::parse(text, Entries::OpenAt(f64::INFINITY)).unwrap();
+        let (bounds, _) =
+            super::parse(text, Entries::OpenAt(f64::INFINITY), &mut Order::default()).unwrap();
         assert_eq!(bounds, [f64::INFINITY, 2.0]);
     }
 }

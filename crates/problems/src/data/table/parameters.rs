@@ -13,6 +13,7 @@ const COLUMNS: [&str; 5] = ["name", "start", "lower", "upper", "scale"];
 
 /// A table's columns. One that is absent or empty throughout is `None`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Parameters {
     /// Each parameter's name.
     pub names: Vec<String>,
@@ -24,18 +25,24 @@ pub struct Parameters {
     pub upper: Option<Vec<f64>>,
     /// Its typical size. Where the cell is empty that is the start's size, or 1.
     pub scale: Option<Vec<f64>>,
+    /// What was skipped although it may have been meant.
+    pub notes: Vec<String>,
 }
 
 /// Reads a table with the columns `name` and `start`, and any of `lower`, `upper` and `scale`, in any
-/// order and letter case. Other columns of text, such as units, are skipped.
+/// order and letter case. Other columns, such as units, are skipped if they hold no number.
 pub fn read_parameters(source: impl BufRead) -> Result<Parameters, ReadError> {
     let mut lines = Lines::new(source);
     let header = Header::find(&mut lines)?;
     let (mut names, mut rows, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
-    let (mut marks, mut numeric) = (Marks::default(), vec![None; header.names.len()]);
+    let (mut marks, mut notes) = (Marks::default(), Vec::new());
     while let Some(record) = Record::read(&mut lines)? {
+        if record.is_comment() {
+            notes.extend(header.comment_note(record));
+            continue;
+        }
         let cells = record.cells(header.delimiter);
-        if cells.is_empty() || record.is_comment() {
+        if cells.is_empty() {
             continue;
         }
         let (name, row) =
@@ -50,14 +57,11 @@ pub fn read_parameters(source: impl BufRead) -> Result<Parameters, ReadError> {
         if !seen.insert(name.clone()) {
             return Err(record.fault(format!("{} is listed twice", shown(&name))));
         }
-        for (numeric, cell) in numeric.iter_mut().zip(cells).filter(|(_, cell)| !cell.is_empty()) {
-            *numeric = Some(numeric.unwrap_or(true) && any_number(cell).is_some());
-        }
+        header.refuse_strangers(&cells).map_err(|cause| record.fault(cause))?;
         names.push(name);
         rows.push(row);
     }
     marks.finish(header.delimiter)?;
-    header.refuse_strangers(&numeric)?;
     if rows.is_empty() {
         return Err(ReadError::Format {
             line: header.line,
@@ -71,7 +75,7 @@ pub fn read_parameters(source: impl BufRead) -> Result<Parameters, ReadError> {
     };
     let (lower, upper) = (column(1, |_| f64::NEG_INFINITY), column(2, |_| f64::INFINITY));
     let scale = column(3, |start| if start.is_normal() { start.abs() } else { 1.0 });
-    Ok(Parameters { names, start, lower, upper, scale })
+    Ok(Parameters { names, start, lower, upper, scale, notes })
 }
 
 struct Header {
@@ -155,30 +159,38 @@ impl Header {
         Ok((name, row))
     }
 
-    /// Refuses a column of numbers under another name, which may be a misspelt bound.
-    fn refuse_strangers(&self, numeric: &[Option<bool>]) -> Result<(), ReadError> {
+    /// Refuses a number in a column of another name, which may be a misspelt bound.
+    fn refuse_strangers(&self, cells: &[&str]) -> Result<(), String> {
         const INDICES: [&str; 5] = ["", "unnamed: 0", "index", "id", "no"];
         let known = |j, name: &str| COLUMNS.contains(&name) || (j == 0 && INDICES.contains(&name));
-        let mut columns = self.names.iter().zip(numeric).enumerate();
-        match columns.find(|&(j, (name, numeric))| *numeric == Some(true) && !known(j, name)) {
-            Some((_, (name, _))) => {
-                let cause = format!(
-                    "the column {} holds numbers, but is not start, lower, upper or scale: rename or remove it",
-                    shown(name)
-                );
-                Err(ReadError::Format { line: self.line, cause })
-            }
+        let mut columns = self.names.iter().zip(cells).enumerate();
+        match columns.find(|&(j, (name, cell))| !known(j, name) && any_number(cell).is_some()) {
+            Some((_, (name, _))) => Err(format!(
+                "the column {} holds a number, but is not start, lower, upper or scale: rename or remove it",
+                shown(name)
+            )),
             None => Ok(()),
         }
     }
+
+    /// The note on a comment that reads as a row, since a name may start with `#`.
+    fn comment_note(&self, comment: Record) -> Option<String> {
+        let Record { line, text } = comment;
+        let row = Record { line, text: text.trim_start_matches(['#', ' ']).into() };
+        self.row(&row.cells(self.delimiter), line, &mut Marks::default()).ok()?;
+        Some(format!(
+            "line {line}, {}, was skipped as a comment: if it is a parameter, put its name in quotes",
+            shown(&text)
+        ))
+    }
 }
 
-/// A number, an infinity included.
+/// A number, an infinity or one with Fortran's exponent included.
 fn any_number(cell: &str) -> Option<f64> {
     let infinite = || {
         cell.replace('−', "-").replace('∞', "inf").parse().ok().filter(|x: &f64| x.is_infinite())
     };
-    number(cell).or_else(infinite)
+    number(cell).or_else(|| number(&cell.replace(['d', 'D'], "e"))).or_else(infinite)
 }
 
 #[cfg(test)]
@@ -193,15 +205,23 @@ mod tests {
             lower: Some(vec![0.0, f64::NEG_INFINITY]),
             upper: None,
             scale: Some(vec![0.25, 2.0]),
+            notes: Vec::new(),
         };
         for text in [
             "name,start,lower,upper,scale\nrate,0.5,0,,0.25\nk,-2",
             "Name the start\r\n\r\nScale;START;Unit;Name;Lower\r\n0,25;0,5;1/s;rate;0\r\n;-2;;k;-Inf\r\n;;;;",
             "\"\",\"name\",\"start\",\"lower\",\"scale\"\n1,\"rate\",0.5,0,0.25\n2,\"k\",-2,NA,NA",
-            "# name start lower scale\nrate  0.5  0  0.25\n# old 1 2 3\nk  -2  -inf  2",
+            "# name start lower scale\nrate  0.5  0  0.25\n# in 2 parts\nk  -2  -inf  2",
+            "name,start,lower,scale\nrate,5.0D-1,0d0,0.25\nk,-0.2D+01",
         ] {
             assert_eq!(read_parameters(text.as_bytes()).unwrap(), expected, "{text}");
         }
+    }
+
+    #[test]
+    fn a_comment_that_could_be_a_row_gets_a_note() {
+        let table = read_parameters(&b"name,start\n#servers,3\n\"#racks\",2"[..]).unwrap();
+        assert!(table.names == ["#racks"] && table.notes[0].starts_with("line 2, \"#servers,3\""));
     }
 
     #[test]
@@ -210,7 +230,8 @@ mod tests {
             ("name,value\na,1", "needs a header"),
             ("name,start\na,", "line 2: \"a\" has no start"),
             ("name,start,lower\na,1,nan", "the lower of \"a\" must be"),
-            ("name,start,uper\na,1,2", "\"uper\" holds numbers"),
+            ("name,start,uper\na,1,2", "\"uper\" holds a number"),
+            ("name,start,min\na,1,NA\nb,1,-\nc,1,0", "line 4: the column \"min\" holds a number"),
             ("name,start\na,1\na,2", "line 3: \"a\" is listed twice"),
             ("name,start\na,1\nb,2\nTotal,3", "line 4: this row is the sum"),
             ("name,start\na,1,5", "3 cells"),

@@ -104,6 +104,11 @@ pub enum Warning {
     NoChange,
     /// The bounds fix every coordinate.
     AllFixed,
+    /// The final estimate is no better than the first value, in a method that does not itself test
+    /// its gains. Under noise that is a hint, not a proof.
+    NoBetter,
+    /// Every value of the final estimate was NaN or infinite.
+    NotFinite,
 }
 
 impl std::fmt::Display for Warning {
@@ -118,6 +123,15 @@ impl std::fmt::Display for Warning {
                  digits, or try a larger radius or another start"
             }
             Self::AllFixed => "the bounds fix every coordinate, so there was nothing to search",
+            Self::NoBetter => {
+                "the last value is no better than the first: unless the start is already the \
+                 best, try a larger budget or Lipschitz constant, or more smoothing if the values \
+                 are rounded or noisy"
+            }
+            Self::NotFinite => {
+                "every fresh value at the returned point was NaN or infinite: the objective is \
+                 undefined there, or has stopped working"
+            }
         })
     }
 }
@@ -147,7 +161,7 @@ pub enum Stop {
     Diverged,
     /// The objective kept falling as the point ran off towards infinity.
     Unbounded,
-    /// The objective is NaN or infinite all around the best point, however near.
+    /// The objective is NaN, infinite or a huge penalty all around the best point, however near.
     Blocked,
     /// The objective failed, or its values were unusable.
     Failed,
@@ -175,7 +189,9 @@ impl std::fmt::Display for Stop {
             }
             Self::Converged => "converged: no further progress can be resolved",
             Self::Unbounded => "the objective looks unbounded: it keeps improving as x runs off",
-            Self::Blocked => "the objective is NaN or infinite all around the best point",
+            Self::Blocked => {
+                "the objective is NaN, infinite or a huge penalty all around the best point"
+            }
             Self::Failed => "the objective failed",
         })
     }

@@ -140,6 +140,56 @@ fn a_larger_budget_continues_a_finished_run() {
 }
 
 #[test]
+fn new_limits_continue_only_a_run_that_they_free() {
+    let limits = Limits::new().iterations(10).budget(5000);
+    let mut run = ardfds().iterations(10).budget(5000).start(&[0.0; 5]).unwrap();
+    let mut under = |limits| {
+        run.set_limits(limits).unwrap();
+        (run.drive(from_fn(bowl), ()).unwrap(), run.iterations(), run.evaluations())
+    };
+    let first = under(limits);
+    assert_eq!([under(limits), under(limits.budget(9000))], [first; 2]);
+    assert!(matches!(under(limits.iterations(20)), (Stop::Iterations, 20, _)));
+    assert_eq!(under(Limits::new().target(0.1)).0, Stop::Target);
+    assert_eq!(under(Limits::new().budget(9000)).0, Stop::Budget);
+}
+
+#[test]
+fn a_final_estimate_without_a_finite_value_is_warned_of() {
+    for noise in [0.0, 0.1] {
+        let mut calls = 0;
+        let dying = from_seeded_fn(|x, seed| {
+            calls += 1;
+            if calls < 90 { bowl(x) + noise * (seed % 7) as f64 } else { f64::NAN }
+        });
+        let outcome = Settings::new().budget(120).minimize(dying, &[0.0; 30]).unwrap();
+        assert_eq!(outcome.warning, Some(Warning::NotFinite), "{outcome:?}");
+    }
+    let walled = from_fn(|x| if x[0].abs() < 9.0 { bowl(x) } else { f64::INFINITY });
+    let outcome = ardfds().lipschitz(1e-3).budget(4).minimize(walled, &[0.0]).unwrap();
+    assert_eq!((outcome.value, outcome.warning), (None, Some(Warning::NotFinite)));
+}
+
+#[test]
+fn a_published_method_that_gained_nothing_says_so() {
+    let warning = |settings: Settings, f: fn(&[f64]) -> f64| {
+        settings.minimize(from_fn(f), &[0.0; 2]).unwrap().warning
+    };
+    for settings in published() {
+        let settings = settings.iterate(Iterate::Last).budget(300);
+        assert_eq!(warning(settings.clone(), bowl), None);
+        assert_eq!(warning(settings.clone().maximize(true), |x| -bowl(x)), None);
+        let idle = [
+            warning(settings.clone().smoothing(1e-8), |x| (1e4 * bowl(x)).round()),
+            warning(settings.clone(), |_| 0.1),
+            warning(settings.clone().budget(1), bowl),
+            warning(settings.step_scale(1e5).budget(8), bowl),
+        ];
+        assert_eq!(idle, [Some(Warning::NoBetter); 4]);
+    }
+}
+
+#[test]
 fn runs_outside_the_theorems_say_so() {
     let caveats = |settings: Settings, dim| settings.start(&vec![0.0; dim]).unwrap().caveats();
     assert!(caveats(ardfds(), 2).is_empty());

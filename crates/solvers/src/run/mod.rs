@@ -3,13 +3,15 @@
 mod clock;
 mod drive;
 mod estimate;
+mod extend;
 mod limits;
 mod outcome;
+mod warning;
 
 use ardfds_geometry::kernels::Vector;
 
-use crate::error::{require, same_length};
-use crate::{AnySolver, Batch, Directions, Error, Solver, Stop, Warning};
+use crate::error::same_length;
+use crate::{AnySolver, Batch, Directions, Error, Solver, Stop};
 use clock::Clock;
 pub use drive::{Observer, is_milestone};
 use estimate::Estimate;
@@ -52,6 +54,9 @@ pub struct Run<S = AnySolver> {
     observing: Clock,
     /// The mean of the last round's values.
     level: f64,
+    /// The mean of the first round's values at the start, if it had any.
+    #[cfg_attr(feature = "serde", serde(default))]
+    start_value: Option<f64>,
     /// The point being estimated, if any.
     estimated: Vector,
     /// The target is not checked again before this many values.
@@ -90,6 +95,7 @@ impl<S: Solver> Run<S> {
             working: Clock::default(),
             observing: Clock::default(),
             level: f64::MAX,
+            start_value: None,
             estimated: Vector::default(),
             next_check: 0,
             estimate: Estimate::new(0),
@@ -196,24 +202,6 @@ impl<S: Solver> Run<S> {
         }
     }
 
-    /// Sets a new budget for the whole run. One that ended on a limit other than its target goes
-    /// on, without that limit.
-    pub fn extend(&mut self, budget: u64) -> Result<(), Error> {
-        let needed = self.evaluations + self.awaited.unwrap_or(0) as u64;
-        let allowed = "no less than the values already used";
-        require(budget >= needed.max(1), "budget", budget as f64, allowed)?;
-        let raised = self.limits.budget.replace(budget).is_none_or(|old| budget > old);
-        match self.stop() {
-            Some(Stop::Budget) if raised => {}
-            Some(Stop::Iterations) => self.limits.iterations = None,
-            Some(Stop::Time) => self.limits.max_seconds = None,
-            Some(Stop::Requested) => {}
-            _ => return Ok(()),
-        }
-        (self.phase, self.awaited) = (Phase::Search, None);
-        Ok(())
-    }
-
     /// The point that the run would return now.
     pub fn point(&self) -> Vec<f64> {
         self.solver.point()
@@ -238,12 +226,6 @@ impl<S: Solver> Run<S> {
             warning: self.warning(),
             calibration: self.solver.calibration(),
         }
-    }
-
-    /// The solver's warning, once the search has ended without a failure.
-    pub(crate) fn warning(&self) -> Option<Warning> {
-        let sound = !self.failed && self.stop().is_some_and(|stop| !stop.is_failure());
-        self.solver.warning().filter(|_| sound)
     }
 
     /// Why the search has ended, if it has.
@@ -301,14 +283,24 @@ impl<S: Solver> Run<S> {
         if self.estimates_value { Estimate::size(size) } else { 0 }
     }
 
+    #[inline]
+    fn is_out_of_iterations(&self) -> bool {
+        self.limits.iterations.is_some_and(|limit| self.iterations >= limit)
+    }
+
+    #[inline]
+    fn is_out_of_time(&self) -> bool {
+        let late = |limit| self.working.seconds() + self.observing.seconds() >= limit;
+        self.limits.max_seconds.is_some_and(late)
+    }
+
     /// Opens the next round unless a limit forbids it.
     #[inline]
     fn limit_reached(&mut self) -> Option<Stop> {
         self.working.start();
-        let late = |limit| self.working.seconds() + self.observing.seconds() >= limit;
-        if self.limits.iterations.is_some_and(|limit| self.iterations >= limit) {
+        if self.is_out_of_iterations() {
             Some(Stop::Iterations)
-        } else if self.limits.max_seconds.is_some_and(late) {
+        } else if self.is_out_of_time() {
             Some(Stop::Time)
         } else {
             let allowance = self.remaining().saturating_sub(self.reserve());
@@ -318,7 +310,10 @@ impl<S: Solver> Run<S> {
 
     #[inline]
     fn search(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
+        let start_value =
+            if self.iterations == 0 { self.at_base(values) } else { self.start_value };
         let ended = self.solver.tell(values)?;
+        self.start_value = start_value;
         // The greatest double stands for none, which JSON could not hold as NaN.
         let mean = values.iter().sum::<f64>() / values.len() as f64;
         self.level = if mean.is_finite() { mean } else { f64::MAX };

@@ -1,0 +1,33 @@
+//! Doubts about a run that has ended without a failure.
+
+use ardfds_estimators::Mean;
+
+use super::{Phase, Run};
+use crate::{Solver, Warning};
+
+impl<S: Solver> Run<S> {
+    /// The gravest warning, once the search has ended without a failure.
+    pub(crate) fn warning(&self) -> Option<Warning> {
+        if self.failed || self.stop()?.is_failure() {
+            return None;
+        }
+        let estimated = matches!(self.phase, Phase::Done(_)) && !self.estimate.queries.is_empty();
+        let value = self.estimate.mean.value().filter(|_| estimated);
+        if estimated && value.is_none() {
+            return Some(Warning::NotFinite);
+        }
+        let no_better = value.zip(self.start_value).is_some_and(|(end, start)| end >= start);
+        // A solver that keeps its point's value can judge a gain better than two readings do.
+        let idle = self.solver.level().is_none() && (no_better || self.iterations == 0);
+        self.solver.warning().or(idle.then_some(Warning::NoBetter))
+    }
+
+    /// The mean of the open round's finite values at its base point.
+    #[cold]
+    pub(super) fn at_base(&mut self, values: &[f64]) -> Option<f64> {
+        let told = self.solver.ask(u64::MAX)?.queries().iter().zip(values);
+        let at_base = told.filter(|(query, value)| query.offset == 0.0 && value.is_finite());
+        let mean: Mean = at_base.map(|(_, &value)| value).collect();
+        mean.value().filter(|value| value.is_finite())
+    }
+}

@@ -75,7 +75,7 @@ impl Checkpoint {
 
     fn at(path: &Path) -> Result<Self> {
         // Saving renames a file onto this path, which must not replace a link or a device.
-        let path = crate::job::resolve(path);
+        let path = crate::folder::resolve(path);
         if path.exists() && !path.is_file() {
             bail!("the checkpoint {} is not an ordinary file", path.display());
         }
@@ -150,11 +150,22 @@ impl Checkpoint {
         result.with_context(|| self.failure())
     }
 
+    /// Changes the job in the last save. It serves in mid-round, when the run itself is out of reach.
+    pub fn amend(&mut self, change: impl FnOnce(&mut Job)) -> Result<()> {
+        let Saved { mut job, run, trace }: Saved = decode(&fs::read(&self.path)?)?;
+        change(&mut job);
+        self.save(&job, &run, &trace)
+    }
+
     fn discard_partial(&mut self) {
         if let Some(_locked) = self.partial.take() {
             let _ = fs::remove_file(self.partial_path());
         }
     }
+}
+
+pub fn is_checkpoint(path: &Path) -> bool {
+    crate::sink::head(path, MAGIC.len()).is_some_and(|head| head == MAGIC)
 }
 
 impl Drop for Checkpoint {

@@ -1,6 +1,8 @@
 //! What a run is about, beyond the solver's own state. A checkpoint holds both.
 
+use std::ffi::OsStr;
 use std::fs::File;
+use std::hash::{BuildHasher, RandomState};
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
@@ -8,9 +10,11 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::args::{ProblemArgs, ResumeArgs, RunArgs};
+use crate::folder::{Move, paths_in, resolve};
 use crate::log::Mark;
 use crate::name::Name;
 use crate::report::complain;
+use crate::sink;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Job {
@@ -37,7 +41,13 @@ pub struct Job {
     /// The log's rows up to this one may be wrong, and are never reused.
     #[serde(default)]
     pub doubtful_rows: u64,
-    /// What was noticed in the input files.
+    /// Whether the run was told values that belong to other points, and has not gone on since.
+    #[serde(default)]
+    pub shifted: bool,
+    /// What a checkpointed run knows its plot by.
+    #[serde(default)]
+    pub id: Option<u64>,
+    /// What was noticed in the input files, and in earlier parts of the run.
     #[serde(default)]
     pub notes: Vec<String>,
 }
@@ -59,6 +69,8 @@ impl Job {
             log: name(&args.outputs.log),
             log_mark: None,
             doubtful_rows: 0,
+            shifted: false,
+            id: None,
             notes: Vec::new(),
         };
         let inputs = [&args.x0, &args.scale, &args.lower, &args.upper];
@@ -76,15 +88,20 @@ impl Job {
         }
     }
 
-    /// The problem's files, and the words of its command, which may name some.
-    fn inputs(&self) -> impl Iterator<Item = &Path> {
-        let (words, table) = match &self.problem {
-            ProblemArgs::Program { command, parameters, .. } => {
-                (&command[..], parameters.as_deref())
-            }
-            _ => (&[][..], None),
+    /// The data file, or the words of the command, which may name files.
+    fn needs(&self) -> impl Iterator<Item = &Path> {
+        let words = match &self.problem {
+            ProblemArgs::Program { command, .. } => &command[..],
+            _ => &[],
         };
-        words.iter().map(|word| &**word).chain(table).chain(self.data_file())
+        words.iter().map(|word| &**word).chain(self.data_file())
+    }
+
+    fn table(&self) -> Option<&Path> {
+        match &self.problem {
+            ProblemArgs::Program { parameters, .. } => parameters.as_deref(),
+            _ => None,
+        }
     }
 
     fn outputs(&self) -> impl Iterator<Item = &Path> {
@@ -93,7 +110,7 @@ impl Job {
 
     /// Refuses an output that would overwrite an input or another output.
     fn check_outputs<'a>(&'a self, inputs: impl Iterator<Item = &'a Path>) -> Result<()> {
-        let inputs = inputs.chain(self.inputs()).filter(|path| path.is_file());
+        let inputs = inputs.chain(self.needs()).chain(self.table()).filter(|path| path.is_file());
         let mut taken: Vec<_> = inputs.map(resolve).collect();
         for output in self.outputs().chain(self.checkpoint.as_deref()) {
             let resolved = resolve(output);
@@ -106,30 +123,39 @@ impl Job {
         Ok(())
     }
 
-    /// Enters the folder of a run whose checkpoint is now at `checkpoint`, settles where its outputs
-    /// go, and checks that its data are unchanged.
+    /// Gives the run an id, unless it has one.
+    pub fn identify(&mut self) {
+        self.id.get_or_insert_with(|| RandomState::new().hash_one(()));
+    }
+
+    /// Enters the folder of a run whose checkpoint is now at `checkpoint`, settles where its files
+    /// are, and checks that its data are unchanged.
     pub fn reenter(&mut self, args: &ResumeArgs, checkpoint: &Path) -> Result<()> {
-        let name = checkpoint.file_name().unwrap_or_default();
-        let was = self.checkpoint.as_deref().map_or(self.directory.join(name), PathBuf::from);
+        let (old, name) = (self.directory.clone(), checkpoint.file_name().unwrap_or_default());
+        let was = self.checkpoint.as_deref().map_or(old.join(name), PathBuf::from);
         let folder = args.folder.as_deref().map_or_else(|| self.folder(&was, checkpoint), resolve);
+        let (moved, copied) =
+            (Move { old: &old, new: &folder }, was != checkpoint && was.is_file());
         let named = [&args.outputs.trace, &args.outputs.plot, &args.outputs.log];
         for (output, named) in
             [&mut self.trace, &mut self.plot, &mut self.log].into_iter().zip(named)
         {
-            if let Some(named) = named {
-                *output = Some((&resolve(named)).into());
-            } else if let Some(old) = output.as_deref()
-                && was != checkpoint
-                && was.is_file()
-                && let shared = resolve(&folder.join(old))
-                && shared == resolve(&self.directory.join(old))
-                && shared.is_file()
-            {
-                // This checkpoint is a copy, and that file is still the original's.
-                let own = checkpoint.with_file_name(old.file_name().unwrap_or_default());
-                complain("note", format_args!("this copy of the run writes {}", own.display()));
-                *output = Some((&own).into());
+            let place = match (named, &output) {
+                (Some(named), _) if sink::is_stream(named) => std::path::absolute(named)?,
+                (Some(named), _) => resolve(named),
+                (None, Some(path)) => follow(path, moved, copied.then_some(checkpoint)),
+                (None, None) => continue,
+            };
+            *output = Some((&place).into());
+        }
+        match &mut self.problem {
+            ProblemArgs::Program { command, .. } => {
+                command.iter_mut().for_each(|word| *word = moved.word(word));
             }
+            ProblemArgs::Logistic { file, .. } => {
+                *file = moved.input(file).as_ref().map_or(file.clone(), Name::from);
+            }
+            _ => {}
         }
         std::env::set_current_dir(&folder).with_context(|| folder.display().to_string())?;
         complain("note", format_args!("working in {} (--folder names another)", folder.display()));
@@ -144,24 +170,39 @@ impl Job {
 
     /// The run's own folder, or the one that its files have moved to together with its checkpoint.
     fn folder(&self, was: &Path, checkpoint: &Path) -> PathBuf {
-        let old = resolve(if self.directory.is_dir() { &self.directory } else { Path::new(".") });
-        let depth = was.strip_prefix(&*self.directory).map(|inner| inner.components().count());
+        let old = &*self.directory;
+        let home = resolve(if old.is_dir() { old } else { Path::new(".") });
+        let depth = was.strip_prefix(old).map(|inner| inner.components().count());
         let Some(new) = depth.ok().and_then(|depth| checkpoint.ancestors().nth(depth)) else {
-            return old;
+            return home;
         };
-        let files = || self.inputs().chain(self.outputs()).filter(|path| path.is_relative());
-        let count = |folder: &Path| files().filter(|path| folder.join(path).is_file()).count();
-        let complete =
-            self.inputs().all(|path| new.join(path).is_file() || !old.join(path).is_file());
-        if complete && count(new) > 0 { new.into() } else { old }
+        let (moved, stayed) = (Move { old, new }, Move { old, new: &home });
+        let needed = || self.needs().flat_map(paths_in);
+        // The files that the run needs decide. Others count only if it names none.
+        let follows = needed().any(|path| moved.brought(path))
+            || (!needed().any(|path| stayed.brought(path))
+                && (self.outputs().any(|path| moved.brought(path))
+                    || moved.brought_most(was.file_name().unwrap_or_default())));
+        if follows { new.into() } else { home }
     }
 }
 
-/// The absolute path without links, also of a file that does not exist yet.
-pub fn resolve(path: &Path) -> PathBuf {
-    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    let beside = || Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?));
-    absolute.canonicalize().ok().or_else(beside).unwrap_or(absolute)
+/// Where the output at `path` goes after a move. A `copy` of a checkpoint leaves the original its files.
+fn follow(path: &Path, moved: Move, copy: Option<&Path>) -> PathBuf {
+    let original = resolve(&moved.old.join(path));
+    let place = moved.output(path).unwrap_or_else(|| path.into());
+    let shared = resolve(&moved.new.join(&place)) == original;
+    let Some(copy) = copy.filter(|_| shared && !sink::is_stream(&moved.new.join(&place))) else {
+        return place;
+    };
+    let name = path.file_name().unwrap_or_default();
+    let mut own = copy.with_file_name(name);
+    if resolve(&own) == original {
+        own = copy.into();
+        own.as_mut_os_string().extend([OsStr::new("-"), name]);
+    }
+    complain("note", format_args!("this copy of the run writes {}", own.display()));
+    own
 }
 
 fn fingerprint(path: &Path) -> Result<(u64, u32)> {

@@ -2,6 +2,7 @@
 
 mod args;
 mod checkpoint;
+mod folder;
 mod input;
 mod job;
 mod log;
@@ -18,6 +19,7 @@ mod progress;
 mod report;
 mod run;
 mod signals;
+mod sink;
 mod start;
 mod trace;
 
@@ -31,6 +33,7 @@ use args::Command;
 const BAD_INPUT: u8 = 2;
 
 fn main() -> ExitCode {
+    memory::exit_if_exhausted(BAD_INPUT);
     let result = match Command::parse() {
         Command::Run(args) => run::start(&args),
         Command::Resume(args) => run::resume(&args),

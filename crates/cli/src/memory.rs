@@ -1,7 +1,16 @@
-//! Asking for memory before it is needed, since Rust ends the process when an allocation fails.
+//! Running out of memory. Rust ends the process when an allocation fails, so a run asks beforehand.
+
+use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use ardfds_solvers::{Method, Settings};
+
+/// Makes a failed allocation end the process with `status`, not as a crash with a core dump. Rust
+/// names the cause and then aborts, and the signal is the only hook that safe code has.
+pub fn exit_if_exhausted(status: u8) {
+    let (abort, always) = (signal_hook::consts::SIGABRT, Arc::new(true.into()));
+    let _ = signal_hook::flag::register_conditional_shutdown(abort, status.into(), always);
+}
 
 /// Whether `bytes` more could be had now.
 pub fn has_room(bytes: usize) -> bool {

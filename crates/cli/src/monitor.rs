@@ -5,11 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use ardfds_problems::Problem;
 use ardfds_solvers::{AnySolver, Observer, Run, Stop, is_milestone};
 
-use crate::checkpoint::Checkpoint;
 use crate::outputs::Outputs;
 use crate::progress::Progress;
 use crate::trace::Row;
@@ -18,15 +17,17 @@ use crate::{report, signals};
 const TICK: Duration = Duration::from_millis(100);
 
 /// A flag that a thread raises every [`TICK`], so that the solver's loop need not read a clock.
-fn ticker() -> Arc<AtomicBool> {
+fn ticker() -> Result<Arc<AtomicBool>> {
     let flag = Arc::new(AtomicBool::new(true));
     let weak = Arc::downgrade(&flag);
-    std::thread::spawn(move || {
-        while weak.upgrade().inspect(|flag| flag.store(true, Ordering::Relaxed)).is_some() {
-            std::thread::sleep(TICK);
-        }
-    });
-    flag
+    std::thread::Builder::new()
+        .spawn(move || {
+            while weak.upgrade().inspect(|flag| flag.store(true, Ordering::Relaxed)).is_some() {
+                std::thread::sleep(TICK);
+            }
+        })
+        .context("cannot start a thread: not enough memory, or too many processes")?;
+    Ok(flag)
 }
 
 /// The observer of a run. It shows progress, traces, saves, and ends the run on a signal or on a
@@ -44,7 +45,7 @@ pub struct Monitor<'a> {
 impl<'a> Monitor<'a> {
     /// Writes each output once, so that a fault shows before the first evaluation.
     pub fn begin(outputs: Outputs, known: Option<&'a dyn Problem>, run: &Run) -> Result<Self> {
-        let (progress, tick, maximize) = (Progress::new(), ticker(), run.settings().maximize);
+        let (progress, tick, maximize) = (Progress::new(), ticker()?, run.settings().maximize);
         let mut monitor = Self { outputs, known, maximize, progress, tick, troubled: false };
         if run.iterations() == 0 {
             monitor.record(run)?;
@@ -54,9 +55,8 @@ impl<'a> Monitor<'a> {
         Ok(monitor)
     }
 
-    /// Keeps a resumed run from reusing the values logged so far.
-    pub fn doubt_the_log(&mut self) {
-        self.outputs.job.doubtful_rows = self.outputs.log.rows();
+    pub fn outputs(&mut self) -> &mut Outputs {
+        &mut self.outputs
     }
 
     /// Writes each output for the last time, and says whether all of them could always be written.
@@ -95,7 +95,7 @@ impl<'a> Monitor<'a> {
 
     fn record(&mut self, run: &Run) -> Result<()> {
         let row = self.is_tracing().then(|| self.row(run)).flatten();
-        row.map_or(Ok(()), |row| self.outputs.trace.push(row))
+        row.map_or(Ok(()), |row| self.outputs.record(row, run))
     }
 
     fn save(&mut self, run: &Run) -> Result<()> {
@@ -111,7 +111,6 @@ impl Observer<AnySolver> for &mut Monitor<'_> {
 
     fn observe(&mut self, run: &Run) -> ControlFlow<Stop> {
         if is_milestone(run.iterations()) {
-            self.attempt(Monitor::record, run);
             // Before any save: a run resumed from here would not look at this iteration again.
             let reached = |target| {
                 self.row(run).is_some_and(|row| {
@@ -121,12 +120,13 @@ impl Observer<AnySolver> for &mut Monitor<'_> {
             if self.outputs.job.target.is_some_and(reached) {
                 return ControlFlow::Break(Stop::Target);
             }
+            self.attempt(Monitor::record, run);
         }
         if self.tick.swap(false, Ordering::Relaxed) {
             if signals::interrupted() {
                 return ControlFlow::Break(Stop::Interrupted);
             }
-            if self.outputs.checkpoint.as_ref().is_some_and(Checkpoint::is_due) {
+            if self.outputs.checkpoint().is_some_and(|checkpoint| checkpoint.is_due()) {
                 self.attempt(Monitor::save, run);
             }
             self.attempt(|monitor, _| monitor.outputs.log.check(), run);

@@ -1,113 +1,156 @@
 //! A run's trace, plot, log and checkpoint.
 
-use std::fs::File;
 use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Context, Result, bail, ensure};
-use ardfds_solvers::{Run, Settings, Solver};
+use anyhow::{Context, Result, ensure};
+use ardfds_solvers::{Run, Solver};
 
-use crate::checkpoint::Checkpoint;
+use crate::args::OutputArgs;
+use crate::checkpoint::{Checkpoint, is_checkpoint};
 use crate::job::Job;
-use crate::log::{Contents, Log};
+use crate::log::{self, Claim, Contents, Log};
 use crate::plot;
+use crate::sink::{self, is_filled};
 use crate::trace::{self, Row, Trace};
 
 /// What may become of files that are already there.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Occasion {
+#[derive(Clone, Copy)]
+pub enum Occasion<'a> {
     /// A new run replaces a trace and a plot, but a log only if it may `overwrite`.
     New { overwrite: bool },
-    /// A resumed run writes only to files that are its own.
-    Resumed,
+    /// A resumed run writes only to files that are its own, also if they are `named` anew.
+    Resumed { named: &'a OutputArgs },
 }
 
 pub struct Outputs {
     pub job: Job,
     pub trace: Trace,
-    pub checkpoint: Option<Checkpoint>,
     pub log: Log,
+    /// Shared with the log, whose first row it must learn of at once.
+    checkpoint: Option<Arc<Mutex<Checkpoint>>>,
     title: String,
 }
 
 impl Outputs {
     /// Opens the files. None is changed unless all of them can be written.
     pub fn open(
-        job: Job,
+        mut job: Job,
         run: &Run,
         rows: Vec<Row>,
         mut checkpoint: Option<Checkpoint>,
         log: Log,
         occasion: Occasion,
     ) -> Result<Self> {
-        let (Settings { method, names, .. }, dim) = (run.settings(), run.solver().dim());
-        let title = format!("{method}, {dim} dimensions");
-        let mut logged = Contents::default();
-        if occasion == Occasion::Resumed {
-            let foreign = |path: &Path, kind| {
-                format!(
-                    "{} is not this run's {kind}: name another file with --{kind}",
-                    path.display()
-                )
-            };
-            if let Some(path) = job.trace.as_deref().filter(|path| is_filled(path)) {
-                ensure!(trace::is_of(path, &rows), foreign(path, "trace"));
-            }
-            if let Some(path) = job.plot.as_deref().filter(|path| is_filled(path)) {
-                ensure!(plot::is_titled(path, &title), foreign(path, "plot"));
-            }
-            if let Some(path) = job.log.as_deref() {
-                let told = run.evaluations().max(job.doubtful_rows);
-                let contents = Contents::read(path, job.log_mark.unwrap_or_default(), told);
-                logged = contents
-                    .with_context(|| path.display().to_string())?
-                    .with_context(|| foreign(path, "log"))?;
-            }
-        } else if let Some(path) = job.log.as_deref().filter(|path| is_filled(path))
-            && occasion == (Occasion::New { overwrite: false })
-        {
-            bail!("the log {} already exists: name another, or pass --overwrite", path.display());
+        let (settings, dim) = (run.settings(), run.solver().dim());
+        let title = format!("{}, {dim} dimensions", settings.method);
+        match occasion {
+            Occasion::New { .. } => spare_values(&job)?,
+            Occasion::Resumed { named } => spare_other_runs(&job, named, &rows, &title)?,
         }
         for (kind, path) in [("trace", &job.trace), ("plot", &job.plot), ("log", &job.log)] {
             if let Some(path) = path {
-                probe(path).with_context(|| format!("cannot write the {kind} {path}"))?;
+                sink::probe(path).with_context(|| format!("cannot write the {kind} {path}"))?;
             }
         }
-        checkpoint.as_mut().map(Checkpoint::prepare).transpose()?;
+        if let Some(checkpoint) = &mut checkpoint {
+            checkpoint.prepare()?;
+            job.identify();
+        }
+        let checkpoint = checkpoint.map(|checkpoint| Arc::new(Mutex::new(checkpoint)));
 
         if let Some(path) = &job.log {
-            let name = |i: usize| {
-                names.as_ref().map_or_else(|| format!("x{}", i + 1), |names| names[i].clone())
-            };
-            log.open(path, logged, (0..dim).map(name))?;
+            let file = log::hold(path)?;
+            let contents = kept_rows(path, &job, run, occasion)?;
+            let names = settings.names.as_ref();
+            let name =
+                |i: usize| names.map_or_else(|| format!("x{}", i + 1), |names| names[i].clone());
+            log.open(path, file, contents, (0..dim).map(name), checkpoint.as_ref().map(claim))?;
         }
         Ok(Self { trace: Trace::new(rows, job.trace.as_deref())?, job, checkpoint, log, title })
     }
 
+    pub fn checkpoint(&self) -> Option<MutexGuard<'_, Checkpoint>> {
+        self.checkpoint.as_deref().map(lock)
+    }
+
+    /// Adds a row to the trace. The first that tells this run from others is saved before it is written.
+    pub fn record(&mut self, row: Row, run: &Run) -> Result<()> {
+        let unclaimed = self.job.trace.is_some() && !trace::are_telling(&self.trace.rows);
+        self.trace.push(row);
+        let saved = if unclaimed && trace::are_telling(&[row]) { self.save(run) } else { Ok(()) };
+        saved.and(self.trace.flush())
+    }
+
     pub fn draw(&self) -> Result<()> {
         let Some(path) = &self.job.plot else { return Ok(()) };
-        plot::write(path, &self.title, &self.trace.rows)
+        plot::write(path, &self.title, &self.trace.rows, self.job.id)
+    }
+
+    /// Keeps a resumed run from reusing the values logged so far.
+    pub fn doubt_the_log(&mut self) {
+        self.job.doubtful_rows = self.log.rows();
+    }
+
+    /// Keeps a resumed run from taking shifted answers for sound ones.
+    pub fn note_shift(&mut self, run: &Run) {
+        self.doubt_the_log();
+        self.job.shifted = run.evaluations() > 0;
     }
 
     pub fn save(&mut self, run: &Run) -> Result<()> {
-        let Some(checkpoint) = &mut self.checkpoint else { return Ok(()) };
+        let Some(checkpoint) = &self.checkpoint else { return Ok(()) };
         self.job.log_mark = self.log.mark();
-        checkpoint.save(&self.job, run, &self.trace.rows)
+        lock(checkpoint).save(&self.job, run, &self.trace.rows)
     }
 }
 
-/// Whether there is an ordinary file with something to lose. Standard output may be redirected to one.
-fn is_filled(path: &Path) -> bool {
-    !path.starts_with("/dev") && path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
+fn lock(checkpoint: &Mutex<Checkpoint>) -> MutexGuard<'_, Checkpoint> {
+    checkpoint.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Finds out whether `path` can be written, and leaves it as it was.
-fn probe(path: &Path) -> std::io::Result<()> {
-    if path.symlink_metadata().is_err() {
-        File::create_new(path).and_then(|_| std::fs::remove_file(path))
-    } else if path.is_file() || path.is_dir() {
-        File::options().append(true).open(path).map(drop)
-    } else {
-        // Opening and closing a pipe would end its reader.
-        Ok(())
+fn claim(checkpoint: &Arc<Mutex<Checkpoint>>) -> Claim {
+    let checkpoint = checkpoint.clone();
+    // If it cannot be written, the next save will say so.
+    Box::new(move |mark| _ = lock(&checkpoint).amend(|job| job.log_mark = Some(mark)))
+}
+
+/// Refuses a new trace or plot in place of a log or a checkpoint.
+fn spare_values(job: &Job) -> Result<()> {
+    for path in [&job.trace, &job.plot].into_iter().flatten().filter(|path| is_filled(path)) {
+        ensure!(!log::is_log(path), "{path} is the log of a run: name another file");
+        ensure!(!is_checkpoint(path), "{path} is a checkpoint: name another file");
     }
+    Ok(())
+}
+
+/// Refuses to resume over a trace or plot that is not this run's.
+fn spare_other_runs(job: &Job, named: &OutputArgs, rows: &[Row], title: &str) -> Result<()> {
+    // The first release's checkpoints have no id, and may have no better proof than a file's name.
+    let early = job.id.is_none();
+    if let Some(path) = job.trace.as_deref().filter(|path| is_filled(path)) {
+        let on_trust = early && named.trace.is_none();
+        ensure!(trace::is_of(path, rows, on_trust), foreign(path, "trace"));
+    }
+    if let Some(path) = job.plot.as_deref().filter(|path| is_filled(path)) {
+        let on_trust = early && named.plot.is_none();
+        ensure!(plot::is_of(path, title, job.id, on_trust), foreign(path, "plot"));
+    }
+    Ok(())
+}
+
+/// What the log at `path` keeps, unless it must not be written to.
+fn kept_rows(path: &Path, job: &Job, run: &Run, occasion: Occasion) -> Result<Contents> {
+    let shown = path.display();
+    if let Occasion::New { overwrite } = occasion {
+        let free = overwrite || !is_filled(path);
+        ensure!(free, "the log {shown} already exists: name another, or pass --overwrite");
+        return Ok(Contents::default());
+    }
+    let contents = Contents::read(path, job.log_mark, run.evaluations().max(job.doubtful_rows));
+    contents.with_context(|| shown.to_string())?.with_context(|| foreign(path, "log"))
+}
+
+fn foreign(path: &Path, kind: &str) -> String {
+    format!("{} is not this run's {kind}: name another file with --{kind}", path.display())
 }

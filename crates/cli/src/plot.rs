@@ -1,25 +1,34 @@
 //! A run's progress as a picture.
 
+use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result};
 use plotters::prelude::*;
 
+use crate::sink;
 use crate::trace::Row;
 
-/// Draws `rows` in the SVG file `path`.
-pub fn write(path: &Path, title: &str, rows: &[Row]) -> Result<()> {
-    let draw = || anyhow::Ok(std::fs::write(path, svg(title, rows)?)?);
+/// Draws `rows` in the SVG file `path`, signed with the run's `id` if it has one.
+pub fn write(path: &Path, title: &str, rows: &[Row], id: Option<u64>) -> Result<()> {
+    let draw = || {
+        let text = svg(title, rows)? + &id.map(signature).unwrap_or_default();
+        anyhow::Ok(sink::create(path)?.write_all(text.as_bytes())?)
+    };
     draw().with_context(|| format!("cannot write the plot {}", path.display()))
 }
 
-/// Whether the file at `path` is a plot that `write` drew under this `title`.
-pub fn is_titled(path: &Path, title: &str) -> bool {
-    let small = path.metadata().is_ok_and(|file| file.len() < 1 << 20);
-    let ours = |svg: String| {
-        svg.starts_with("<svg") && svg.contains(title) && svg.contains("function values")
-    };
-    small && std::fs::read_to_string(path).is_ok_and(ours)
+fn signature(id: u64) -> String {
+    format!("<!-- run {id:016x} -->\n")
+}
+
+/// Whether the file at `path` is the plot of the run `id`. If it is taken `on_trust`, its `title` will do.
+pub fn is_of(path: &Path, title: &str, id: Option<u64>, on_trust: bool) -> bool {
+    let svg = sink::head(path, 1 << 20).and_then(|svg| String::from_utf8(svg).ok());
+    svg.is_some_and(|svg| {
+        let titled = svg.starts_with("<svg") && svg.contains(title);
+        (on_trust && titled) || id.is_some_and(|id| svg.ends_with(&signature(id)))
+    })
 }
 
 /// The positive quantity to put on a log axis, and its name.

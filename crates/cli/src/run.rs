@@ -57,14 +57,27 @@ pub fn resume(args: &ResumeArgs) -> Result<ExitCode> {
         run.extend(budget)?;
     }
     job.workers = args.workers.map_or(job.workers, usize::from);
-    job.reenter(args, checkpoint.path())?;
-    if let ProblemArgs::Program { command, on_failure, .. } = &mut job.problem {
-        *on_failure = args.on_failure.or(*on_failure);
-        report::complain("note", format_args!("the checkpoint runs `{}`", name::joined(command)));
+    if std::mem::take(&mut job.shifted) {
+        let shifted = format!(
+            "some of the run's first {} values belong to other points, since the program printed a \
+             line that no request asked for",
+            run.evaluations()
+        );
+        ensure!(run.stop().is_none(), "{shifted}: mend it and start anew, or raise --budget");
+        job.notes.push(shifted);
     }
-    let log = Log::default();
+    job.reenter(args, checkpoint.path())?;
+    if let ProblemArgs::Program { command, timeout, retries, on_failure, .. } = &mut job.problem {
+        (*timeout, *on_failure) = (args.timeout.or(*timeout), args.on_failure.or(*on_failure));
+        *retries = args.retries.unwrap_or(*retries);
+        report::complain("note", format_args!("the checkpoint runs `{}`", name::joined(command)));
+    } else {
+        let none = args.timeout.is_none() && args.retries.is_none() && args.on_failure.is_none();
+        ensure!(none, "--timeout, --retries and --on-failure are for the run of a program");
+    }
+    let (log, occasion) = (Log::default(), Occasion::Resumed { named: &args.outputs });
     let objective = Objective::load(&job.problem, job.workers, &log, None)?;
-    let outputs = Outputs::open(job, &run, trace, Some(checkpoint), log, Occasion::Resumed)?;
+    let outputs = Outputs::open(job, &run, trace, Some(checkpoint), log, occasion)?;
     finish(run, objective, outputs, args.json)
 }
 
@@ -83,23 +96,30 @@ fn finish(mut run: Run, objective: Objective, outputs: Outputs, json: bool) -> R
     let Objective { mut engine, known, .. } = objective;
     signals::catch()?;
     let mut monitor = Monitor::begin(outputs, known.as_deref(), &run)?;
-    let mut driven = engine.drive(&mut run, &mut monitor).map(drop);
-    let shifted = driven.as_ref().is_err_and(program::is_shifted);
-    if shifted || (driven.is_err() && run.iterations() == 0 && !signals::interrupted()) {
-        monitor.doubt_the_log();
+    let driven = engine.drive(&mut run, &mut monitor).map(drop);
+    if driven.as_ref().is_err_and(program::is_shifted) {
+        monitor.outputs().note_shift(&run);
+    } else if driven.is_err() && run.iterations() == 0 && !signals::interrupted() {
+        monitor.outputs().doubt_the_log();
     }
     // Saved first, since the programs may take a while to leave.
-    let (outputs, written) = monitor.end(&run);
-    driven = driven.and(engine.close());
+    let (mut outputs, written) = monitor.end(&run);
+    let closed = engine.close();
+    if closed.as_ref().is_err_and(program::is_shifted) {
+        outputs.note_shift(&run);
+        outputs
+            .save(&run)
+            .unwrap_or_else(|error| report::complain("error", format_args!("{error:#}")));
+    }
 
-    let report = Report::new(&run, &outputs.job, known.as_deref(), driven.err())?;
+    let report = Report::new(&run, &outputs.job, known.as_deref(), driven.and(closed).err())?;
     report.print(json)?;
     if report.stop.is_failure() {
         report::complain("error", &report.message);
     }
     let unfinished =
         matches!(report.stop, Stop::Interrupted | Stop::Failed) && run.stop().is_none();
-    if let Some(checkpoint) = outputs.checkpoint.filter(|_| unfinished && written) {
+    if let Some(checkpoint) = outputs.checkpoint().filter(|_| unfinished && written) {
         let path = checkpoint.path().display();
         report::complain("note", format_args!("to go on, run `ardfds resume {path}`"));
     }

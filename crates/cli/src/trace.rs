@@ -1,11 +1,13 @@
 //! The record of a run's progress.
 
 use std::fs::File;
-use std::io::{ErrorKind, Read, Write};
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
+
+use crate::sink;
 
 const HEADER: &str = "iteration,evaluations,value,gap\n";
 
@@ -24,17 +26,22 @@ impl Row {
     }
 }
 
-/// Whether the file at `path` is the trace with these `rows`, as it was earlier or later.
-pub fn is_of(path: &Path, rows: &[Row]) -> bool {
+/// Whether `rows` tell a run from others. Those with one start share their first row.
+pub fn are_telling(rows: &[Row]) -> bool {
+    rows.last().is_some_and(|row| row.iteration > 0)
+}
+
+/// Whether the file at `path` is the trace with these `rows`, as it was earlier or later. Unless it
+/// is taken `on_trust`, a longer one needs telling rows.
+pub fn is_of(path: &Path, rows: &[Row], on_trust: bool) -> bool {
     let expected: String = [HEADER.into()].into_iter().chain(rows.iter().map(Row::line)).collect();
-    let mut found = Vec::new();
-    let read =
-        File::open(path).and_then(|file| file.take(expected.len() as u64).read_to_end(&mut found));
-    read.is_ok() && expected.as_bytes().starts_with(&found)
+    let count = expected.len() + usize::from(!on_trust && !are_telling(rows));
+    sink::head(path, count).is_some_and(|found| expected.as_bytes().starts_with(&found))
 }
 
 pub struct Trace {
     pub rows: Vec<Row>,
+    written: usize,
     file: Option<(PathBuf, File)>,
 }
 
@@ -42,21 +49,25 @@ impl Trace {
     /// A trace that begins with `rows`, written anew to `path`.
     pub fn new(rows: Vec<Row>, path: Option<&Path>) -> Result<Self> {
         let create = |path: &Path| {
-            File::create(path).map(|file| (path.into(), file)).with_context(|| failure(path))
+            sink::create(path).map(|file| (path.into(), file)).with_context(|| failure(path))
         };
-        let mut trace = Self { rows: Vec::new(), file: path.map(create).transpose()? };
+        let mut trace = Self { rows, written: 0, file: path.map(create).transpose()? };
         trace.write(HEADER)?;
-        rows.into_iter().try_for_each(|row| trace.push(row))?;
-        Ok(trace)
+        trace.flush().map(|()| trace)
     }
 
     /// Adds a row, unless its iteration has one already.
-    pub fn push(&mut self, row: Row) -> Result<()> {
-        if self.rows.last().is_some_and(|last| last.iteration >= row.iteration) {
-            return Ok(());
+    pub fn push(&mut self, row: Row) {
+        if self.rows.last().is_none_or(|last| last.iteration < row.iteration) {
+            self.rows.push(row);
         }
-        self.rows.push(row);
-        self.write(&row.line())
+    }
+
+    /// Writes the rows that the file lacks.
+    pub fn flush(&mut self) -> Result<()> {
+        let text: String = self.rows[self.written..].iter().map(Row::line).collect();
+        self.written = self.rows.len();
+        self.write(&text)
     }
 
     /// After an error the file is given up, and the rows are still kept.

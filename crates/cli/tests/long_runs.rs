@@ -3,7 +3,6 @@
 
 mod common;
 
-use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
@@ -12,19 +11,9 @@ use std::time::Duration;
 use common::*;
 use serde_json::Value;
 
-fn within(folder: &Path, arguments: &str) -> Command {
-    let mut command = ardfds(arguments);
-    command.current_dir(folder);
-    command
-}
-
 fn timeless(mut result: Value) -> Value {
     result["seconds"].take();
     result
-}
-
-fn read(folder: &Path, name: &str) -> String {
-    std::fs::read_to_string(folder.join(name)).unwrap_or_default()
 }
 
 /// Starts a command, and returns once its trace has `rows` rows.
@@ -92,14 +81,6 @@ fn signal(child: &Child, name: &str) {
     Command::new("kill").args([format!("-{name}"), child.id().to_string()]).status().unwrap();
 }
 
-fn await_file(folder: &Path, name: &str) {
-    let appears = (0..6000).any(|_| {
-        std::thread::sleep(Duration::from_millis(5));
-        folder.join(name).exists()
-    });
-    assert!(appears, "{name}");
-}
-
 /// Starts `script` as the program of a checkpointed run, and returns once it has made `ready`.
 fn busy(folder: &Path, wrapper: &[&str], script: &str) -> Child {
     let words = [env!("CARGO_BIN_EXE_ardfds"), "run", "program", "--dim=1", "--checkpoint=c", "--"];
@@ -128,6 +109,16 @@ fn a_program_may_tidy_up_unless_the_signal_comes_twice() {
 }
 
 #[test]
+fn a_program_under_a_wrapper_may_tidy_up_too() {
+    let folder = tempfile::tempdir().unwrap();
+    let inner = "trap 'sleep 0.3; touch tidied; exit' TERM; touch ready; sleep 30 & wait";
+    let mut child = busy(folder.path(), &[], &format!("read -r _; ({inner}) > out; cat out"));
+    signal(&child, "TERM");
+    child.wait().unwrap();
+    assert!(folder.path().join("tidied").exists());
+}
+
+#[test]
 fn a_live_run_is_locked_and_under_nohup_survives_a_hangup() {
     let folder = tempfile::tempdir().unwrap();
     let script = "[ -e ready ] && exec sed -u s/.*/1/; read -r _; touch ready; read -r _";
@@ -145,53 +136,6 @@ fn a_live_run_is_locked_and_under_nohup_survives_a_hangup() {
     assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, 0o640);
 }
 
-#[test]
-fn a_copied_run_keeps_to_its_own_folder_and_its_own_files() {
-    let root = tempfile::tempdir().unwrap();
-    let name = |bytes: &[u8]| root.path().join(std::ffi::OsStr::from_bytes(bytes));
-    let (first, copy, lone) = (name(b"caf\xe9"), name(b"copy"), name(b"lone"));
-    std::fs::create_dir(&first).and_then(|()| std::fs::create_dir(&lone)).unwrap();
-    std::fs::write(first.join("f.sh"), "touch ran; exec sed -u s/.*/1/").unwrap();
-    let run =
-        "run program --dim 2 --budget 20 --json --trace t.csv --log l --checkpoint c -- sh f.sh";
-    json_with_status(&mut within(&first, run), 0);
-    std::fs::remove_file(first.join("ran")).unwrap();
-    let before = (read(&first, "t.csv"), read(&first, "l"));
-
-    Command::new("cp").arg("-r").args([&first, &copy]).status().unwrap();
-    assert_fails(&mut within(root.path(), "resume copy/c --budget 40"), 0, &["working in", "copy"]);
-    assert!(copy.join("ran").exists() && !first.join("ran").exists());
-    std::fs::copy(first.join("c"), lone.join("c")).unwrap();
-    assert_fails(&mut within(&lone, "resume c --budget 40"), 0, &["this copy of the run writes"]);
-    assert!(first.join("ran").exists() && read(&lone, "t.csv") == read(&copy, "t.csv"));
-    assert_eq!((read(&first, "t.csv"), read(&first, "l")), before);
-
-    for (file, kind) in [("t.csv", "trace"), ("l", "log")] {
-        std::fs::write(copy.join(file), "my notes\n").unwrap();
-        assert_fails(&mut within(&copy, "resume c"), 2, &["is not this run's", kind]);
-        assert_fails(
-            &mut within(&copy, &format!("resume c --folder . --{kind} new-{kind}")),
-            0,
-            &[],
-        );
-        assert_eq!(read(&copy, file), "my notes\n");
-    }
-}
-
-#[test]
-fn a_refused_run_truncates_nothing() {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("old"), "kept").unwrap();
-    for options in ["--trace old --plot no/p.svg", "--trace old --checkpoint no/c", "--log old"] {
-        assert_fails(
-            &mut within(folder.path(), &format!("run nesterov --dim 2 {options}")),
-            2,
-            &[],
-        );
-        assert_eq!(read(folder.path(), "old"), "kept");
-    }
-}
-
 #[cfg(target_os = "linux")]
 #[test]
 fn too_little_memory_is_a_clear_error() {
@@ -203,6 +147,13 @@ fn too_little_memory_is_a_clear_error() {
         command.args(["-c", &script, env!("CARGO_BIN_EXE_ardfds")]);
         assert_fails(&mut command, 2, &["not enough memory"]);
     }
+    // What no estimate foresees is no crash either.
+    let table = "echo name,start; seq -f p%.0f,1 2000000";
+    let script = format!(
+        "({table}) | (ulimit -v 150000; \"$0\" run program --parameters /dev/stdin -- true)"
+    );
+    let mut command = Command::new("sh");
+    assert_fails(command.args(["-c", &script, env!("CARGO_BIN_EXE_ardfds")]), 2, &["memory"]);
 }
 
 #[test]

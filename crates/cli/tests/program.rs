@@ -81,7 +81,7 @@ fn each_fault_is_named_with_what_was_printed() {
         ("while read -r _; do echo loss: 4; done", &["`loss: 4`", "not a number"]),
         ("while read -r _; do echo 1 2; done", &["`1 2`", "not a number"]),
         ("while read -r _; do printf '1\\n2\\n'; done", &["one line for each request"]),
-        ("cat > /dev/null; echo 7.5", &["`7.5`", "flush"]),
+        ("cat > /dev/null; echo 7.5", &["timed out", "`7.5`", "flush"]),
         ("read -r _; printf 7.5; cat", &["`7.5`", "newline"]),
         ("while read -r _; do echo nan; done", &["NaN at the start"]),
     ] {
@@ -125,6 +125,73 @@ fn a_stray_number_is_noticed_early_or_at_the_end() {
     assert_fails(&mut shell("--dim 2 --budget 45", &stray), 1, &["one line for each request"]);
     let polite = "while read -r _; do echo 1; done; echo goodbye";
     json_with_status(&mut shell("--dim 2 --budget 9", polite), 0);
+}
+
+#[test]
+fn a_stray_number_is_noticed_in_a_program_that_answers_once() {
+    for budget in [20, 21] {
+        let script = "echo 3; read -r _; sleep 0.15; echo 1";
+        assert_fails(
+            &mut shell(&format!("--dim 2 --budget {budget}"), script),
+            1,
+            &["one line for each"],
+        );
+    }
+}
+
+#[test]
+fn a_shifted_run_is_not_resumed_as_a_sound_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = "while read -r _; do echo 1; done; [ -e mended ] || echo 1";
+    json_with_status(shell("--dim 2 --budget 9 --checkpoint c", script).current_dir(&folder), 1);
+    std::fs::write(folder.path().join("mended"), "").unwrap();
+    assert_fails(&mut within(folder.path(), "resume c"), 2, &["belong to other points"]);
+    let result = json_with_status(&mut within(folder.path(), "resume c --budget 20 --json"), 0);
+    assert!(result["notes"].to_string().contains("belong to other points"));
+}
+
+#[test]
+fn a_chattering_child_does_not_hold_up_the_end() {
+    let script = "sed -u s/.*/1/; (while :; do echo tick; sleep 0.01; done) &";
+    json_with_status(&mut shell("--dim 2 --budget 9", script), 0);
+}
+
+#[test]
+fn only_a_crash_on_a_point_that_was_read_counts_as_nan() {
+    let non_finite = |script| {
+        let mut command = shell("--dim 1 --budget 20 --on-failure nan", script);
+        json_with_status(&mut command, 0)["non_finite"].take()
+    };
+    assert_eq!(non_finite("read -r _; echo 1; exit 1"), 0);
+    assert_ne!(
+        non_finite(
+            "for i in $(seq 15); do read -r _ && echo 1; done; read -r _ || exit 0; echo Error; sleep 0.1; exit 1"
+        ),
+        0
+    );
+}
+
+#[test]
+fn resume_takes_new_rules_for_failures() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut run =
+        shell("--dim 1 --budget 9 --timeout 0.05 --checkpoint c", "sleep 0.2; sed -u s/.*/1/");
+    json_with_status(run.current_dir(&folder), 1);
+    let mut resume = within(folder.path(), "resume c --json --timeout 20 --retries 2");
+    let settings = json_with_status(&mut resume, 0)["settings"].take();
+    assert!(settings["timeout"] == 20.0 && settings["retries"] == 2);
+}
+
+#[test]
+fn the_logged_seconds_leave_out_the_listening() {
+    let folder = tempfile::tempdir().unwrap();
+    json_with_status(
+        shell("--dim 1 --budget 9 --log l", "exec sed -u s/.*/1/").current_dir(&folder),
+        0,
+    );
+    // The second and third values each follow a tenth of a second of it.
+    let seconds = |row: &str| row.split(',').nth(3).unwrap().parse::<f64>().unwrap();
+    assert!(read(folder.path(), "l").lines().skip(2).take(2).any(|row| seconds(row) < 0.1));
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! A run as a Python object. `_core.pyi` describes its methods.
 
 use ardfds_geometry::Fold;
-use ardfds_solvers::{Batch, Directions, Error, Method, Scratch, Stop, checkpoint, is_milestone};
+use ardfds_solvers::{Batch, Directions, Error, Method, Scratch, Stop, Warning};
+use ardfds_solvers::{checkpoint, is_milestone};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
@@ -26,6 +27,9 @@ pub struct Run {
     #[pyo3(get, set)]
     #[serde(default)]
     record: String,
+    #[pyo3(get)]
+    #[serde(skip)]
+    bad_start: Option<(f64, usize)>,
     #[serde(skip)]
     scratch: Scratch,
 }
@@ -49,6 +53,7 @@ impl Run {
             asked: false,
             history: Vec::new(),
             record: String::new(),
+            bad_start: None,
             scratch: Scratch::new(),
         })
     }
@@ -93,18 +98,17 @@ impl Run {
         Ok(queries.iter().map(|query| (query.direction, query.offset, query.sample)).collect())
     }
 
-    fn tell(&mut self, py: Python<'_>, values: Vec<f64>) -> PyResult<()> {
+    fn tell(&mut self, values: Vec<f64>) -> PyResult<()> {
         if !self.asked {
             let ended = values.is_empty() && self.done();
             return if ended { Ok(()) } else { Err(value_error(Error::NotAsked)) };
         }
         let before = self.run.iterations();
         if let Err(error) = self.run.tell(&values) {
-            let raised = value_error(&error);
             if let Error::ValueAtStart(value) = error {
-                raised.value(py).setattr("ardfds_start", (value, values.len()))?;
+                self.bad_start = Some((value, values.len()));
             }
-            return Err(raised);
+            return Err(value_error(error));
         }
         self.asked = false;
         if self.run.iterations() > before && is_milestone(self.run.iterations()) {
@@ -142,6 +146,10 @@ impl Run {
         self.run.extend(settings::budget(budget)?).map_err(value_error)
     }
 
+    fn take_limits(&mut self, other: PyRef<'_, Self>) -> PyResult<()> {
+        self.run.set_limits(other.run.limits()).map_err(value_error)
+    }
+
     fn report<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let ended = self.run.stop().is_some() && self.done();
         let (outcome, report) = (self.run.outcome(), PyDict::new(py));
@@ -154,7 +162,8 @@ impl Run {
         report.set_item("non_finite", outcome.non_finite)?;
         report.set_item("nit", outcome.iterations)?;
         report.set_item("seconds", outcome.seconds)?;
-        report.set_item("success", stop.is_some_and(|stop| !stop.is_failure()))?;
+        let failed = outcome.stop.is_failure() || outcome.warning == Some(Warning::NotFinite);
+        report.set_item("success", ended && !failed)?;
         report.set_item("stop", pythonize(py, &stop)?)?;
         let message = if ended { outcome.message() } else { "the run has not ended".into() };
         report.set_item("message", message)?;
@@ -169,9 +178,9 @@ impl Run {
     }
 
     #[getter]
-    fn is_late(&self) -> bool {
-        let late = self.run.limits().max_seconds.is_some_and(|most| self.run.seconds() >= most);
-        late && self.run.stop().is_none()
+    fn seconds_left(&self) -> f64 {
+        let limit = self.run.limits().max_seconds.filter(|_| self.run.stop().is_none());
+        limit.map_or(f64::INFINITY, |most| most - self.run.seconds())
     }
 
     #[getter]

@@ -22,6 +22,19 @@ SETTINGS = [
 ]
 
 
+class Table:
+    """Behaves as a pandas data frame does."""
+
+    def __init__(self, rows):
+        self.rows = rows
+
+    def __iter__(self):
+        return iter(range(len(self.rows[0])))
+
+    def to_numpy(self):
+        return np.array(self.rows)
+
+
 def bowl(x):
     return np.sum((x - 1) ** 2)
 

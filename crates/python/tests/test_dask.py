@@ -127,6 +127,44 @@ def test_an_adaptive_cluster_grows():
     assert (result.stop, result.settings["width"]) == ("requested", 6)
 
 
+def test_an_adaptive_cluster_that_will_not_grow_is_warned_of():
+    with threaded(1) as cluster, Client(cluster, set_as_default=False) as client:
+        cluster.adapt(minimum=1, maximum=3)
+        with pytest.warns(RuntimeWarning, match="1 of 3 threads.*target_duration") as caught:
+            ardfds.minimize(
+                lambda x: time.sleep(0.03) or bowl(x), X0, iterations=3, executor=client
+            )
+    assert [warning.filename for warning in caught].count(__file__) == 1
+
+
+@pytest.mark.parametrize("good", [5, 23])
+def test_the_log_keeps_the_finished_values_of_a_failed_round(tmp_path, good):
+    calls, log = tmp_path / "calls", tmp_path / "log"
+    calls.touch()
+
+    def fun(x):
+        if calls.stat().st_size == good:
+            raise KeyError
+        calls.write_text(calls.read_text() + ".")
+        return bowl(x)
+
+    with (
+        threaded(1) as cluster,
+        Client(cluster, set_as_default=False) as client,
+        pytest.raises(KeyError),
+    ):
+        ardfds.minimize(fun, X0, width=4, seed=0, executor=client, log=log)
+    assert len(log.read_text().splitlines()) == good + 1
+
+
+def test_the_time_limit_stops_a_round():
+    with threaded(1) as cluster, Client(cluster, set_as_default=False) as client:
+        result = ardfds.minimize(
+            lambda x: time.sleep(0.2) or 1, X0, max_seconds=0.1, executor=client
+        )
+    assert (result.stop, result.nit) == ("time", 0)
+
+
 def test_workers_that_join_later_are_warned_of():
     with threaded(1) as cluster, Client(cluster, set_as_default=False) as client:
 

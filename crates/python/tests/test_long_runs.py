@@ -1,7 +1,9 @@
 import csv
+import itertools
 import pickle
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -9,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from objectives import X0, bowl, essence, noisy
+from objectives import X0, Table, bowl, essence, noisy
 
 import ardfds
 
@@ -58,6 +60,111 @@ def test_only_the_same_call_goes_on(tmp_path):
     assert ardfds.minimize(**given | {"budget": 200}, extend=True).nfev > 190
 
 
+def failing_at(call, error=KeyboardInterrupt):
+    calls = itertools.count()
+
+    def fun(x, seed):
+        if next(calls) == call:
+            raise error
+        return noisy(x, seed)
+
+    return fun
+
+
+@pytest.mark.parametrize(("call", "budget"), [(101, 600), (595, 600), (101, 900), (595, 900)])
+def test_a_run_cut_off_in_mid_round_can_be_extended(tmp_path, call, budget):
+    given = GIVEN | {"checkpoint": tmp_path / "c", "extend": True}
+    with pytest.raises(KeyboardInterrupt):
+        ardfds.minimize(failing_at(call), X0, **given)
+    result = ardfds.minimize(noisy, X0, **given | {"budget": budget})
+    assert budget - 10 < result.nfev <= budget
+    assert budget > 600 or essence(result) == essence(ardfds.minimize(noisy, X0, **GIVEN))
+
+
+def test_extending_replaces_the_limits(tmp_path):
+    def under(**limits):
+        return ardfds.minimize(noisy, X0, paired=True, checkpoint=tmp_path / "c", **limits)
+
+    first = under(max_seconds=0.01)
+    with pytest.raises(ValueError, match="pass extend=True"):
+        under(max_seconds=9)
+    second = under(max_seconds=first.seconds + 0.05, extend=True)
+    assert (second.stop, second.nfev > first.nfev) == ("time", True)
+    limits = {"iterations": second.nit + 10, "budget": 10**6, "extend": True}
+    third, again = under(**limits), under(**limits)
+    assert (third.nit, essence(third)) == (second.nit + 10, essence(again))
+    assert "no value was computed" in again.notes[-1] not in third.notes
+    assert under(budget=third.nfev + 200, extend=True).stop == "budget"
+
+
+def test_a_default_width_may_be_named_later(tmp_path):
+    given = {"checkpoint": tmp_path / "c", "callback": lambda result: True}
+    with ThreadPoolExecutor(64) as pool:
+        first = ardfds.minimize(bowl, X0, executor=pool, **given)
+    for width in [first.settings["width"], None]:
+        assert essence(ardfds.minimize(bowl, X0, width=width, **given)) == essence(first)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        int,
+        str,
+        lambda k: np.arange(6).reshape(2, 3).T * k,
+        lambda k: np.array([k, None]),
+        lambda k: {"sizes": [0, {k}], "lock": threading.Lock()},
+        lambda k: Table([[k]]),
+    ],
+)
+def test_other_arguments_are_another_call(tmp_path, make):
+    given = {"fun": lambda x, data: bowl(x), "x0": X0, "budget": 9, "checkpoint": tmp_path / "c"}
+    for _ in range(2):
+        ardfds.minimize(args=(make(1),), **given)
+    with pytest.raises(ValueError, match=r"other settings \(args\)"):
+        ardfds.minimize(args=(make(5),), extend=True, **given)
+
+
+def test_a_log_without_a_row_is_free_unless_its_run_lives(tmp_path):
+    def intrude(x):
+        with pytest.raises(RuntimeError, match="in use"):
+            ardfds.minimize(bowl, X0, log=tmp_path / "log")
+        raise KeyError
+
+    with pytest.raises(KeyError):
+        ardfds.minimize(intrude, [0], log=tmp_path / "log")
+    result = ardfds.minimize(noisy, X0, log=tmp_path / "log", **GIVEN)
+    assert [len(row) for row in rows(tmp_path / "log")] == [15] * (result.nfev + 1)
+
+
+def test_another_runs_log_with_the_same_header_is_refused(tmp_path):
+    given, other = GIVEN | {"checkpoint": tmp_path / "c"}, tmp_path / "other"
+    with pytest.raises(KeyboardInterrupt):
+        ardfds.minimize(failing_at(0), X0, log=tmp_path / "log", **given)
+    ardfds.minimize(lambda x, seed: 7, X0, log=other, **GIVEN)
+    before = other.read_bytes()
+    with pytest.raises(FileExistsError):
+        ardfds.minimize(noisy, X0, log=other, **given)
+    assert other.read_bytes() == before
+
+
+@pytest.mark.parametrize("error", [KeyError, KeyboardInterrupt])
+def test_a_pool_logs_every_finished_value_of_a_failed_round(tmp_path, error):
+    finished, fun = [], failing_at(5, error)
+    given = GIVEN | {"width": 16, "checkpoint": tmp_path / "c", "log": tmp_path / "log"}
+
+    def counted(x, seed):
+        finished.append(fun(x, seed))
+        return finished[-1]
+
+    with ThreadPoolExecutor(1) as pool, pytest.raises(error):
+        ardfds.minimize(counted, X0, executor=pool, **given)
+    # Ctrl-C does not wait for the value under way.
+    lost = len(finished) - len(rows(tmp_path / "log")[1:])
+    assert lost == 0 or (lost, error) == (1, KeyboardInterrupt)
+    result = ardfds.minimize(noisy, X0, **given)
+    assert len(rows(tmp_path / "log")) == result.nfev + 1
+
+
 def test_files_in_use_or_of_another_kind_are_left_alone(tmp_path):
     def intrude(result):
         with pytest.raises(RuntimeError, match="in use"):
@@ -86,9 +193,12 @@ def test_the_log_has_every_value_from_workers_under_names_that_stay_text(tmp_pat
     assert table[:, 2].tolist() == [-bowl(x) for x in table[:, 3:]]
 
 
-def test_the_time_limit_stops_between_values():
+@pytest.mark.parametrize("pooled", [False, True])
+def test_the_time_limit_stops_between_values(pooled):
     calls = []
-    result = ardfds.minimize(lambda x: calls.append(time.sleep(0.05)) or 1, X0, max_seconds=0.04)
+    with ThreadPoolExecutor(1) as pool:
+        given = {"max_seconds": 0.02, "executor": pool if pooled else None}
+        result = ardfds.minimize(lambda x: calls.append(time.sleep(0.2)) or 1, X0, **given)
     assert result.stop == "time"
     assert result.nfev == len(calls) <= 2
 

@@ -168,6 +168,18 @@ def test_a_diverging_run_is_no_success():
     assert result.notes == ("the theorem is for a step scale of 1",)
 
 
+def test_a_run_that_ends_without_a_finite_value_is_no_success():
+    calls = []
+
+    def dying(x, seed):
+        calls.append(x)
+        return noisy(x, seed) if len(calls) < 300 else math.nan
+
+    result = ardfds.minimize(dying, X0, budget=400, seed=0, paired=True)
+    assert (result.success, result.stop) == (False, "budget")
+    assert "NaN or infinite" in result.notes[0]
+
+
 @dataclasses.dataclass(frozen=True)
 class FrozenError(Exception):
     pass

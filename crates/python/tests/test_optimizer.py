@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from objectives import SETTINGS, X0, bowl, essence, kinked, noisy
+from objectives import SETTINGS, X0, Table, bowl, essence, kinked, noisy
 
 import ardfds
 
@@ -56,6 +56,15 @@ def test_a_bad_tell_leaves_the_state_intact(spoil, error, words):
         twin.tell(value for value in values(twin))
     assert values(optimizer) == values(twin)
     assert optimizer.result().nfev == twin.result().nfev
+
+
+@pytest.mark.parametrize("shape", [(1, -1), (-1, 1)])
+def test_a_table_gives_its_cells_and_not_its_labels(shape):
+    optimizer = ardfds.Optimizer(X0, budget=50, seed=0)
+    while not optimizer.done:
+        optimizer.tell(Table(np.reshape(values(optimizer), shape)))
+    listed = ardfds.minimize(noisy, X0, budget=50, seed=0, paired=True)
+    assert essence(optimizer.result()) == essence(listed)
 
 
 def test_telling_twice_is_refused_even_if_the_length_fits():

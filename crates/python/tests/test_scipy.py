@@ -53,6 +53,35 @@ def test_tol_is_not_fooled_by_noise_or_by_long_rounds(noise, options):
     assert bowl(result.x) < 0.1
 
 
+@pytest.mark.parametrize("before_the_end", [0, 1, 2, 5])
+def test_tol_survives_a_checkpoint(tmp_path, before_the_end):
+    def press(intermediate_result):
+        if intermediate_result.nit == whole.nit - before_the_end:
+            raise KeyboardInterrupt
+
+    def run(tol=1e-3, callback=None, **options):
+        return solve(lambda x: np.sum(x**4), [-1.2, 1], options, tol=tol, callback=callback)
+
+    whole, checkpoint = run(), tmp_path / "c"
+    with pytest.raises(KeyboardInterrupt):
+        run(checkpoint=checkpoint, callback=press)
+    for extend in [False, False, True]:
+        resumed = run(checkpoint=checkpoint, extend=extend)
+        assert (resumed.stop, resumed.status, essence(resumed)) == ("tol", 0, essence(whole))
+    assert run(1e-12, checkpoint=checkpoint, extend=True).fun < whole.fun
+
+
+def test_a_new_tol_counts_from_where_the_checkpoint_stands(tmp_path):
+    options = {"method": "rdfds", "lipschitz": 2, "checkpoint": tmp_path / "c", "extend": True}
+    solve(options=options | {"maxiter": 400})
+    assert solve(options=options | {"maxiter": 410}, tol=1e-9).nit == 410
+
+
+def test_a_bad_start_inside_the_objective_is_the_objectives_error():
+    with pytest.raises(ValueError, match="NaN at the start"):
+        solve(lambda x: ardfds.minimize(lambda y: np.nan, x).fun)
+
+
 def test_both_forms_of_callback():
     points, results = [], []
     first = solve(options={"maxiter": 20}, callback=lambda xk: points.append(xk) or True)

@@ -128,6 +128,12 @@ pub struct ResumeArgs {
     /// were moved or copied to]
     #[arg(long, value_name = "FOLDER", visible_alias = "directory")]
     pub folder: Option<PathBuf>,
+    /// The longest wait for one value of a program from now on [default: as before]
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    pub timeout: Option<f64>,
+    /// How often to restart a program and repeat a request that failed [default: as before]
+    #[arg(long, value_name = "K")]
+    pub retries: Option<u32>,
     /// What a program's crash or timeout does from now on [default: as before]
     #[arg(long, value_enum)]
     pub on_failure: Option<OnFailure>,

@@ -9,16 +9,18 @@ pub enum Fault {
     Unstartable(String),
     #[error("crashed ({0}) without answering")]
     Crashed(ExitStatus),
+    #[error("crashed ({}) after printing `{}`", .0, excerpt(.1))]
+    CrashedSaying(ExitStatus, String),
     #[error("exited, or closed its output, without printing an answer")]
     Silent,
     #[error("timed out: it printed no answer in {0} s, so it hangs or needs a longer --timeout")]
     Hung(f64),
     #[error(
-        "timed out, and printed `{}` only once its input was closed: it must end each answer with \
-         a newline and flush its output",
-        excerpt(.0)
+        "timed out: it printed no answer in {} s. `{}` came once its input was closed, so if it does \
+         not just need a longer --timeout, make it end each answer with a newline and flush its output",
+        .0, excerpt(.1)
     )]
-    Unflushed(String),
+    Late(f64, String),
     #[error("printed `{}`, which is not a number (send other text to standard error)", excerpt(.0))]
     NotANumber(String),
     #[error("printed `{}` after its answer: it must print one line for each request, and nothing when \
@@ -43,7 +45,14 @@ impl Fault {
 
     /// Whether the point may be to blame, and not the way that the program talks.
     pub fn is_of_the_point(&self) -> bool {
-        matches!(self, Self::Crashed(_) | Self::Silent | Self::Hung(_))
+        matches!(
+            self,
+            Self::Crashed(_)
+                | Self::CrashedSaying(..)
+                | Self::Silent
+                | Self::Hung(_)
+                | Self::Late(..)
+        )
     }
 }
 

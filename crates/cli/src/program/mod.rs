@@ -1,7 +1,9 @@
 //! The user's program as an oracle, with one copy for each worker.
 
 mod fault;
+mod group;
 mod process;
+mod silence;
 mod worker;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -12,12 +14,13 @@ use anyhow::{Result, ensure};
 use ardfds_solvers::{Oracle, Run, RunError, Stop, Workers};
 
 use crate::args::OnFailure;
-use crate::log::{Log, Logged};
+use crate::log::Log;
 use crate::monitor::Monitor;
 use crate::name::{self, Name};
 use crate::objective::Engine;
 use fault::Fault;
 pub use process::kill_all;
+use silence::Pace;
 use worker::Worker;
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -50,6 +53,7 @@ struct Shared {
     given: AtomicU64,
     excused: AtomicU64,
     hinted: AtomicBool,
+    pace: Mutex<Pace>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -61,6 +65,11 @@ impl Shared {
         Error { command: name::joined(&self.rules.command), fault }
     }
 
+    /// Whether a crash or a timeout counts as NaN.
+    fn forgives(&self) -> bool {
+        self.rules.on_failure == OnFailure::Nan
+    }
+
     fn is_late(&self) -> bool {
         lock(&self.deadline).is_some_and(|deadline| Instant::now() >= deadline)
     }
@@ -68,13 +77,16 @@ impl Shared {
 
 /// A worker, as the thread that evaluates with it and the crew that dismisses it both hold it.
 #[derive(Clone)]
-struct Seat(Arc<Mutex<Worker>>);
+struct Seat {
+    worker: Arc<Mutex<Worker>>,
+    log: Log,
+}
 
 impl Oracle for Seat {
     type Error = Error;
 
     fn value(&mut self, x: &[f64], seed: u64) -> Result<f64, Error> {
-        lock(&self.0).value(x, seed)
+        self.log.value(x, seed, || lock(&self.worker).value(x, seed))
     }
 }
 
@@ -82,7 +94,7 @@ impl Oracle for Seat {
 pub struct Crew {
     shared: Arc<Shared>,
     seats: Vec<Seat>,
-    oracle: Workers<Logged<Seat>>,
+    oracle: Workers<Seat>,
 }
 
 impl Crew {
@@ -100,10 +112,14 @@ impl Crew {
             given: AtomicU64::new(0),
             excused: AtomicU64::new(0),
             hinted: AtomicBool::new(false),
+            pace: Mutex::default(),
         });
-        let seat = |_| Worker::start(&shared).map(|worker| Seat(Arc::new(worker.into())));
+        let seat = |_| {
+            Worker::start(&shared)
+                .map(|worker| Seat { worker: Arc::new(worker.into()), log: log.clone() })
+        };
         let seats = (0..workers).map(seat).collect::<Result<Vec<_>, _>>()?;
-        let oracle = Workers::new(seats.iter().map(|seat| log.around(seat.clone())).collect())?;
+        let oracle = Workers::new(seats.clone())?;
         Ok(Self { shared, seats, oracle })
     }
 }
@@ -128,7 +144,7 @@ impl Engine for Crew {
     /// Dismisses all copies together.
     fn close(&mut self) -> Result<()> {
         let first = OnceLock::new();
-        let leave = |seat: &Seat| lock(&seat.0).leave().map_err(|fault| first.set(fault));
+        let leave = |seat: &Seat| lock(&seat.worker).leave().map_err(|fault| first.set(fault));
         std::thread::scope(|scope| {
             for seat in &self.seats {
                 if std::thread::Builder::new().spawn_scoped(scope, || leave(seat)).is_err() {
@@ -136,7 +152,9 @@ impl Engine for Crew {
                 }
             }
         });
-        first.into_inner().map_or(Ok(()), |fault| Err(self.shared.error(fault).into()))
+        first
+            .into_inner()
+            .map_or(Ok(()), |fault| Err(RunError::Oracle(self.shared.error(fault)).into()))
     }
 }
 

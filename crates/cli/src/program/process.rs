@@ -1,20 +1,20 @@
 //! One running copy of the user's program.
 
 use std::collections::BTreeSet;
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, PipeReader, Read, Write};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
 use std::time::{Duration, Instant};
 
+use super::group::{self, Ending, State};
 use super::lock;
 use crate::name::Name;
+use crate::signals;
 
 /// No number is this long, so a longer line is cut here instead of filling memory.
 const LONGEST_LINE: u64 = 4096;
-/// How long a program has to leave by itself once its input is closed.
-const FAREWELL: Duration = Duration::from_millis(500);
-/// How long it has to tidy up between SIGTERM and SIGKILL.
+/// How long a program has to tidy up between SIGTERM and SIGKILL.
 const GRACE: Duration = Duration::from_secs(3);
 
 /// The ids of the running copies, which are also their groups'.
@@ -22,22 +22,7 @@ static RUNNING: Mutex<BTreeSet<u32>> = Mutex::new(BTreeSet::new());
 
 /// Kills every copy, with all that it has started.
 pub fn kill_all() {
-    lock(&RUNNING).iter().for_each(|&id| _ = system::signal(id, Ending::Kill));
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum State {
-    Running,
-    /// Stopped for using the terminal, which a background process may not.
-    WantsTerminal,
-    Stopped,
-    Exited(ExitStatus),
-}
-
-#[derive(Clone, Copy)]
-enum Ending {
-    Ask,
-    Kill,
+    lock(&RUNNING).iter().for_each(|&id| _ = group::signal(id, Ending::Kill));
 }
 
 pub enum Heard {
@@ -52,17 +37,20 @@ pub enum Heard {
 pub struct Process {
     child: Child,
     requests: Option<Sender<Vec<u8>>>,
+    /// The program's end of its input.
+    unread: PipeReader,
     lines: Receiver<String>,
-    pub has_answered: bool,
+    pub answers: u64,
 }
 
 impl Process {
     pub fn spawn(command: &[Name]) -> io::Result<Self> {
         let (program, arguments) = command.split_first().ok_or(io::ErrorKind::InvalidInput)?;
+        let (unread, mut input) = io::pipe()?;
         let mut command = Command::new(program.as_os_str());
         command
             .args(arguments.iter().map(|word| word.as_os_str()))
-            .stdin(Stdio::piped())
+            .stdin(unread.try_clone()?)
             .stdout(Stdio::piped());
         // In a group of its own, Ctrl-C does not reach it, and its children can be ended with it.
         #[cfg(unix)]
@@ -70,11 +58,10 @@ impl Process {
         let mut child = command.spawn()?;
         lock(&RUNNING).insert(child.id());
 
-        let pipes = child.stdin.take().zip(child.stdout.take());
-        let (mut input, output) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
+        let output = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
         let (requests, to_write) = mpsc::channel::<Vec<u8>>();
         let (heard, lines) = mpsc::sync_channel(16);
-        let process = Self { child, requests: Some(requests), lines, has_answered: false };
+        let process = Self { child, requests: Some(requests), unread, lines, answers: 0 };
         // A failed write means that the program has gone, which its output will show.
         std::thread::Builder::new()
             .spawn(move || to_write.iter().try_for_each(|request| input.write_all(&request)))?;
@@ -102,26 +89,30 @@ impl Process {
     pub fn state(&mut self) -> State {
         match self.child.try_wait() {
             Ok(Some(status)) => State::Exited(status),
-            _ => system::state(self.child.id()),
+            _ => group::state(self.child.id()),
         }
     }
 
-    fn exit_status(&mut self) -> Option<ExitStatus> {
-        self.child.try_wait().ok().flatten()
-    }
-
-    /// Closes its input and gives it a moment to exit, and `more` besides.
-    pub fn dismiss(&mut self, more: Duration) -> Option<ExitStatus> {
-        self.close_input();
-        await_until(FAREWELL + more, || self.exit_status().is_some());
+    /// How it has exited, waiting at most `wait` for that.
+    pub fn await_exit(&mut self, wait: Duration) -> Option<ExitStatus> {
+        await_until(wait, || self.exit_status().is_some() || signals::interrupted());
         self.exit_status()
     }
 
-    /// Whether its output has closed, which shows that all it started have gone too.
+    pub fn exit_status(&mut self) -> Option<ExitStatus> {
+        self.child.try_wait().ok().flatten()
+    }
+
+    /// Closes its input, and says whether it has left some of that unread. Only for after its exit.
+    pub fn left_input(&mut self) -> bool {
+        self.close_input();
+        self.unread.read(&mut [0]).is_ok_and(|count| count > 0)
+    }
+
+    /// Whether all that it started have gone too. Their output is dropped, so that it cannot block them.
     fn has_ended(&mut self) -> bool {
-        let drained =
-            (0..64).map(|_| self.listen(Duration::ZERO)).any(|heard| matches!(heard, Heard::End));
-        drained && self.exit_status().is_some()
+        self.lines.try_iter().take(64).for_each(drop);
+        self.exit_status().is_some() && !group::is_alive(self.child.id())
     }
 }
 
@@ -148,56 +139,15 @@ fn forward_lines(output: impl Read, heard: &SyncSender<String>) -> Option<()> {
 impl Drop for Process {
     fn drop(&mut self) {
         let id = self.child.id();
-        if system::signal(id, Ending::Ask) {
+        if group::signal(id, Ending::Ask) {
             // Its input closes a moment later, so that an idle program meets the signal first.
             await_until(Duration::from_millis(50), || self.has_ended());
             self.close_input();
             await_until(GRACE, || self.has_ended());
-            system::signal(id, Ending::Kill);
+            group::signal(id, Ending::Kill);
         }
         let _ = self.child.kill();
         let _ = self.child.wait();
         lock(&RUNNING).remove(&id);
-    }
-}
-
-#[cfg(unix)]
-mod system {
-    use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
-
-    use super::{Ending, State};
-
-    /// Signals the group `id`. Returns whether anything is left of it.
-    pub fn signal(id: u32, ending: Ending) -> bool {
-        let send = |signal| {
-            Pid::from_raw(id as i32).is_some_and(|id| kill_process_group(id, signal).is_ok())
-        };
-        match ending {
-            // A stopped process must run again to act on the signal.
-            Ending::Ask => send(Signal::TERM) && send(Signal::CONT),
-            Ending::Kill => send(Signal::KILL),
-        }
-    }
-
-    pub fn state(id: u32) -> State {
-        let options = WaitIdOptions::STOPPED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
-        let status =
-            Pid::from_raw(id as i32).and_then(|id| waitid(WaitId::Pid(id), options).ok()?);
-        match status.and_then(|status| status.stopping_signal()).and_then(Signal::from_named_raw) {
-            Some(Signal::TTIN | Signal::TTOU) => State::WantsTerminal,
-            Some(_) => State::Stopped,
-            None => State::Running,
-        }
-    }
-}
-
-#[cfg(not(unix))]
-mod system {
-    pub fn signal(_: u32, _: super::Ending) -> bool {
-        false
-    }
-
-    pub fn state(_: u32) -> super::State {
-        super::State::Running
     }
 }

@@ -6,9 +6,10 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::fault::Fault;
-use super::process::{Heard, Process, State};
-use super::{Error, Shared};
-use crate::args::OnFailure;
+use super::group::State;
+use super::process::{Heard, Process};
+use super::silence::History;
+use super::{Error, Shared, lock};
 use crate::{number, report, signals};
 
 /// How often a wait looks up for a signal, a failure elsewhere or a dead child.
@@ -16,40 +17,43 @@ const GLANCE: Duration = Duration::from_millis(50);
 /// A first answer that takes longer than this many seconds draws a hint.
 const HINT_AFTER: f64 = 3.0;
 /// After a first request has timed out, the seconds in which an answer is merely late. Then the input
-/// is closed, and an answer within the second figure was waiting in a buffer.
+/// is closed, and an answer within the second figure may have waited in a buffer.
 const LATE: f64 = 0.33;
 const PROMPT: f64 = 0.12;
-/// A program that is one answer behind gives itself away by answering when it has not been asked. So
-/// a worker keeps silent after these answers, for a little over an answer's time but at most so long.
-const SILENCES: [(u64, f64); 3] = [(1, 0.1), (2, 2.0), (32, f64::MAX)];
-/// The most seconds that the end of a run waits for such an answer.
-const LAST_SILENCE: f64 = 5.0;
+/// How long a program has to leave by itself once its input is closed.
+const FAREWELL: Duration = Duration::from_millis(500);
+/// How long it may take from printing an error to exiting, if that would spare the run.
+const DYING: Duration = Duration::from_secs(3);
 /// Only so many failures that count as NaN are reported.
 const MOST_WARNINGS: u64 = 5;
 
 pub(super) struct Worker {
     shared: Arc<Shared>,
     process: Option<Process>,
-    /// The answers from all of this worker's processes.
-    answers: u64,
-    /// The seconds that the last answer took.
-    pace: f64,
+    history: History,
+    /// The seconds to keep silent before the next request.
+    silence: f64,
+    /// The seconds spent on the present value, without silences.
+    spent: f64,
 }
 
 impl Worker {
     pub fn start(shared: &Arc<Shared>) -> Result<Self, Error> {
         let process =
             Process::spawn(&shared.rules.command).map_err(|error| shared.error(error.into()))?;
-        Ok(Self { shared: shared.clone(), process: Some(process), answers: 0, pace: 0.0 })
+        let (shared, process) = (shared.clone(), Some(process));
+        Ok(Self { shared, process, history: History::default(), silence: 0.0, spent: 0.0 })
     }
 
-    pub fn value(&mut self, x: &[f64], seed: u64) -> Result<f64, Error> {
+    /// The value, and the seconds that the program took over it.
+    pub fn value(&mut self, x: &[f64], seed: u64) -> Result<(f64, f64), Error> {
         let mut request = seed.to_string().into_bytes();
         // The shortest digits that read back exactly. Writing to memory cannot fail.
         x.iter().for_each(|x| drop(write!(request, " {x:?}")));
         request.push(b'\n');
 
         let (shared, mut retries) = (self.shared.clone(), self.shared.rules.retries);
+        self.spent = 0.0;
         let value = loop {
             let error = match self.attempt(&request) {
                 Ok(value) => break value,
@@ -60,7 +64,7 @@ impl Worker {
             } else if retries > 0 && error.fault.may_pass() {
                 retries -= 1;
                 report::complain("warning", format_args!("{error}; trying again"));
-            } else if shared.rules.on_failure == OnFailure::Nan && error.fault.is_of_the_point() {
+            } else if shared.forgives() && error.fault.is_of_the_point() {
                 if shared.excused.fetch_add(1, Ordering::Relaxed) < MOST_WARNINGS {
                     report::complain("warning", format_args!("{error}; that counts as NaN"));
                 }
@@ -70,7 +74,7 @@ impl Worker {
             }
         };
         shared.given.fetch_add(1, Ordering::Relaxed);
-        Ok(value)
+        Ok((value, self.spent))
     }
 
     /// One try at a value. A process that fails is ended.
@@ -86,32 +90,51 @@ impl Worker {
                 .map_or_else(|| Process::spawn(&self.shared.rules.command), Ok)?;
             let start = Instant::now();
             process.send(request.to_vec());
-            if let Some(line) = self.answer(&mut process)? {
-                let value = number::answer(&line).ok_or(Fault::NotANumber(line))?;
-                process.has_answered = true;
-                (self.answers, self.pace) = (self.answers + 1, start.elapsed().as_secs_f64());
-                self.process = Some(process);
-                return Ok(value);
+            let answer = self.answer(&mut process);
+            let seconds = start.elapsed().as_secs_f64();
+            self.spent += seconds;
+            let Some(line) = answer? else {
+                self.excuse_exit(&mut process)?;
+                continue;
+            };
+            let value = number::answer(&line).ok_or_else(|| self.blame(&mut process, line))?;
+            process.answers += 1;
+            let mut pace = lock(&self.shared.pace);
+            // A copy's first answer includes its start.
+            if process.answers > 1 {
+                pace.note(seconds);
             }
-            match process.dismiss(Duration::ZERO) {
-                Some(status) if !status.success() => return Err(Fault::Crashed(status)),
-                // It answers once and leaves, so the next copy gets this request.
-                _ if process.has_answered => {}
-                _ => return Err(Fault::Silent),
-            }
+            self.silence = self.history.note(process.answers, seconds, *pace);
+            self.process = Some(process);
+            return Ok(value);
         }
     }
 
-    /// The time in which a pending answer would come.
-    fn answers_time(&self) -> f64 {
-        1.5 * self.pace + 0.1
+    /// Whether a program that has gone without answering may leave the request to the next copy.
+    fn excuse_exit(&self, process: &mut Process) -> Result<(), Fault> {
+        process.close_input();
+        let used = process.answers > 0;
+        match process.await_exit(FAREWELL).filter(|status| !status.success()) {
+            // A point that it never read has not earned a NaN.
+            Some(_) if used && self.shared.forgives() && process.left_input() => Ok(()),
+            Some(status) => Err(Fault::Crashed(status)),
+            None if used => Ok(()),
+            None => Err(Fault::Silent),
+        }
+    }
+
+    /// What it means that the program printed `line` in place of a number.
+    fn blame(&self, process: &mut Process, line: String) -> Fault {
+        match process.await_exit(if self.shared.forgives() { DYING } else { GLANCE }) {
+            Some(status) if !status.success() => Fault::CrashedSaying(status, line),
+            _ => Fault::NotANumber(line),
+        }
     }
 
     /// Checks that nothing has been printed since the last answer.
     fn expect_silence(&mut self) -> Result<(), Fault> {
-        let silence = SILENCES.iter().find(|silence| silence.0 == self.answers);
-        let seconds = silence.map_or(0.0, |silence| self.answers_time().min(silence.1));
-        let Some(process) = self.process.as_mut().filter(|process| process.has_answered) else {
+        let seconds = std::mem::take(&mut self.silence);
+        let Some(process) = self.process.as_mut().filter(|process| process.answers > 0) else {
             return Ok(());
         };
         let (start, shared) = (Instant::now(), &self.shared);
@@ -127,7 +150,7 @@ impl Worker {
 
     /// The line that answers the open request, or none if the program has gone.
     fn answer(&self, process: &mut Process) -> Result<Option<String>, Fault> {
-        let (shared, first) = (&*self.shared, self.answers == 0);
+        let (shared, first) = (&*self.shared, self.history.answers == 0);
         let patience = shared.rules.timeout.unwrap_or(if first { HINT_AFTER } else { f64::MAX });
         let mut heard = wait(process, shared, patience)?;
         if let Heard::Nothing = heard {
@@ -153,12 +176,25 @@ impl Worker {
         let Some(mut process) = self.process.take().filter(|_| !signals::interrupted()) else {
             return Ok(());
         };
-        process.dismiss(Duration::from_secs_f64(self.answers_time().min(LAST_SILENCE)));
-        while let Heard::Line(line) = process.listen(GLANCE) {
-            if process.has_answered && number::answer(&line).is_some() {
-                return Err(Fault::Surplus(line));
-            } else if process.state() == State::Running {
-                break;
+        process.close_input();
+        let mut deadline = Instant::now() + FAREWELL;
+        if self.shared.failure.get().is_none() {
+            deadline += Duration::from_secs_f64(lock(&self.shared.pace).answers_time());
+        }
+        while Instant::now() < deadline && !signals::interrupted() {
+            let exited = process.exit_status().is_some();
+            if exited {
+                // What it started may go on printing for ever.
+                deadline = deadline.min(Instant::now() + FAREWELL);
+            }
+            match process.listen(GLANCE) {
+                Heard::Line(line) if process.answers > 0 && number::answer(&line).is_some() => {
+                    return Err(Fault::Surplus(line));
+                }
+                Heard::Line(_) => {}
+                Heard::Nothing | Heard::End if exited => break,
+                Heard::Nothing => {}
+                Heard::End => _ = process.await_exit(GLANCE),
             }
         }
         Ok(())
@@ -170,7 +206,7 @@ fn diagnose(process: &mut Process, shared: &Shared, timeout: f64) -> Result<Faul
     if let Heard::Nothing = wait(process, shared, LATE)? {
         process.close_input();
         if let Heard::Line(line) = wait(process, shared, PROMPT)? {
-            return Ok(Fault::Unflushed(line));
+            return Ok(Fault::Late(timeout, line));
         }
     }
     Ok(Fault::Hung(timeout))

@@ -1,8 +1,9 @@
 //! Running the binary as a user would. Each test file uses only a part.
 #![allow(dead_code)]
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::time::Duration;
 
 use serde_json::Value;
 
@@ -49,4 +50,22 @@ pub fn data() -> Option<PathBuf> {
         std::io::Write::write_all(&mut std::io::stderr(), note).unwrap();
     }
     folder
+}
+
+pub fn within(folder: &Path, arguments: &str) -> Command {
+    let mut command = ardfds(arguments);
+    command.current_dir(folder);
+    command
+}
+
+pub fn read(folder: &Path, name: &str) -> String {
+    std::fs::read_to_string(folder.join(name)).unwrap_or_default()
+}
+
+pub fn await_file(folder: &Path, name: &str) {
+    let appears = (0..6000).any(|_| {
+        std::thread::sleep(Duration::from_millis(5));
+        folder.join(name).exists()
+    });
+    assert!(appears, "{name}");
 }

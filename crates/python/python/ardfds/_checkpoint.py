@@ -1,40 +1,22 @@
-"""The checkpoint file of `minimize`, and the lock on it.
+"""The checkpoint file of `minimize`.
 
-The lock is the system's own on the open file, so it ends with the process. Each save locks the new
-file before that takes the old one's name.
+It stays locked: each save locks the new file before that takes the old one's name.
 """
 
 import contextlib
-import hashlib
 import os
 import stat
 import sys
 import time
-import weakref
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, BinaryIO, cast
-
-import numpy as np
+from typing import BinaryIO
 
 from ._core import Run
+from ._lock import open_locked
 
 INTERVAL_SECONDS = 2.0
 # A run so large that saving is slow saves less often, spending one part in this many on it.
 PATIENCE = 20
-
-_OPEN: weakref.WeakSet[BinaryIO] = weakref.WeakSet()
-
-
-def describe(call: Mapping[str, Any]) -> dict[str, str]:
-    """A short text for each setting, by which a later call is known to be the same."""
-
-    def text(value: Any) -> str:
-        if isinstance(value, np.ndarray):
-            return f"{value.shape} {hashlib.sha256(value.tobytes()).hexdigest()[:16]}"
-        return repr(value)
-
-    return {name: text(value) for name, value in call.items()}
 
 
 class Checkpoint:
@@ -64,23 +46,7 @@ class Checkpoint:
             raise ValueError(f"{self.path} is no checkpoint of minimize: {error}") from None
 
     def _locked(self, path: Path, mode: str) -> BinaryIO:
-        file = cast(BinaryIO, path.open(mode))
-        _OPEN.add(file)
-        busy = False
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                # If it has lost its name since it was opened, another run has just saved.
-                busy = not os.path.samestat(os.fstat(file.fileno()), path.stat())
-            except OSError as error:
-                # A file system without locks is no reason to refuse the run.
-                busy = isinstance(error, BlockingIOError | FileNotFoundError)
-        if busy:
-            file.close()
-            raise RuntimeError(f"the checkpoint {self.path} is in use by another run")
-        return file
+        return open_locked(path, mode, f"the checkpoint {self.path}")
 
     def is_due(self) -> bool:
         return time.monotonic() >= self.due
@@ -115,14 +81,3 @@ class Checkpoint:
         for file in filter(None, [self.held, self.next]):
             with contextlib.suppress(OSError):
                 file.close()
-
-
-def _close_all() -> None:
-    """A pool's forked workers may outlive their parent, and must not keep its locks."""
-    for file in list(_OPEN):
-        with contextlib.suppress(OSError):
-            file.close()
-
-
-if sys.platform != "win32":
-    os.register_at_fork(after_in_child=_close_all)

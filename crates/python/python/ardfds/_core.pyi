@@ -36,13 +36,18 @@ class Run:
         """Ends the search for lack of time, after so many of the open round's values."""
     def history(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]: ...
     def extend(self, budget: float) -> None: ...
+    def take_limits(self, other: Run) -> None:
+        """Replaces the limits with another run's, and goes on if they allow it."""
     def report(self) -> dict[str, Any]:
         """The fields of a `Result`."""
     @property
     def done(self) -> bool: ...
     @property
-    def is_late(self) -> bool:
-        """Whether the search has outlasted its time limit."""
+    def seconds_left(self) -> float:
+        """Until the search's time limit. Infinite without one, and for the final estimate."""
+    @property
+    def bad_start(self) -> tuple[float, int] | None:
+        """If `tell` has refused a start: the value that was not finite, and the round's length."""
     @property
     def settings(self) -> dict[str, Any]: ...
     @property

@@ -5,6 +5,7 @@ can make them again when a worker dies. No task is pure: a repeated value measur
 must not come from a cache.
 """
 
+import contextlib
 import dataclasses
 import itertools
 import math
@@ -14,13 +15,20 @@ from typing import Any
 
 from distributed import Client, Future, as_completed, wait
 
-from ._objective import Arrive, Base, Objective, Query, Timed, share
+from ._adaptive import Adaptive
+from ._objective import Base, Objective, Query, Timed
+from ._request import Request
 
 # How often to look for workers that have joined or left.
 REFRESH_SECONDS = 1.0
 # A value that takes this long is worth a task of its own. A cluster that scales on demand counts
 # the tasks that wait, and would never grow on one for each thread.
 SLOW_SECONDS = 0.25
+# How long a failing run waits for a finished value, whose worker may be gone.
+FETCH_SECONDS = 3
+
+# The tasks whose values have not been passed on, and the index of each one's first query.
+Firsts = dict["Future[list[Timed]]", int]
 
 
 def ardfds_objective(objective: Objective, args: tuple[Any, ...]) -> Objective:
@@ -46,8 +54,10 @@ class Cluster:
         self.point: Future[Base] | None = None
         self.futures: list[Future[list[Timed]]] = []
         # Dask has no public way to tell.
-        self.adaptive = getattr(client.cluster, "_adaptive", None)
-        self.slow = False
+        policy = getattr(client.cluster, "_adaptive", None)
+        self.adaptive = None if policy is None else Adaptive(policy)
+        # The longest time that a value has taken.
+        self.longest: float | None = None
         # The threads that the default width was chosen for, until more have been warned of.
         self.planned = math.inf
         self._refresh()
@@ -66,14 +76,12 @@ class Cluster:
         # Several values a task spread the scheduler's delay. That is free while the directions are
         # fewer than the dimensions.
         threads = max(len(self.slots), 1)
-        if math.isfinite(most := getattr(self.adaptive, "maximum", math.inf)):
-            threads = max(threads, int(most) * threads // max(len(set(self.slots)), 1))
+        if self.adaptive and math.isfinite(most := self.adaptive.most_threads(self.slots)):
+            threads = max(threads, int(most))
         self.planned = threads
         return 2 * threads if 2 * threads <= dim else threads
 
-    def evaluate(
-        self, objective: Objective, base: Base, queries: list[Query], arrive: Arrive
-    ) -> None:
+    def evaluate(self, objective: Objective, request: Request) -> None:
         if time.monotonic() - self.refreshed > REFRESH_SECONDS:
             self._refresh()
         if len(self.slots) > self.planned:
@@ -84,15 +92,30 @@ class Cluster:
                 stacklevel=5,
             )
             self.planned = math.inf
+        # Values count as slow until some have been timed.
+        slow = self.longest is None or self.longest >= SLOW_SECONDS
+        singly = slow or self.adaptive is not None or (request.logged and not objective.vectorized)
+        firsts = self._submit(objective, request, singly)
+        try:
+            seconds = self._collect(firsts, request, as_they_come=singly or request.logged)
+        except BaseException:
+            if request.logged:
+                self._salvage(firsts, request)
+            raise
+        self.longest = max(self.longest or 0, *seconds)
+        if self.adaptive is not None:
+            self.adaptive.review(seconds, self.slots)
+
+    def _submit(self, objective: Objective, request: Request, singly: bool) -> Firsts:
         submit = self.client.submit
         if self.objective is None:
             # The arguments go apart, so that Dask replaces any futures among them.
             bare = dataclasses.replace(objective, args=())
             self.objective = submit(ardfds_objective, bare, objective.args, pure=False)
-        self.point = submit(ardfds_point, base, pure=False)
+        self.point = submit(ardfds_point, request.base, pure=False)
         # Left alone, the scheduler would queue the tasks on the one worker that holds the point.
         slots: list[str | None] = [*self.slots] or [None]
-        parts = share(queries, len(queries) if self.slow or self.adaptive else len(slots))
+        parts = request.share(None if singly else len(slots))
         self.futures = [
             submit(
                 ardfds_values,
@@ -105,17 +128,32 @@ class Cluster:
             )
             for part, slot in zip(parts.values(), itertools.cycle(slots))
         ]
-        firsts = dict(zip(self.futures, parts, strict=True))
-        # Slow values are taken as they come. For quick ones a single fetch is cheaper.
+        return dict(zip(self.futures, parts, strict=True))
+
+    def _collect(self, firsts: Firsts, request: Request, as_they_come: bool) -> list[float]:
+        """Passes on values until the deadline, and gives their times. One fetch is cheaper."""
+        seconds: list[float] = []
         batches = (
             as_completed(self.futures, loop=self.client.loop).batches()
-            if self.slow
+            if as_they_come
             else [self.futures]
         )
         for batch in batches:
             for future, timed in zip(batch, self.client.gather(batch), strict=True):
-                self.slow |= max(seconds for _, seconds in timed) >= SLOW_SECONDS
-                arrive(firsts[future], timed)
+                request.arrive(firsts.pop(future), timed)
+                seconds += [each for _, each in timed]
+            if time.monotonic() >= request.deadline:
+                break
+        for future in firsts:
+            future.release()
+        return seconds
+
+    def _salvage(self, firsts: Firsts, request: Request) -> None:
+        """Passes on the finished values of a round that has failed, without hiding why it did."""
+        with contextlib.suppress(Exception):
+            for future, first in firsts.items():
+                if future.status == "finished":
+                    request.arrive(first, future.result(FETCH_SECONDS))
 
     def close(self) -> None:
         # A traceback may keep these alive, and with them their data on the workers.

@@ -13,13 +13,19 @@ from typing_extensions import Unpack
 
 from ._core import Run
 from ._keeper import Keeper, PathLike
-from ._numbers import Array, to_array
+from ._numbers import to_array
 from ._objective import Objective
+from ._plateau import Plateau
 from ._progress import Bar
 from ._result import Result, result_of
 from ._rounds import Rounds
 from ._settings import Method, Settings, start
 from ._workers import Executor, connect
+
+ALREADY_ENDED = (
+    "the checkpoint's run had already ended, so no value was computed: pass extend=True and higher "
+    "limits for more, or name another file if the objective has changed"
+)
 
 
 def minimize(
@@ -77,9 +83,10 @@ def minimize(
         Show a bar on standard error.
     checkpoint
         A file that the run is saved to every two seconds and at its end. If it exists, the same
-        call goes on from it, and a call with another start or other settings is refused.
+        call goes on from it, and a call with another start, other settings or other numbers, text
+        or arrays in `args` is refused.
     extend
-        Let `budget` differ from the checkpoint's, which gives a finished run more values.
+        Replace the checkpoint's limits with this call's, which can give a finished run more.
     log
         A CSV file with a row for every value: its number, seed, value, seconds and point. It must
         be new, or the checkpoint's own, which then gets back the values since its last save.
@@ -106,19 +113,26 @@ def minimize(
     if not (callback is None or callable(callback)):
         raise TypeError(f"callback must be callable, not {type(callback).__name__}")
     x0 = to_array("x0", x0)
+    # As in SciPy, anything but a tuple is one argument.
+    args = args if isinstance(args, tuple) else (args,)
     given = dict(settings, budget=budget, seed=seed, method=method, width=width)
     if "bounds" in given and isinstance(given["bounds"], Iterator):
         given["bounds"] = list(given["bounds"])
     run = start(x0, given)
     with contextlib.ExitStack() as stack:
         workers = None if executor is None else stack.enter_context(closing(connect(executor)))
-        keeper = stack.enter_context(closing(Keeper(checkpoint, log)))
-        saved = None if checkpoint is None else keeper.recall(_call(run, x0, given, paired), extend)
-        run, begun = saved or run, False
+        plateau = callback if isinstance(callback, Plateau) else None
+        keeper = stack.enter_context(closing(Keeper(checkpoint, log, plateau)))
+        inputs = {"x0": x0, "args": args, "paired": bool(paired)}
+        if (saved := keeper.recall()) is not None:
+            run = keeper.resume(saved, start(x0, given | _drawn(saved, given)), inputs, extend)
+        before, begun = run.evaluations, False
         try:
-            if workers is not None and saved is None and method == "auto" and width is None:
-                given["width"] = _affordable(workers.busy_width(x0.size), budget)
-                run = start(x0, given)
+            if saved is None:
+                if workers is not None and method == "auto" and width is None:
+                    given["width"] = _affordable(workers.busy_width(x0.size), budget)
+                    run = start(x0, given)
+                keeper.note_call(run, inputs)
             keeper.begin(run)
             begun = True
             bar = stack.enter_context(closing(Bar(run))) if progress else None
@@ -127,20 +141,24 @@ def minimize(
         except BaseException as error:
             # Through `vars`, since a frozen exception refuses new attributes.
             vars(error)["ardfds_result"] = _cut_short(run, error)
-            if "ardfds_start" in vars(error):
+            # Always set, since the error may come from a run inside the objective.
+            vars(error)["ardfds_start"] = run.bad_start
+            if run.bad_start is not None:
                 keeper.doubt_the_log()
             raise
         finally:
             if begun:
                 keeper.save(run)
-    return result_of(run)
+    result = result_of(run)
+    if saved is not None and run.evaluations == before:
+        return dataclasses.replace(result, notes=(*result.notes, ALREADY_ENDED))
+    return result
 
 
-def _call(run: Run, x0: Array, given: dict[str, Any], paired: bool) -> dict[str, Any]:
-    """What makes two calls the same, from a `run` that has not begun."""
-    drawn = {name for name in ("seed", "width") if given[name] is None}
-    settings = {name: value for name, value in run.settings.items() if name not in drawn}
-    return settings | {"x0": x0, "paired": bool(paired)}
+def _drawn(saved: Run, given: dict[str, Any]) -> dict[str, Any]:
+    """A saved run's seed and width, where the call leaves them open."""
+    names = ["seed", "width"] if given["method"] == "auto" else ["seed"]
+    return {name: saved.settings.get(name) for name in names if given[name] is None}
 
 
 def _affordable(width: int, budget: object) -> int:

@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -38,10 +39,18 @@ def to_value(value: Any) -> float:
     return float(item)
 
 
+def untabled(given: Any) -> Any:
+    """A data frame's or a series' cells, since iterating over a frame gives its labels."""
+    return given.to_numpy() if hasattr(type(given), "to_numpy") else given
+
+
 def to_values(values: Any) -> list[float]:
+    values = untabled(values)
     if isinstance(values, np.ndarray) and values.ndim == 0:
         values = values.item()
+    elif isinstance(values, np.ndarray) and values.ndim == 2 and len(values) == 1:
+        values = values.T
     # Iterating over these would silently give something other than the values in order.
-    if isinstance(values, dict | set | frozenset | bytes) or not np.iterable(values):
+    if isinstance(values, Mapping | set | frozenset | bytes) or not np.iterable(values):
         raise TypeError(f"expected one value for each point, in order, not {reprlib.repr(values)}")
     return [to_value(value) for value in values]

@@ -1,6 +1,5 @@
 """Calling the user's function, here or on a worker."""
 
-import itertools
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -17,24 +16,6 @@ Base = tuple[str, list[Array], bool] | None
 Query = tuple[tuple[int, float] | Array, int]
 # A value, and the seconds that it took.
 Timed = tuple[float, float]
-# Takes the values of neighbouring queries, from the one at this index on.
-Arrive = Callable[[int, list[Timed]], None]
-
-
-def share(queries: list[Query], tasks: int) -> dict[int, list[Query]]:
-    """At most `tasks` runs of neighbouring queries of nearly one length, by their first index."""
-    tasks = min(tasks, len(queries))
-    cuts = [len(queries) * task // tasks for task in range(tasks + 1)]
-    return {start: queries[start:end] for start, end in itertools.pairwise(cuts)}
-
-
-def open_round(run: Run) -> tuple[Base, list[Query]]:
-    """The open round, as it goes to workers."""
-    base = run.base()
-    return base, [
-        (run.point(index) if base is None else (direction, offset), sample)
-        for index, (direction, offset, sample) in enumerate(run.queries())
-    ]
 
 
 def _aligned(vectors: list[Array]) -> list[Array]:
@@ -67,10 +48,13 @@ class Objective:
 
     @classmethod
     def of(
-        cls, run: Run, fun: Callable[..., Any], args: Any, paired: bool, vectorized: bool
+        cls,
+        run: Run,
+        fun: Callable[..., Any],
+        args: tuple[Any, ...],
+        paired: bool,
+        vectorized: bool,
     ) -> "Objective":
-        # As in SciPy, anything but a tuple is one argument.
-        args = args if isinstance(args, tuple) else (args,)
         return cls(fun, args, paired, vectorized, run.shape, run.law, run.frame())
 
     def values(self, point: Callable[[int], Array], seeds: list[int]) -> list[float]:

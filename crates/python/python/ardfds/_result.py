@@ -34,12 +34,12 @@ class Result:
     seconds: float
     """How long the run took."""
     success: bool
-    """Whether the run ended without a failure. Using up the budget is a noisy run's normal end,
-    so this does not claim convergence: `stop` does."""
+    """Whether the run ended without a failure, and at a finite value. Using up the budget is a
+    noisy run's normal end, so this does not claim convergence: `stop` does."""
     stop: str | None
     """Why the run ended, such as "budget", "converged" or "diverged". None while it goes on."""
     message: str
-    """The same in words, with a warning if no gain was shown."""
+    """The same in words, with any warning about the returned point."""
     notes: tuple[str, ...]
     """What you should know, such as that no gain over the start was shown and what to try, or that
     a published method's run is outside its theorem."""

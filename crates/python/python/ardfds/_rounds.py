@@ -2,7 +2,8 @@
 
 from ._core import Run
 from ._log import Log
-from ._objective import Objective, Timed, open_round
+from ._objective import Objective, Timed
+from ._request import Request
 from ._workers import Workers
 
 
@@ -31,15 +32,16 @@ class Rounds:
                     log.add(run.point(i), seeds[i], value, seconds)
 
         if self.workers is not None and wanted:
-            base, queries = open_round(run)
-            self.workers.evaluate(self.objective, base, [queries[i] for i in wanted], arrive)
+            self.workers.evaluate(self.objective, Request.of(run, wanted, arrive, log is not None))
         elif self.objective.vectorized and wanted:
             arrive(0, self._here(wanted, seeds))
         else:
             for k, i in enumerate(wanted):
-                if run.is_late:
-                    return run.abandon_round(len(values))
+                if run.seconds_left <= 0:
+                    break
                 arrive(k, self._here([i], seeds))
+        if len(values) < len(seeds):
+            return run.abandon_round(len(values))
         return run.tell([values[i] for i in range(len(seeds))])
 
     def _here(self, wanted: list[int], seeds: list[int]) -> list[Timed]:

@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from ._bounds import to_sides
 from ._minimize import minimize
-from ._numbers import Array, to_array, to_value
+from ._numbers import Array, to_array
+from ._plateau import Plateau
 from ._result import Result
 from ._settings import LOOP_NAMES, NAMES, SCIPY_NAMES, refuse_constraints
 
@@ -59,28 +60,23 @@ def scipy_method(
         if derivative is not None:
             warnings.warn(f"ardfds uses values only, not {name}", RuntimeWarning, stacklevel=3)
     notify = None if callback is None else _in_its_form(callback)
-    plateau = None if tol is None else _Plateau(tol)
-
-    def watch(result: Result) -> bool:
-        if notify is not None:
-            notify(_as_scipys(vars(result)))
-        return plateau is not None and plateau.sees(result)
-
-    watcher = watch if notify or plateau else None
+    plateau = None if tol is None else Plateau(tol, notify)
     keywords = _keywords(options)
     if bounds is not None:
         x0, keywords["bounds"] = _clipped(to_array("x0", x0), bounds)
     try:
-        result = minimize(fun, x0, args, callback=watcher, **keywords)
+        result = minimize(fun, x0, args, callback=plateau or notify, **keywords)
     except ValueError as error:
-        if "ardfds_start" not in vars(error):
+        if vars(error).get("ardfds_start") is None:
             raise
         # SciPy's global methods start anywhere, and expect a failure to be a result.
         value, count = vars(error)["ardfds_start"]
         so_far = vars(error)["ardfds_result"]
         result = dataclasses.replace(so_far, fun=value, nfev=count, message=str(error))
     fields = vars(result) | {"status": STATUS.get(result.stop or "", 2)}
-    if result.stop == "requested" and plateau is not None and plateau.reached:
+    if not result.success:
+        fields["status"] = 2
+    elif result.stop == "requested" and plateau is not None and plateau.stretch.reached:
         message = "; ".join(["the value has settled to within tol", *result.notes])
         fields |= {"status": 0, "stop": "tol", "message": message}
     elif result.stop == "requested":
@@ -126,40 +122,17 @@ def _keywords(options: dict[str, Any]) -> dict[str, Any]:
     return keywords
 
 
-def _in_its_form(callback: Callable[..., object]) -> Callable[[OptimizeResult], object]:
+def _in_its_form(callback: Callable[..., object]) -> Callable[[Result], None]:
     """SciPy tells its two forms apart by the name of the only parameter."""
     try:
         wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
     except ValueError:
         wants_result = False
-    if wants_result:
-        return lambda result: callback(intermediate_result=result)
-    return lambda result: callback(result.x)
 
+    def notify(result: Result) -> None:
+        if wants_result:
+            callback(intermediate_result=_as_scipys(vars(result)))
+        else:
+            callback(result.x)
 
-class _Plateau:
-    """Watches for a long stretch in which the value stays within `tol`."""
-
-    def __init__(self, tol: float) -> None:
-        self.tol = to_value(tol)
-        if not self.tol >= 0:
-            raise ValueError(f"tol must be zero or more, not {tol}")
-        self.since, self.low, self.high = (0, 0), math.inf, -math.inf
-        self.reached = False
-        # The sweeps that gained within the stretch, and the values that sweeps have had in all.
-        self.steps = self.swept = 0
-
-    def sees(self, result: Result) -> bool:
-        swept = result.settings.get("sweep_values", 0)
-        self.steps += swept > self.swept and not self.low <= result.fun <= self.high
-        self.swept = swept
-        self.low, self.high = min(result.fun, self.low), max(result.fun, self.high)
-        # Under noise `auto` keeps one value until it can prove a gain, which is no plateau.
-        if not (self.high - self.low <= self.tol and result.settings.get("deterministic", True)):
-            self.since, self.low, self.high = (result.nit, result.nfev), result.fun, result.fun
-            self.steps = 0
-        rounds, values = result.nit - self.since[0], result.nfev - self.since[1]
-        # One round moves along one direction of many, so a short lull means nothing.
-        lull = rounds >= 100 and values >= max(result.nfev / 2, 50 * result.x.size)
-        self.reached = lull or self.steps >= 3
-        return self.reached
+    return notify

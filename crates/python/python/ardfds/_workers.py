@@ -4,19 +4,22 @@ import contextlib
 import functools
 import io
 import itertools
+import math
 import pickle
 import queue
 import random
 import sys
+import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent import futures
 from typing import Any, Protocol
 
 import numpy as np
 
 from ._core import busy_width
-from ._objective import Arrive, Base, Objective, Query, Timed, share
+from ._objective import Base, Objective, Query, Timed
+from ._request import Request
 
 
 class Executor(Protocol):
@@ -28,10 +31,8 @@ class Workers(Protocol):
     def busy_width(self, dim: int) -> int:
         """The directions a round, of two values each, that keep every worker busy."""
 
-    def evaluate(
-        self, objective: Objective, base: Base, queries: list[Query], arrive: Arrive
-    ) -> None:
-        """Gives every query's value to `arrive`, as it comes."""
+    def evaluate(self, objective: Objective, request: Request) -> None:
+        """Passes on each value as it comes, until the deadline."""
 
     def close(self) -> None:
         """Withdraws this run's tasks and data. The executor stays the caller's."""
@@ -57,8 +58,8 @@ def _task(objective: Objective, base: Base, queries: list[Query], _ticket: int) 
     return objective.around(base, queries)
 
 
-def _post(done: "queue.SimpleQueue[tuple[int, Any]]", first: int, future: Any) -> None:
-    done.put((first, future))
+def _post(done: "queue.SimpleQueue[int]", first: int, _future: object) -> None:
+    done.put(first)
 
 
 def _warn_of_generators(objective: Objective) -> None:
@@ -94,32 +95,68 @@ class Pool:
         size = getattr(executor, "_max_workers", None)
         self.size = size if isinstance(size, int) else None
         self.tickets = itertools.count()
-        self.futures: list[Any] = []
+        self.begun = False
+        # The tasks whose values have not been passed on, by their first query.
+        self.futures: dict[int, Any] = {}
 
     def busy_width(self, dim: int) -> int:
         return busy_width(self.size or 2)
 
-    def evaluate(
-        self, objective: Objective, base: Base, queries: list[Query], arrive: Arrive
-    ) -> None:
-        if not self.futures and not isinstance(self.executor, futures.ThreadPoolExecutor):
+    def evaluate(self, objective: Objective, request: Request) -> None:
+        if not self.begun and not isinstance(self.executor, futures.ThreadPoolExecutor):
             _warn_of_generators(objective)
-        self.futures = []
+        self.begun = True
+        try:
+            done = self._submit(objective, request)
+            for first, future in self._until(request.deadline, done):
+                request.arrive(first, future.result())
+            for first, future in self._wind_up(wait=True):
+                request.arrive(first, future.result())
+        except BaseException as error:
+            if request.logged:
+                # Ctrl-C waits for nothing.
+                for first, future in self._wind_up(wait=isinstance(error, Exception)):
+                    if future.exception() is None:
+                        request.arrive(first, future.result())
+            raise
+
+    def _submit(self, objective: Objective, request: Request) -> "queue.SimpleQueue[int]":
         # Unlike `as_completed`, a callback also hears of tasks that a shutdown has cancelled.
-        done: queue.SimpleQueue[tuple[int, Any]] = queue.SimpleQueue()
+        done: queue.SimpleQueue[int] = queue.SimpleQueue()
+        # A task can neither be stopped halfway nor give half its values.
+        singly = (request.logged or request.deadline < math.inf) and not objective.vectorized
         # A few tasks for each worker even out values that take unequal times.
-        for first, part in share(queries, 4 * (self.size or len(queries))).items():
-            future = self.executor.submit(_task, objective, base, part, next(self.tickets))
-            self.futures.append(future)
+        tasks = None if singly or self.size is None else 4 * self.size
+        for first, part in request.share(tasks).items():
+            future = self.executor.submit(_task, objective, request.base, part, next(self.tickets))
+            self.futures[first] = future
             if isinstance(future, futures.Future):
                 future.add_done_callback(functools.partial(_post, done, first))
             else:
-                _post(done, first, future)
-        for _ in self.futures:
-            first, future = done.get()
-            arrive(first, future.result())
+                done.put(first)
+        return done
+
+    def _until(self, deadline: float, done: "queue.SimpleQueue[int]") -> Iterator[tuple[int, Any]]:
+        """The tasks as they end."""
+        while self.futures and (left := deadline - time.monotonic()) > 0:
+            # A timeout cannot be infinite.
+            with contextlib.suppress(queue.Empty):
+                first = done.get(timeout=min(left, 3600))
+                yield first, self.futures.pop(first)
+
+    def _wind_up(self, wait: bool) -> Iterator[tuple[int, Any]]:
+        """Cancels the tasks that have not begun. Gives those that have ended, or waits for all."""
+        self.close()
+        begun = {
+            future: first
+            for first, future in self.futures.items()
+            if isinstance(future, futures.Future) and not future.cancelled()
+        }
+        for future in futures.as_completed(begun) if wait else filter(futures.Future.done, begun):
+            yield begun[future], self.futures.pop(begun[future])
+        self.futures.clear()
 
     def close(self) -> None:
-        for future in self.futures:
+        for future in self.futures.values():
             if hasattr(future, "cancel"):
                 future.cancel()

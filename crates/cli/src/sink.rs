@@ -1,0 +1,62 @@
+//! The places that output may go: ordinary files, and streams that are only ever added to.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+/// Whether `path` is a pipe, a device, or a file that the shell has opened for this process.
+pub fn is_stream(path: &Path) -> bool {
+    let special = path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
+    special || path.starts_with("/dev/fd") || standard(path).is_some()
+}
+
+/// Whether there is an ordinary file with something to lose.
+pub fn is_filled(path: &Path) -> bool {
+    !is_stream(path) && path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
+}
+
+/// The first `count` bytes of a file that can be read.
+pub fn head(path: &Path, count: usize) -> Option<Vec<u8>> {
+    let mut head = Vec::new();
+    File::open(path).and_then(|file| file.take(count as u64).read_to_end(&mut head)).ok()?;
+    Some(head)
+}
+
+/// Opens `path` to add to it.
+pub fn append(path: &Path) -> io::Result<File> {
+    standard(path).map_or_else(|| File::options().create(true).append(true).open(path), Ok)
+}
+
+/// Opens `path`, and empties it unless it is a stream.
+pub fn create(path: &Path) -> io::Result<File> {
+    if is_stream(path) { append(path) } else { File::create(path) }
+}
+
+/// Finds out whether `path` can be written, and leaves it as it was.
+pub fn probe(path: &Path) -> io::Result<()> {
+    if path.symlink_metadata().is_err() {
+        File::create_new(path).and_then(|_| std::fs::remove_file(path))
+    } else if is_stream(path) {
+        // Opening and closing a pipe would end its reader.
+        Ok(())
+    } else {
+        append(path).map(drop)
+    }
+}
+
+/// Standard output or error, if `path` leads there. Opened anew, it would be written over.
+#[cfg(unix)]
+fn standard(path: &Path) -> Option<File> {
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::MetadataExt;
+    let identity = |file: std::fs::Metadata| (file.dev(), file.ino());
+    let named = identity(path.metadata().ok()?);
+    let streams = [io::stdout().as_fd(), io::stderr().as_fd()].map(|fd| fd.try_clone_to_owned());
+    let mut files = streams.into_iter().flatten().map(File::from);
+    files.find(|file| file.metadata().is_ok_and(|file| identity(file) == named))
+}
+
+#[cfg(not(unix))]
+fn standard(_: &Path) -> Option<File> {
+    None
+}

@@ -1,0 +1,62 @@
+"""SciPy's `tol`."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ._numbers import to_value
+from ._result import Result
+
+
+class Stretch(NamedTuple):
+    """The latest rounds in which the value has stayed within `tol`. Checkpoints hold it."""
+
+    # The rounds and the values before it.
+    nit: int = 0
+    nfev: int = 0
+    low: float = math.inf
+    high: float = -math.inf
+    # The sweeps that gained within it, and the values that sweeps have had in all.
+    steps: int = 0
+    swept: int = 0
+    # The last round seen, and whether the stretch was then long enough.
+    last: int = 0
+    reached: bool = False
+
+    @classmethod
+    def starting_at(cls, result: Result) -> "Stretch":
+        swept = result.settings.get("sweep_values", 0)
+        return cls(result.nit, result.nfev, result.fun, result.fun, 0, swept, result.nit)
+
+
+class Plateau:
+    """A callback that ends the run after a long stretch in which the value stays within `tol`."""
+
+    def __init__(self, tol: float, notify: Callable[[Result], None] | None) -> None:
+        self.tol, self.notify, self.stretch = to_value(tol), notify, Stretch()
+        if not self.tol >= 0:
+            raise ValueError(f"tol must be zero or more, not {tol}")
+
+    def __call__(self, result: Result) -> bool:
+        reached = self.sees(result)
+        if self.notify is not None:
+            self.notify(result)
+        return reached
+
+    def sees(self, result: Result) -> bool:
+        """Whether the plateau is reached. Seeing a round again changes nothing."""
+        if result.nit > self.stretch.last:
+            self.stretch = self._after(result)
+        return self.stretch.reached
+
+    def _after(self, result: Result) -> Stretch:
+        old, swept = self.stretch, result.settings.get("sweep_values", 0)
+        low, high = min(result.fun, old.low), max(result.fun, old.high)
+        # Under noise `auto` keeps one value until it can prove a gain, which is no plateau.
+        if not (high - low <= self.tol and result.settings.get("deterministic", True)):
+            return Stretch.starting_at(result)
+        steps = old.steps + (swept > old.swept and not old.low <= result.fun <= old.high)
+        rounds, values = result.nit - old.nit, result.nfev - old.nfev
+        # One round moves along one direction of many, so a short lull means nothing.
+        lull = rounds >= 100 and values >= max(result.nfev / 2, 50 * result.x.size)
+        return Stretch(old.nit, old.nfev, low, high, steps, swept, result.nit, lull or steps >= 3)

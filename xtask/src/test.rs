@@ -8,7 +8,7 @@ use crate::python::Environment;
 use crate::shell::{self, cargo};
 use crate::verify;
 
-const LIBRARIES: [&str; 5] = ["geometry", "prox", "estimators", "problems", "solvers"];
+const LIBRARIES: [&str; 6] = ["geometry", "prox", "estimators", "problems", "solvers", "store"];
 
 pub fn run() -> Result<()> {
     shell::run(&mut cargo("fmt --all --check"))?;

@@ -3,18 +3,13 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+use ardfds_store::sink::resolve;
+
 use crate::name::Name;
 
 /// What stands between the paths in a word such as `--data=/a/b` or `./build && ./run`.
 const SEPARATORS: [char; 15] =
     [' ', '\t', '\n', '"', '\'', '`', '=', ':', ';', '&', '|', '<', '>', '(', ')'];
-
-/// The absolute path without links, also of a file that does not exist yet.
-pub fn resolve(path: &Path) -> PathBuf {
-    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    let beside = || Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?));
-    absolute.canonicalize().ok().or_else(beside).unwrap_or(absolute)
-}
 
 /// Whatever in a command's word may name a file.
 pub fn paths_in(word: &Path) -> impl Iterator<Item = &Path> {

@@ -7,14 +7,14 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use ardfds_store::Mark;
+use ardfds_store::sink::{self, resolve};
 use serde::{Deserialize, Serialize};
 
 use crate::args::{ProblemArgs, ResumeArgs, RunArgs};
-use crate::folder::{Move, paths_in, resolve};
-use crate::log::Mark;
+use crate::folder::{Move, paths_in};
+use crate::message::complain;
 use crate::name::Name;
-use crate::report::complain;
-use crate::sink;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Job {

@@ -1,12 +1,18 @@
 //! The `ardfds` command.
+//!
+//! Its modules lie on three floors, and none imports itself by way of others:
+//!
+//! 1. Words and signals: `args`, `message`, `name`, `number`, `memory`, `progress`, `signals`.
+//! 2. Programs and files: `program`, `input`, `log`, `trace`, `plot`, `folder`, `job`, `outputs`.
+//! 3. The run: `start`, `monitor`, `objective`, `report`, `run`, and `plan` beside it.
 
 mod args;
-mod checkpoint;
 mod folder;
 mod input;
 mod job;
 mod log;
 mod memory;
+mod message;
 mod monitor;
 mod name;
 mod number;
@@ -19,7 +25,6 @@ mod progress;
 mod report;
 mod run;
 mod signals;
-mod sink;
 mod start;
 mod trace;
 
@@ -42,11 +47,11 @@ fn main() -> ExitCode {
             // Into memory first, because the generator panics on a closed pipe.
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "ardfds", &mut script);
-            report::print(|out| out.write_all(&script)).map(|()| ExitCode::SUCCESS)
+            message::print(|out| out.write_all(&script)).map(|()| ExitCode::SUCCESS)
         }
     };
     result.unwrap_or_else(|error| {
-        report::complain("error", format_args!("{error:#}"));
+        message::complain("error", format_args!("{error:#}"));
         ExitCode::from(BAD_INPUT)
     })
 }

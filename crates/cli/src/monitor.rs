@@ -12,7 +12,7 @@ use ardfds_solvers::{AnySolver, Observer, Run, Stop, is_milestone};
 use crate::outputs::Outputs;
 use crate::progress::Progress;
 use crate::trace::Row;
-use crate::{report, signals};
+use crate::{message, signals};
 
 const TICK: Duration = Duration::from_millis(100);
 
@@ -67,14 +67,14 @@ impl<'a> Monitor<'a> {
         }
         self.attempt(Self::save, run);
         self.attempt(|monitor, _| monitor.outputs.draw(), run);
-        self.attempt(|monitor, _| monitor.outputs.log.check(), run);
+        self.attempt(|monitor, _| Ok(monitor.outputs.log.check()?), run);
         (self.outputs, !self.troubled)
     }
 
     fn attempt(&mut self, output: fn(&mut Self, &Run) -> Result<()>, run: &Run) {
         if let Err(error) = output(self, run) {
             self.troubled = true;
-            report::complain("error", format_args!("{error:#}"));
+            message::complain("error", format_args!("{error:#}"));
         }
     }
 
@@ -129,7 +129,7 @@ impl Observer<AnySolver> for &mut Monitor<'_> {
             if self.outputs.checkpoint().is_some_and(|checkpoint| checkpoint.is_due()) {
                 self.attempt(Monitor::save, run);
             }
-            self.attempt(|monitor, _| monitor.outputs.log.check(), run);
+            self.attempt(|monitor, _| Ok(monitor.outputs.log.check()?), run);
             if self.progress.is_visible() {
                 let named = |row: Row| row.gap.map_or(("value", row.value), |gap| ("gap", gap));
                 self.progress.show(run, self.row(run).map(named));

@@ -27,6 +27,16 @@ impl<O: Oracle<Error: std::error::Error + Send + Sync + 'static> + Send> Engine 
     }
 }
 
+impl Engine for Crew {
+    fn drive(&mut self, run: &mut Run, monitor: &mut Monitor<'_>) -> Result<Stop> {
+        self.evaluate(run, monitor)
+    }
+
+    fn close(&mut self) -> Result<()> {
+        self.dismiss()
+    }
+}
+
 /// The function being minimised.
 pub struct Objective {
     pub engine: Box<dyn Engine>,
@@ -89,7 +99,7 @@ impl Objective {
             loss = loss.rows(rows)?;
         }
         if let Err(reason) = crate::progress::during("finding f* for the gap", || loss.solve()) {
-            crate::report::complain("note", format_args!("no gap is reported, since {reason}"));
+            crate::message::complain("note", format_args!("no gap is reported, since {reason}"));
         }
         match rows {
             // A pair reads each row once, so threads share out the rows, not the points.

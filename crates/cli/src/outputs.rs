@@ -3,16 +3,26 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use ardfds_solvers::{Run, Solver};
+use ardfds_store::sink::{self, is_filled};
+use ardfds_store::{Checkpoint, Error, Opening};
+use serde::{Deserialize, Serialize};
 
 use crate::args::OutputArgs;
-use crate::checkpoint::{Checkpoint, is_checkpoint};
 use crate::job::Job;
-use crate::log::{self, Claim, Contents, Log};
+use crate::log::{Claim, Log};
 use crate::plot;
-use crate::sink::{self, is_filled};
 use crate::trace::{self, Row, Trace};
+
+/// What a checkpoint holds, owned when it is read and borrowed when it is written.
+#[derive(Serialize, Deserialize)]
+pub struct Saved<J = Job, R = Run, T = Vec<Row>> {
+    pub job: J,
+    pub run: R,
+    /// The whole trace, so that its file can be put back exactly as it was at this moment.
+    pub trace: T,
+}
 
 /// What may become of files that are already there.
 #[derive(Clone, Copy)]
@@ -60,12 +70,16 @@ impl Outputs {
         let checkpoint = checkpoint.map(|checkpoint| Arc::new(Mutex::new(checkpoint)));
 
         if let Some(path) = &job.log {
-            let file = log::hold(path)?;
-            let contents = kept_rows(path, &job, run, occasion)?;
-            let names = settings.names.as_ref();
-            let name =
-                |i: usize| names.map_or_else(|| format!("x{}", i + 1), |names| names[i].clone());
-            log.open(path, file, contents, (0..dim).map(name), checkpoint.as_ref().map(claim))?;
+            let opening = match occasion {
+                Occasion::New { overwrite: true } => Opening::Replace,
+                Occasion::New { overwrite: false } => Opening::New,
+                Occasion::Resumed { .. } => {
+                    let told = run.evaluations().max(job.doubtful_rows);
+                    Opening::Resume { mark: job.log_mark, told }
+                }
+            };
+            let file = ardfds_store::Log::open(path, settings.names.as_deref(), dim, opening);
+            log.begin(file.map_err(|error| advised(error, occasion))?, claim(checkpoint.clone()));
         }
         Ok(Self { trace: Trace::new(rows, job.trace.as_deref())?, job, checkpoint, log, title })
     }
@@ -101,7 +115,7 @@ impl Outputs {
     pub fn save(&mut self, run: &Run) -> Result<()> {
         let Some(checkpoint) = &self.checkpoint else { return Ok(()) };
         self.job.log_mark = self.log.mark();
-        lock(checkpoint).save(&self.job, run, &self.trace.rows)
+        Ok(lock(checkpoint).save(&Saved { job: &self.job, run, trace: &self.trace.rows })?)
     }
 }
 
@@ -109,17 +123,33 @@ fn lock(checkpoint: &Mutex<Checkpoint>) -> MutexGuard<'_, Checkpoint> {
     checkpoint.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn claim(checkpoint: &Arc<Mutex<Checkpoint>>) -> Claim {
-    let checkpoint = checkpoint.clone();
-    // If it cannot be written, the next save will say so.
-    Box::new(move |mark| _ = lock(&checkpoint).amend(|job| job.log_mark = Some(mark)))
+/// Takes `path` for the checkpoint of a new run.
+pub fn new_checkpoint(path: &Path, overwrite: bool) -> Result<Checkpoint> {
+    let (checkpoint, path) = (Checkpoint::create(path)?, path.display());
+    ensure!(
+        overwrite || !checkpoint.is_saved(),
+        "{path} already exists: go on with `ardfds resume {path}`, or pass --overwrite"
+    );
+    Ok(checkpoint)
+}
+
+/// Puts the mark into the last save, since in mid-round the run itself is out of reach.
+fn claim(checkpoint: Option<Arc<Mutex<Checkpoint>>>) -> Claim {
+    Box::new(move |mark| {
+        let Some(mut checkpoint) = checkpoint.as_deref().map(lock) else { return };
+        // If it cannot be written, the next save will say so.
+        let _ = checkpoint.read().and_then(|mut saved: Saved| {
+            saved.job.log_mark = Some(mark);
+            checkpoint.save(&saved)
+        });
+    })
 }
 
 /// Refuses a new trace or plot in place of a log or a checkpoint.
 fn spare_values(job: &Job) -> Result<()> {
     for path in [&job.trace, &job.plot].into_iter().flatten().filter(|path| is_filled(path)) {
-        ensure!(!log::is_log(path), "{path} is the log of a run: name another file");
-        ensure!(!is_checkpoint(path), "{path} is a checkpoint: name another file");
+        ensure!(!ardfds_store::Log::is_at(path), "{path} is the log of a run: name another file");
+        ensure!(!Checkpoint::is_at(path), "{path} is a checkpoint: name another file");
     }
     Ok(())
 }
@@ -139,16 +169,15 @@ fn spare_other_runs(job: &Job, named: &OutputArgs, rows: &[Row], title: &str) ->
     Ok(())
 }
 
-/// What the log at `path` keeps, unless it must not be written to.
-fn kept_rows(path: &Path, job: &Job, run: &Run, occasion: Occasion) -> Result<Contents> {
-    let shown = path.display();
-    if let Occasion::New { overwrite } = occasion {
-        let free = overwrite || !is_filled(path);
-        ensure!(free, "the log {shown} already exists: name another, or pass --overwrite");
-        return Ok(Contents::default());
+/// Adds to a refused log what to do about it.
+fn advised(error: Error, occasion: Occasion) -> anyhow::Error {
+    match (error, occasion) {
+        (Error::Foreign(path), Occasion::New { .. }) => {
+            anyhow!("the log {} already exists: name another, or pass --overwrite", path.display())
+        }
+        (Error::Foreign(path), _) => anyhow!(foreign(&path, "log")),
+        (error, _) => error.into(),
     }
-    let contents = Contents::read(path, job.log_mark, run.evaluations().max(job.doubtful_rows));
-    contents.with_context(|| shown.to_string())?.with_context(|| foreign(path, "log"))
 }
 
 fn foreign(path: &Path, kind: &str) -> String {

@@ -5,7 +5,7 @@ use ardfds_solvers::{Bound, Directions, Exponent, Plan, Theorem};
 use serde::Serialize;
 
 use crate::args::PlanArgs;
-use crate::report::{self, short};
+use crate::message::{self, short};
 
 /// Below this smoothing, rounding usually makes values less exact than the plan's Δ.
 const RESOLVABLE: f64 = 1e-8;
@@ -40,7 +40,7 @@ pub fn print(args: &PlanArgs) -> Result<()> {
     ];
     let notes: Vec<_> = notes.iter().filter(|note| note.0).map(|note| note.1).collect();
 
-    report::print(|out| {
+    message::print(|out| {
         if args.json {
             let printed = Printed {
                 iterations,
@@ -54,7 +54,7 @@ pub fn print(args: &PlanArgs) -> Result<()> {
                 exponent,
                 notes,
             };
-            return report::write_json(out, &printed);
+            return message::write_json(out, &printed);
         }
         writeln!(out, "iterations   {iterations}")?;
         writeln!(out, "batch        {batch}")?;

@@ -4,9 +4,9 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use ardfds_store::sink;
 use plotters::prelude::*;
 
-use crate::sink;
 use crate::trace::Row;
 
 /// Draws `rows` in the SVG file `path`, signed with the run's `id` if it has one.

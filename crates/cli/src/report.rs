@@ -1,15 +1,15 @@
 //! The result of a run, for people and for scripts.
 
-use std::fmt::Display;
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, Write};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use ardfds_problems::Problem;
 use ardfds_solvers::{Run, Settings, Solver, Stop};
 use serde::Serialize;
 use serde_json::{Map, Value, json, to_value};
 
 use crate::job::Job;
+use crate::message::{print, short, write_json};
 use crate::signals;
 
 /// How many coordinates the readable result shows, without names and with them.
@@ -128,33 +128,4 @@ fn settings(given: &Settings, run: &Run, job: &Job) -> Map<String, Value> {
         _ => Map::new(),
     });
     entries.filter(|(_, value)| !value.is_null()).collect()
-}
-
-/// Seven significant digits, with an exponent only where it is needed.
-pub fn short(x: f64) -> String {
-    let rounded: f64 = format!("{x:.6e}").parse().unwrap_or(x);
-    if x == 0.0 || (1e-4..1e7).contains(&x.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
-}
-
-pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
-    serde_json::to_writer(&mut *out, value)?;
-    writeln!(out)
-}
-
-/// Writes to standard output. A reader that has left, as `head` does, is no error.
-pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    match write(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        result => result.context("cannot write to standard output"),
-    }
-}
-
-/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
-pub fn complain(kind: &str, message: impl Display) {
-    let _ = writeln!(io::stderr(), "{kind}: {message}");
 }

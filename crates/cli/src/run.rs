@@ -5,22 +5,22 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 use ardfds_problems::Problem;
 use ardfds_solvers::{Method, Run, Settings, Stop};
+use ardfds_store::Checkpoint;
 
 use crate::args::{ProblemArgs, ResumeArgs, RunArgs};
-use crate::checkpoint::{Checkpoint, Saved};
 use crate::job::Job;
 use crate::log::Log;
 use crate::memory::Need;
 use crate::monitor::Monitor;
 use crate::objective::Objective;
-use crate::outputs::{Occasion, Outputs};
-use crate::report::{self, Report};
-use crate::{name, program, signals, start};
+use crate::outputs::{self, Occasion, Outputs, Saved};
+use crate::report::Report;
+use crate::{message, name, program, signals, start};
 
 pub fn start(args: &RunArgs) -> Result<ExitCode> {
     let replaceable = args.checkpoint.is_some() || args.outputs.log.is_some();
     ensure!(replaceable || !args.overwrite, "--overwrite needs --checkpoint or --log");
-    let create = |path| Checkpoint::create(path, args.overwrite);
+    let create = |path| outputs::new_checkpoint(path, args.overwrite);
     let checkpoint = args.checkpoint.as_deref().map(create).transpose()?;
     let (mut job, mut settings, log) = (Job::new(args)?, args.method.settings(), Log::default());
     let bounded = args.lower.is_some() || args.upper.is_some();
@@ -29,7 +29,7 @@ pub fn start(args: &RunArgs) -> Result<ExitCode> {
     let objective = Objective::load(&job.problem, job.workers, &log, Some(need))?;
     let known = objective.known.as_deref();
     let x0 = start::read(args, known, need, &mut settings, &mut job.notes)?;
-    job.notes.iter().for_each(|note| report::complain("note", note));
+    job.notes.iter().for_each(|note| message::complain("note", note));
 
     if settings.method == Method::Auto {
         settings.width.get_or_insert(objective.busy_width);
@@ -52,7 +52,8 @@ pub fn start(args: &RunArgs) -> Result<ExitCode> {
 }
 
 pub fn resume(args: &ResumeArgs) -> Result<ExitCode> {
-    let (checkpoint, Saved { mut job, mut run, trace }) = Checkpoint::open(&args.checkpoint)?;
+    let mut checkpoint = Checkpoint::open(&args.checkpoint)?;
+    let Saved { mut job, mut run, trace }: Saved = checkpoint.read()?;
     if let Some(budget) = args.budget {
         run.extend(budget)?;
     }
@@ -70,7 +71,7 @@ pub fn resume(args: &ResumeArgs) -> Result<ExitCode> {
     if let ProblemArgs::Program { command, timeout, retries, on_failure, .. } = &mut job.problem {
         (*timeout, *on_failure) = (args.timeout.or(*timeout), args.on_failure.or(*on_failure));
         *retries = args.retries.unwrap_or(*retries);
-        report::complain("note", format_args!("the checkpoint runs `{}`", name::joined(command)));
+        message::complain("note", format_args!("the checkpoint runs `{}`", name::joined(command)));
     } else {
         let none = args.timeout.is_none() && args.retries.is_none() && args.on_failure.is_none();
         ensure!(none, "--timeout, --retries and --on-failure are for the run of a program");
@@ -94,7 +95,7 @@ fn fill_constants(settings: &mut Settings, problem: &ProblemArgs, known: &dyn Pr
 
 fn finish(mut run: Run, objective: Objective, outputs: Outputs, json: bool) -> Result<ExitCode> {
     let Objective { mut engine, known, .. } = objective;
-    signals::catch()?;
+    signals::catch(program::kill_all)?;
     let mut monitor = Monitor::begin(outputs, known.as_deref(), &run)?;
     let driven = engine.drive(&mut run, &mut monitor).map(drop);
     if driven.as_ref().is_err_and(program::is_shifted) {
@@ -109,19 +110,19 @@ fn finish(mut run: Run, objective: Objective, outputs: Outputs, json: bool) -> R
         outputs.note_shift(&run);
         outputs
             .save(&run)
-            .unwrap_or_else(|error| report::complain("error", format_args!("{error:#}")));
+            .unwrap_or_else(|error| message::complain("error", format_args!("{error:#}")));
     }
 
     let report = Report::new(&run, &outputs.job, known.as_deref(), driven.and(closed).err())?;
     report.print(json)?;
     if report.stop.is_failure() {
-        report::complain("error", &report.message);
+        message::complain("error", &report.message);
     }
     let unfinished =
         matches!(report.stop, Stop::Interrupted | Stop::Failed) && run.stop().is_none();
     if let Some(checkpoint) = outputs.checkpoint().filter(|_| unfinished && written) {
         let path = checkpoint.path().display();
-        report::complain("note", format_args!("to go on, run `ardfds resume {path}`"));
+        message::complain("note", format_args!("to go on, run `ardfds resume {path}`"));
     }
     Ok(match report.stop {
         Stop::Interrupted => ExitCode::from(signals::INTERRUPTED),

@@ -15,7 +15,7 @@ pub fn interrupted() -> bool {
 }
 
 #[cfg(unix)]
-pub fn catch() -> std::io::Result<()> {
+pub fn catch(kill_programs: fn()) -> std::io::Result<()> {
     use signal_hook::consts::SIGHUP;
     use std::time::{Duration, Instant};
 
@@ -31,7 +31,7 @@ pub fn catch() -> std::io::Result<()> {
             ASKED.store(true, Ordering::Relaxed);
             // A closing terminal hangs up more than once.
             if first.get_or_insert_with(Instant::now).elapsed() > ECHO && signal != SIGHUP {
-                crate::program::kill_all();
+                kill_programs();
                 signal_hook::low_level::exit(INTERRUPTED.into());
             }
         }
@@ -47,7 +47,7 @@ fn ignores_hangups() -> bool {
 }
 
 #[cfg(not(unix))]
-pub fn catch() -> std::io::Result<()> {
+pub fn catch(_: fn()) -> std::io::Result<()> {
     [SIGINT, SIGTERM].into_iter().try_for_each(|signal| {
         signal_hook::flag::register_conditional_shutdown(
             signal,

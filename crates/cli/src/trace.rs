@@ -5,9 +5,8 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use ardfds_store::sink;
 use serde::{Deserialize, Serialize};
-
-use crate::sink;
 
 const HEADER: &str = "iteration,evaluations,value,gap\n";
 

@@ -5,6 +5,7 @@
 mod points;
 mod run;
 mod settings;
+mod store;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -22,6 +23,8 @@ fn busy_width(workers: usize) -> usize {
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<run::Run>()?;
+    module.add_class::<store::Checkpoint>()?;
+    module.add_class::<store::Log>()?;
     module.add_function(wrap_pyfunction!(busy_width, module)?)?;
     module.add_function(wrap_pyfunction!(points::rebuild, module)?)
 }

@@ -1,7 +1,7 @@
 //! A run as a Python object. `_core.pyi` describes its methods.
 
 use ardfds_geometry::Fold;
-use ardfds_solvers::{Batch, Directions, Error, Method, Scratch, Stop, Warning};
+use ardfds_solvers::{Batch, Directions, Error, Method, Scratch, Solver, Stop, Warning};
 use ardfds_solvers::{checkpoint, is_milestone};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
@@ -17,7 +17,7 @@ use crate::{points, settings, value_error};
 #[pyclass(module = "ardfds._core")]
 #[derive(Serialize, Deserialize)]
 pub struct Run {
-    run: ardfds_solvers::Run,
+    pub run: ardfds_solvers::Run,
     shape: Vec<usize>,
     /// Whether the caller has seen the open round. `done` can open one unseen.
     asked: bool,
@@ -185,7 +185,13 @@ impl Run {
 
     #[getter]
     fn settings<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        settings::describe(py, &self.run, &self.shape)
+        let calibration = self.run.solver().calibration();
+        settings::describe(py, self.run.settings(), calibration, &self.shape)
+    }
+
+    #[getter]
+    fn given<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        settings::describe(py, self.run.settings(), None, &self.shape)
     }
 
     #[getter]

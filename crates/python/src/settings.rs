@@ -1,6 +1,6 @@
 //! Between keyword arguments and [`Settings`].
 
-use ardfds_solvers::{Run, Settings, Solver};
+use ardfds_solvers::{Calibration, Settings};
 use numpy::{PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -87,15 +87,20 @@ pub fn budget(value: Bound<'_, PyAny>) -> PyResult<u64> {
 }
 
 /// Everything given, defaulted or calibrated, under the command line's names.
-pub fn describe<'py>(py: Python<'py>, run: &Run, shape: &[usize]) -> PyResult<Bound<'py, PyDict>> {
-    let (mut settings, described) = (run.settings(), PyDict::new(py));
+pub fn describe<'py>(
+    py: Python<'py>,
+    mut settings: Settings,
+    calibration: Option<Calibration>,
+    shape: &[usize],
+) -> PyResult<Bound<'py, PyDict>> {
+    let described = PyDict::new(py);
     let vectors = [
         ("scale", settings.scale.take()),
         ("lower", settings.lower.take()),
         ("upper", settings.upper.take()),
     ];
     // What was given comes last, and so stands.
-    for part in [pythonize(py, &run.solver().calibration())?, pythonize(py, &settings)?] {
+    for part in [pythonize(py, &calibration)?, pythonize(py, &settings)?] {
         for (name, value) in part.cast::<PyDict>().into_iter().flatten() {
             if !value.is_none() {
                 described.set_item(name, value)?;

@@ -1,5 +1,6 @@
 """Objectives that workers can import, and settings that cover every method."""
 
+import csv
 import os
 import random
 import sys
@@ -73,6 +74,11 @@ def fatal(x, marker, seed):
 
 def essence(result):
     return result.x.tobytes(), result.fun, result.standard_error, result.nfev, result.nit
+
+
+def rows(path):
+    """Without the seconds."""
+    return [row[:3] + row[4:] for row in csv.reader(path.read_text().splitlines())]
 
 
 if __name__ == "__main__":

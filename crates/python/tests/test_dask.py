@@ -157,6 +157,30 @@ def test_the_log_keeps_the_finished_values_of_a_failed_round(tmp_path, good):
     assert len(log.read_text().splitlines()) == good + 1
 
 
+def test_the_log_keeps_values_that_finish_as_another_fails(tmp_path):
+    def fun(x):
+        try:
+            (tmp_path / "first").mkdir()
+        except FileExistsError:
+            return time.sleep(0.1) or bowl(x)
+        raise KeyError
+
+    given = {"method": "rdfds", "lipschitz": 2, "log": tmp_path / "log"}
+    with (
+        threaded(2) as cluster,
+        Client(cluster, set_as_default=False) as client,
+        pytest.raises(KeyError),
+    ):
+        ardfds.minimize(fun, X0, executor=client, **given)
+    assert len((tmp_path / "log").read_text().splitlines()) == 2
+
+
+def test_a_client_that_is_not_the_default_waits_for_its_first_worker():
+    with threaded(0) as cluster, Client(cluster, set_as_default=False) as client:
+        cluster.adapt(minimum=0, maximum=1, interval="50ms")
+        assert ardfds.minimize(bowl, X0, iterations=1, executor=client).nit == 1
+
+
 def test_the_time_limit_stops_a_round():
     with threaded(1) as cluster, Client(cluster, set_as_default=False) as client:
         result = ardfds.minimize(

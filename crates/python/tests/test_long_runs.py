@@ -1,4 +1,5 @@
-import csv
+import dataclasses
+import datetime
 import itertools
 import pickle
 import subprocess
@@ -7,16 +8,20 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from objectives import X0, Table, bowl, essence, noisy
+from objectives import X0, Table, bowl, essence, noisy, rows
+from scipy import sparse
 
 import ardfds
 
 GIVEN = {"budget": 600, "seed": 1, "paired": True, "width": 2}
 KILLED = """
+import dataclasses
+import datetime
 import itertools, os, sys
 import ardfds
 from objectives import X0, noisy
@@ -24,11 +29,6 @@ calls = itertools.count()
 fun = lambda x, seed: os.kill(os.getpid(), 9) if next(calls) == 333 else noisy(x, seed)
 ardfds.minimize(fun, X0, checkpoint=sys.argv[1], log=sys.argv[2], **eval(sys.argv[3]))
 """
-
-
-def rows(path):
-    """Without the seconds."""
-    return [row[:3] + row[4:] for row in csv.reader(path.read_text().splitlines())]
 
 
 def test_after_a_kill_the_same_call_goes_on_and_repeats_no_value(tmp_path):
@@ -114,6 +114,11 @@ def test_a_default_width_may_be_named_later(tmp_path):
         lambda k: np.array([k, None]),
         lambda k: {"sizes": [0, {k}], "lock": threading.Lock()},
         lambda k: Table([[k]]),
+        lambda k: k << 20_000,
+        lambda k: SimpleNamespace(size=k),
+        lambda k: dataclasses.make_dataclass("Plan", ["size", "pool"])(k, object()),
+        lambda k: datetime.date(2020, 1, k),
+        lambda k: sparse.csr_array([[0, k]]),
     ],
 )
 def test_other_arguments_are_another_call(tmp_path, make):
@@ -163,6 +168,21 @@ def test_a_pool_logs_every_finished_value_of_a_failed_round(tmp_path, error):
     assert lost == 0 or (lost, error) == (1, KeyboardInterrupt)
     result = ardfds.minimize(noisy, X0, **given)
     assert len(rows(tmp_path / "log")) == result.nfev + 1
+
+
+@pytest.mark.parametrize("standard", [True, False])
+def test_a_failure_does_not_cost_the_later_values_that_had_finished(tmp_path, standard):
+    def submit(task, *arguments):
+        future = pool.submit(task, *arguments)
+        future.exception()
+        return future if standard else SimpleNamespace(result=future.result, done=future.done)
+
+    given = {"method": "rdfds", "lipschitz": 2, "batch": 4, "paired": True, "log": tmp_path / "log"}
+    with ThreadPoolExecutor(1) as pool, pytest.raises(KeyError):
+        ardfds.minimize(
+            failing_at(1, KeyError), X0, executor=SimpleNamespace(submit=submit), **given
+        )
+    assert len(rows(tmp_path / "log")[1:]) == 7
 
 
 def test_files_in_use_or_of_another_kind_are_left_alone(tmp_path):

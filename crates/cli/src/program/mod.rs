@@ -11,13 +11,11 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use ardfds_solvers::{Oracle, Run, RunError, Stop, Workers};
+use ardfds_solvers::{AnySolver, Observer, Oracle, Run, RunError, Stop, Workers};
 
 use crate::args::OnFailure;
 use crate::log::Log;
-use crate::monitor::Monitor;
 use crate::name::{self, Name};
-use crate::objective::Engine;
 use fault::Fault;
 pub use process::kill_all;
 use silence::Pace;
@@ -122,10 +120,12 @@ impl Crew {
         let oracle = Workers::new(seats.clone())?;
         Ok(Self { shared, seats, oracle })
     }
-}
 
-impl Engine for Crew {
-    fn drive(&mut self, run: &mut Run, monitor: &mut Monitor<'_>) -> Result<Stop> {
+    /// Drives `run` on the programs' values.
+    pub fn evaluate<M>(&mut self, run: &mut Run, monitor: &mut M) -> Result<Stop>
+    where
+        for<'a> &'a mut M: Observer<AnySolver>,
+    {
         let left = run.limits().max_seconds.filter(|_| run.stop().is_none());
         let left = left.and_then(|most| Duration::try_from_secs_f64(most - run.seconds()).ok());
         *lock(&self.shared.deadline) = left.and_then(|left| Instant::now().checked_add(left));
@@ -142,7 +142,7 @@ impl Engine for Crew {
     }
 
     /// Dismisses all copies together.
-    fn close(&mut self) -> Result<()> {
+    pub fn dismiss(&mut self) -> Result<()> {
         let first = OnceLock::new();
         let leave = |seat: &Seat| lock(&seat.worker).leave().map_err(|fault| first.set(fault));
         std::thread::scope(|scope| {
@@ -160,6 +160,6 @@ impl Engine for Crew {
 
 impl Drop for Crew {
     fn drop(&mut self) {
-        let _ = self.close();
+        let _ = self.dismiss();
     }
 }

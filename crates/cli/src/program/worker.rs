@@ -10,7 +10,7 @@ use super::group::State;
 use super::process::{Heard, Process};
 use super::silence::History;
 use super::{Error, Shared, lock};
-use crate::{number, report, signals};
+use crate::{message, number, signals};
 
 /// How often a wait looks up for a signal, a failure elsewhere or a dead child.
 const GLANCE: Duration = Duration::from_millis(50);
@@ -63,10 +63,10 @@ impl Worker {
                 return Err(error);
             } else if retries > 0 && error.fault.may_pass() {
                 retries -= 1;
-                report::complain("warning", format_args!("{error}; trying again"));
+                message::complain("warning", format_args!("{error}; trying again"));
             } else if shared.forgives() && error.fault.is_of_the_point() {
                 if shared.excused.fetch_add(1, Ordering::Relaxed) < MOST_WARNINGS {
-                    report::complain("warning", format_args!("{error}; that counts as NaN"));
+                    message::complain("warning", format_args!("{error}; that counts as NaN"));
                 }
                 break f64::NAN;
             } else {
@@ -164,7 +164,7 @@ impl Worker {
             if !shared.hinted.swap(true, Ordering::Relaxed) {
                 let hint = "the program has not answered yet. If it is not just slow, make it end \
                             each answer with a newline and flush its output";
-                report::complain("note", hint);
+                message::complain("note", hint);
             }
             heard = wait(process, shared, f64::MAX)?;
         }
@@ -234,7 +234,7 @@ fn wait(process: &mut Process, shared: &Shared, patience: f64) -> Result<Heard, 
             }
             State::WantsTerminal => return Err(Fault::WantsTerminal),
             State::Stopped if !std::mem::replace(&mut told, true) => {
-                report::complain(
+                message::complain(
                     "note",
                     "the program has been stopped by a signal; waiting for it",
                 );

@@ -1,4 +1,5 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from os import PathLike
 from typing import Any, final
 
 import numpy as np
@@ -51,6 +52,9 @@ class Run:
     @property
     def settings(self) -> dict[str, Any]: ...
     @property
+    def given(self) -> dict[str, Any]:
+        """The settings without what the run has calibrated."""
+    @property
     def law(self) -> str: ...
     @property
     def shape(self) -> tuple[int, ...]: ...
@@ -61,6 +65,47 @@ class Run:
     @property
     def level(self) -> float | None:
         """A value already seen at or near the run's point."""
+
+@final
+class Checkpoint:
+    """A file that is locked until it is closed."""
+    def __new__(cls, path: str | PathLike[str]) -> Checkpoint: ...
+    def read(self) -> Run | None:
+        """The saved run, if there is one."""
+    def is_due(self) -> bool: ...
+    def save(self, run: Run) -> None: ...
+    def close(self) -> None:
+        """In a forked child it leaves the file and its lock to the parent."""
+
+@final
+class Log:
+    def __new__(
+        cls,
+        path: str | PathLike[str],
+        run: Run,
+        names: Sequence[str] | None,
+        mark: tuple[int, int] | None,
+        told: int,
+    ) -> Log:
+        """A file with no rows, or the one with this mark, of which the run was told so many."""
+    @property
+    def has_spare(self) -> bool:
+        """Whether it holds values that the run was never told."""
+    def take_spare(self, x: NDArray[np.float64], seed: int) -> float | None: ...
+    def add(
+        self,
+        x: NDArray[np.float64],
+        seed: int,
+        timed: tuple[float, float],
+        claim: Callable[[tuple[int, int]], None],
+    ) -> None:
+        """Adds a value with its seconds. Before the first, `claim` must save the coming mark.
+        The first row that cannot be written raises OSError."""
+    def mark(self) -> tuple[int, int] | None:
+        """Puts the rows on the disk, and describes them for a checkpoint."""
+    @property
+    def rows(self) -> int: ...
+    def close(self) -> None: ...
 
 def busy_width(workers: int) -> int:
     """The default width for so many workers."""

@@ -26,6 +26,8 @@ REFRESH_SECONDS = 1.0
 SLOW_SECONDS = 0.25
 # How long a failing run waits for a finished value, whose worker may be gone.
 FETCH_SECONDS = 3
+# Word of a failure may overtake that of values which finished earlier, by so much.
+NEWS_SECONDS = 1
 
 # The tasks whose values have not been passed on, and the index of each one's first query.
 Firsts = dict["Future[list[Timed]]", int]
@@ -71,7 +73,8 @@ class Cluster:
     def busy_width(self, dim: int) -> int:
         if not self.slots:
             # A cluster that is starting, or scales on demand, has workers once a task has run.
-            wait(self.client.submit(int, pure=False))
+            with self.client.as_current():
+                wait(self.client.submit(int, pure=False))
             self._refresh()
         # Several values a task spread the scheduler's delay. That is free while the directions are
         # fewer than the dimensions.
@@ -98,8 +101,11 @@ class Cluster:
         firsts = self._submit(objective, request, singly)
         try:
             seconds = self._collect(firsts, request, as_they_come=singly or request.logged)
-        except BaseException:
+        except BaseException as error:
             if request.logged:
+                if isinstance(error, Exception):
+                    with contextlib.suppress(Exception), self.client.as_current():
+                        wait(list(firsts), NEWS_SECONDS)
                 self._salvage(firsts, request)
             raise
         self.longest = max(self.longest or 0, *seconds)
@@ -150,8 +156,9 @@ class Cluster:
 
     def _salvage(self, firsts: Firsts, request: Request) -> None:
         """Passes on the finished values of a round that has failed, without hiding why it did."""
-        with contextlib.suppress(Exception):
-            for future, first in firsts.items():
+        for future, first in firsts.items():
+            # One whose worker is gone must not cost the others.
+            with contextlib.suppress(Exception):
                 if future.status == "finished":
                     request.arrive(first, future.result(FETCH_SECONDS))
 

@@ -1,8 +1,14 @@
 """A short text for a value, by which a later call is known to be the same."""
 
+import argparse
+import contextlib
+import dataclasses
+import datetime
+import enum
 import hashlib
 import numbers
 import os
+import types
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,14 +18,30 @@ from ._numbers import untabled
 
 # An array is read so many elements at a time, since it may not fit in memory twice.
 CHUNK = 1 << 20
+# Their `repr` is all that there is to them.
+PLAIN = type(None), numbers.Number, str, bytes, bytearray, range, datetime.date, datetime.timedelta
 
 
 def fingerprint(value: Any, within: tuple[int, ...] = ()) -> str:
-    """Covers numbers, text and arrays, also in plain containers. All other objects are alike."""
+    """Covers numbers, text and arrays, also in containers and records. Other objects are alike."""
     digest = hashlib.sha256()
     for piece in _pieces(value, within):
         digest.update(piece)
     return digest.hexdigest()[:16]
+
+
+def _as_array(value: Any) -> Any:
+    """A data frame's or a tensor's cells, or a sparse matrix's, without computing a lazy array."""
+    if hasattr(type(value), "__dask_graph__"):
+        return value
+    if hasattr(type(value), "tocoo"):
+        cells = value.tocoo()
+        return cells.shape, cells.row, cells.col, cells.data
+    if hasattr(type(value), "__dlpack__") and not isinstance(value, np.ndarray):
+        # One that is on another device, or tracks gradients, is left alone.
+        with contextlib.suppress(TypeError, RuntimeError):
+            return np.asarray(value)
+    return untabled(value)
 
 
 def _pieces(value: Any, within: tuple[int, ...]) -> Iterator[bytes]:
@@ -27,8 +49,13 @@ def _pieces(value: Any, within: tuple[int, ...]) -> Iterator[bytes]:
     if id(value) in within:
         return
     within = (*within, id(value))
-    value = value.item() if isinstance(value, np.generic) else untabled(value)
-    if value is None or isinstance(value, numbers.Number | str | bytes | range):
+    value = value.item() if isinstance(value, np.generic) else _as_array(value)
+    if isinstance(value, int):
+        # Python refuses to spell a huge one in decimal.
+        yield hex(value).encode()
+    elif isinstance(value, enum.Enum):
+        yield repr(value.name).encode()
+    elif isinstance(value, PLAIN):
         yield repr(value).encode()
     elif isinstance(value, os.PathLike):
         yield repr(os.fspath(value)).encode()
@@ -47,4 +74,9 @@ def _pieces(value: Any, within: tuple[int, ...]) -> Iterator[bytes]:
         # A set's order differs from one process to the next.
         items = value.items() if isinstance(value, dict) else value
         yield repr(sorted(fingerprint(item, within) for item in items)).encode()
+    elif isinstance(value, types.SimpleNamespace | argparse.Namespace):
+        yield from _pieces(vars(value), within)
+    elif dataclasses.is_dataclass(value) and not isinstance(value, type):
+        names = [field.name for field in dataclasses.fields(value) if field.compare and field.init]
+        yield from _pieces([getattr(value, name) for name in names], within)
     yield b","

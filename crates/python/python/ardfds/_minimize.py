@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from typing_extensions import Unpack
 
+from ._call import describe, drawn, resume
 from ._core import Run
 from ._keeper import Keeper, PathLike
 from ._numbers import to_array
@@ -123,21 +124,24 @@ def minimize(
         workers = None if executor is None else stack.enter_context(closing(connect(executor)))
         plateau = callback if isinstance(callback, Plateau) else None
         keeper = stack.enter_context(closing(Keeper(checkpoint, log, plateau)))
-        inputs = {"x0": x0, "args": args, "paired": bool(paired)}
-        if (saved := keeper.recall()) is not None:
-            run = keeper.resume(saved, start(x0, given | _drawn(saved, given)), inputs, extend)
+        saved = keeper.recall()
+        if checkpoint is not None:
+            call = describe(x0, paired, args=args, tol=plateau and plateau.tol)
+            if saved is not None:
+                run = start(x0, given | drawn(saved, given))
+                resume(saved, run, keeper.record, call, plateau, extend, checkpoint)
+                run = saved
+            keeper.record["call"] = call
         before, begun = run.evaluations, False
         try:
-            if saved is None:
-                if workers is not None and method == "auto" and width is None:
-                    given["width"] = _affordable(workers.busy_width(x0.size), budget)
-                    run = start(x0, given)
-                keeper.note_call(run, inputs)
-            keeper.begin(run)
+            if workers is not None and saved is None and method == "auto" and width is None:
+                given["width"] = _affordable(workers.busy_width(x0.size), budget)
+                run = start(x0, given)
+            keeper.begin(run, settings.get("names"))
             begun = True
             bar = stack.enter_context(closing(Bar(run))) if progress else None
             objective = Objective.of(run, fun, args, paired, vectorized)
-            _drive(run, Rounds(run, objective, workers, keeper.log), keeper, callback, bar)
+            _drive(run, Rounds(run, objective, workers, keeper), keeper, callback, bar)
         except BaseException as error:
             # Through `vars`, since a frozen exception refuses new attributes.
             vars(error)["ardfds_result"] = _cut_short(run, error)
@@ -153,12 +157,6 @@ def minimize(
     if saved is not None and run.evaluations == before:
         return dataclasses.replace(result, notes=(*result.notes, ALREADY_ENDED))
     return result
-
-
-def _drawn(saved: Run, given: dict[str, Any]) -> dict[str, Any]:
-    """A saved run's seed and width, where the call leaves them open."""
-    names = ["seed", "width"] if given["method"] == "auto" else ["seed"]
-    return {name: saved.settings.get(name) for name in names if given[name] is None}
 
 
 def _affordable(width: int, budget: object) -> int:

@@ -1,11 +1,12 @@
 """SciPy's `tol`."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
+from ._core import Run
 from ._numbers import to_value
-from ._result import Result
+from ._result import Result, result_of
 
 
 class Stretch(NamedTuple):
@@ -42,6 +43,16 @@ class Plateau:
         if self.notify is not None:
             self.notify(result)
         return reached
+
+    def resume(self, run: Run, stored: Sequence[Any] | None, other_tol: bool) -> bool:
+        """Takes up a saved run's stretch, and says whether the plateau is reached."""
+        so_far = result_of(run)
+        self.stretch = Stretch.starting_at(so_far) if other_tol or not stored else Stretch(*stored)
+        if not (other_tol or stored or self.notify):
+            # The first releases saved no stretch, but nothing else can have asked for the end.
+            self.stretch = self.stretch._replace(reached=so_far.stop == "requested")
+        # The run may have been cut off between a round and its callback.
+        return self.sees(so_far)
 
     def sees(self, result: Result) -> bool:
         """Whether the plateau is reached. Seeing a round again changes nothing."""

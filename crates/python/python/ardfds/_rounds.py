@@ -1,7 +1,9 @@
 """Getting one round's values and telling them."""
 
+import math
+
 from ._core import Run
-from ._log import Log
+from ._keeper import Keeper
 from ._objective import Objective, Timed
 from ._request import Request
 from ._workers import Workers
@@ -9,27 +11,26 @@ from ._workers import Workers
 
 class Rounds:
     def __init__(
-        self, run: Run, objective: Objective, workers: Workers | None, log: Log | None
+        self, run: Run, objective: Objective, workers: Workers | None, keeper: Keeper
     ) -> None:
-        self.run, self.objective, self.workers, self.log = run, objective, workers, log
+        self.run, self.objective, self.workers, self.keeper = run, objective, workers, keeper
         # Then nothing happens between values, and they are asked the quickest way.
-        self.plain = workers is None and log is None and "max_seconds" not in run.settings
+        self.plain = workers is None and keeper.log is None and run.seconds_left == math.inf
 
     def take(self, seeds: list[int]) -> None:
-        run, log = self.run, self.log
+        run, log = self.run, self.keeper.log
         if self.plain:
             return run.tell(self.objective.values(run.point, seeds))
         values: dict[int, float] = {}
-        if log is not None and log.spare:
+        if log is not None and log.has_spare:
             spare = {i: log.take_spare(run.point(i), seed) for i, seed in enumerate(seeds)}
             values = {i: value for i, value in spare.items() if value is not None}
         wanted = [i for i in range(len(seeds)) if i not in values]
 
         def arrive(first: int, timed: list[Timed]) -> None:
-            for i, (value, seconds) in zip(wanted[first : first + len(timed)], timed, strict=True):
-                values[i] = value
-                if log is not None:
-                    log.add(run.point(i), seeds[i], value, seconds)
+            for i, each in zip(wanted[first : first + len(timed)], timed, strict=True):
+                values[i] = each[0]
+                self.keeper.note(run, i, seeds[i], each)
 
         if self.workers is not None and wanted:
             self.workers.evaluate(self.objective, Request.of(run, wanted, arrive, log is not None))

@@ -62,6 +62,11 @@ def _post(done: "queue.SimpleQueue[int]", first: int, _future: object) -> None:
     done.put(first)
 
 
+def _has_ended(future: Any) -> bool:
+    cancelled = hasattr(future, "cancelled") and future.cancelled()
+    return hasattr(future, "done") and future.done() and not cancelled
+
+
 def _warn_of_generators(objective: Objective) -> None:
     """Each task gets a copy of the objective, so a generator in it would repeat the same draws."""
     if objective.paired:
@@ -116,8 +121,10 @@ class Pool:
             if request.logged:
                 # Ctrl-C waits for nothing.
                 for first, future in self._wind_up(wait=isinstance(error, Exception)):
-                    if future.exception() is None:
-                        request.arrive(first, future.result())
+                    # The first failure is the one to raise.
+                    with contextlib.suppress(Exception):
+                        if not hasattr(future, "exception") or future.exception() is None:
+                            request.arrive(first, future.result())
             raise
 
     def _submit(self, objective: Objective, request: Request) -> "queue.SimpleQueue[int]":
@@ -154,6 +161,10 @@ class Pool:
         }
         for future in futures.as_completed(begun) if wait else filter(futures.Future.done, begun):
             yield begun[future], self.futures.pop(begun[future])
+        # Another library's futures cannot be waited for together, but may say that they have ended.
+        for first, future in list(self.futures.items()):
+            if not isinstance(future, futures.Future) and _has_ended(future):
+                yield first, self.futures.pop(first)
         self.futures.clear()
 
     def close(self) -> None:

@@ -2,12 +2,20 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+/// The absolute path without links, also of a file that does not exist yet.
+pub fn resolve(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    let beside = || Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?));
+    absolute.canonicalize().ok().or_else(beside).unwrap_or(absolute)
+}
 
 /// Whether `path` is a pipe, a device, or a file that the shell has opened for this process.
 pub fn is_stream(path: &Path) -> bool {
     let special = path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
-    special || path.starts_with("/dev/fd") || standard(path).is_some()
+    let inherited = ["/dev/fd", "/proc/self/fd"].iter().any(|folder| path.starts_with(folder));
+    special || inherited || standard(path).is_some()
 }
 
 /// Whether there is an ordinary file with something to lose.
@@ -23,7 +31,7 @@ pub fn head(path: &Path, count: usize) -> Option<Vec<u8>> {
 }
 
 /// Opens `path` to add to it.
-pub fn append(path: &Path) -> io::Result<File> {
+pub(crate) fn append(path: &Path) -> io::Result<File> {
     standard(path).map_or_else(|| File::options().create(true).append(true).open(path), Ok)
 }
 
@@ -48,12 +56,8 @@ pub fn probe(path: &Path) -> io::Result<()> {
 #[cfg(unix)]
 fn standard(path: &Path) -> Option<File> {
     use std::os::fd::AsFd;
-    use std::os::unix::fs::MetadataExt;
-    let identity = |file: std::fs::Metadata| (file.dev(), file.ino());
-    let named = identity(path.metadata().ok()?);
     let streams = [io::stdout().as_fd(), io::stderr().as_fd()].map(|fd| fd.try_clone_to_owned());
-    let mut files = streams.into_iter().flatten().map(File::from);
-    files.find(|file| file.metadata().is_ok_and(|file| identity(file) == named))
+    streams.into_iter().flatten().map(File::from).find(|file| crate::lock::is_at(file, path))
 }
 
 #[cfg(not(unix))]

@@ -1,0 +1,57 @@
+"""Whether a call is the one that began a checkpoint's run, and going on with it if so."""
+
+import hashlib
+from typing import Any
+
+from ._core import Run
+from ._fingerprint import fingerprint
+from ._numbers import Array
+from ._plateau import Plateau
+
+LIMITS = {"budget", "iterations", "max_seconds", "target", "tol"}
+
+# A short text for each part of a call that its run's settings omit. Checkpoints hold it.
+Call = dict[str, str]
+
+
+def describe(x0: Array, paired: bool, **others: Any) -> Call:
+    start = f"{x0.shape} {hashlib.sha256(x0.data).hexdigest()[:16]}"
+    texts = {name: fingerprint(value) for name, value in others.items()}
+    return texts | {"x0": start, "paired": repr(bool(paired))}
+
+
+def drawn(saved: Run, given: dict[str, Any]) -> dict[str, Any]:
+    """A saved run's seed and width, where the call leaves them open."""
+    names = ["seed", "width"] if given["method"] == "auto" else ["seed"]
+    return {name: saved.given.get(name) for name in names if given[name] is None}
+
+
+def _differences(saved: Run, then: Call, new: Run, now: Call) -> set[str]:
+    """The names of what differs. What an earlier release did not record cannot."""
+    old, given = saved.given, new.given
+    names = old.keys() | given.keys()
+    changed = {name for name in names if fingerprint(old.get(name)) != fingerprint(given.get(name))}
+    return changed | {name for name, text in now.items() if then.get(name, text) != text}
+
+
+def resume(
+    saved: Run,
+    new: Run,
+    record: dict[str, Any],
+    call: Call,
+    plateau: Plateau | None,
+    extend: bool,
+    path: object,
+) -> None:
+    """Readies the `saved` run and its `record` for the call that made `new`, or refuses that."""
+    changed = _differences(saved, record["call"], new, call)
+    if refused := changed - LIMITS if extend else changed:
+        advice = "pass extend=True" if refused <= LIMITS else "repeat that call"
+        raise ValueError(
+            f"the checkpoint {path} is of a call with other settings "
+            f"({', '.join(sorted(refused))}): {advice}, or name another file"
+        )
+    if plateau is not None and plateau.resume(saved, record["stretch"], "tol" in changed):
+        saved.finish()
+    elif extend:
+        saved.take_limits(new)

@@ -1,0 +1,192 @@
+//! The checkpoint file. Each save locks the new file before that takes the old one's name.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use ardfds_solvers::checkpoint::{MAGIC, decode, encode};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::lock::{self, Locked};
+use crate::{Error, Kind, sink};
+
+const KIND: Kind = Kind::Checkpoint;
+const INTERVAL: Duration = Duration::from_secs(2);
+/// A run so large that saving is slow saves less often, spending one part in this many on it.
+const PATIENCE: u32 = 20;
+
+/// A locked file in the format of [`ardfds_solvers::checkpoint`], which is replaced in one step.
+#[derive(Debug)]
+pub struct Checkpoint {
+    path: PathBuf,
+    /// The file at that path, and the one that the next save will write.
+    held: Option<Locked>,
+    partial: Option<Locked>,
+    next: Instant,
+}
+
+impl Checkpoint {
+    /// Takes `path` for a run. Whatever is there stays until the first save.
+    pub fn create(path: &Path) -> Result<Self, Error> {
+        let mut checkpoint = Self::at(path)?;
+        if !checkpoint.path.exists() {
+            // Of two new runs, the second finds either this locked or the first one's checkpoint.
+            checkpoint.prepare()?;
+        }
+        if checkpoint.path.exists() {
+            checkpoint.hold()?;
+        }
+        Ok(checkpoint)
+    }
+
+    /// Takes a checkpoint that must exist.
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let mut checkpoint = Self::at(path)?;
+        checkpoint.hold().map(|()| checkpoint)
+    }
+
+    /// Whether the file at `path` starts as a checkpoint does.
+    pub fn is_at(path: &Path) -> bool {
+        sink::head(path, MAGIC.len()).is_some_and(|head| head == MAGIC)
+    }
+
+    fn at(path: &Path) -> Result<Self, Error> {
+        if path.is_dir() || sink::is_stream(path) {
+            return Err(Error::NotOrdinary(path.into()));
+        }
+        // Saving renames a file onto this path, which must not replace a link.
+        Ok(Self { path: sink::resolve(path), held: None, partial: None, next: Instant::now() })
+    }
+
+    fn hold(&mut self) -> Result<(), Error> {
+        // A read-only file can still be replaced, and locked on a local disk.
+        let file = lock::options().open(&self.path).or_else(|_| File::open(&self.path));
+        self.held = Some(self.lock(file.map_err(KIND.unreadable(&self.path))?, &self.path)?);
+        Ok(())
+    }
+
+    fn lock(&self, file: File, path: &Path) -> Result<Locked, Error> {
+        Locked::new(file, path).ok_or_else(|| Error::InUse(KIND, self.path.clone()))
+    }
+
+    fn partial_path(&self) -> PathBuf {
+        let mut partial = self.path.clone().into_os_string();
+        partial.push(".partial");
+        partial.into()
+    }
+
+    /// The absolute path, without links.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Whether the file holds anything. An empty one, as `mktemp` makes, does not.
+    pub fn is_saved(&self) -> bool {
+        self.held.as_ref().is_some_and(|held| held.file.metadata().is_ok_and(|file| file.len() > 0))
+    }
+
+    /// Whether it is time to save: two seconds after the last one, or later if that was slow.
+    pub fn is_due(&self) -> bool {
+        Instant::now() >= self.next
+    }
+
+    /// What was last saved.
+    pub fn read<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
+        let held = self.held.as_mut().ok_or(ErrorKind::NotFound.into());
+        let bytes = held.and_then(|held| contents(&mut held.file));
+        decode(&bytes.map_err(KIND.unreadable(&self.path))?)
+            .map_err(|cause| Error::Format(self.path.clone(), cause))
+    }
+
+    /// Makes sure that the next save can begin.
+    pub fn prepare(&mut self) -> Result<(), Error> {
+        self.partial = Some(self.take_partial()?);
+        Ok(())
+    }
+
+    fn take_partial(&mut self) -> Result<Locked, Error> {
+        if let Some(partial) = self.partial.take() {
+            return Ok(partial);
+        }
+        let path = self.partial_path();
+        let open = || lock::options().create(true).truncate(false).open(&path);
+        let file = open().or_else(|cause| match self.held {
+            // A kill in mid-save may have left one with the checkpoint's read-only mode.
+            Some(_) if fs::remove_file(&path).is_ok() => open(),
+            _ => Err(cause),
+        });
+        self.lock(file.map_err(KIND.unwritable(&self.path))?, &path)
+    }
+
+    /// Replaces the file with `content`. After an error, or a kill, the last save is still whole.
+    pub fn save(&mut self, content: &impl Serialize) -> Result<(), Error> {
+        let start = Instant::now();
+        let result = self.replace(content);
+        self.next = Instant::now() + INTERVAL.max(PATIENCE * start.elapsed());
+        result
+    }
+
+    fn replace(&mut self, content: &impl Serialize) -> Result<(), Error> {
+        let bytes = encode(content).map_err(|cause| Error::Format(self.path.clone(), cause))?;
+        let mut partial = self.take_partial()?;
+        if let Ok(old) = self.path.metadata() {
+            // Not every file system has modes.
+            let _ = partial.file.set_permissions(old.permissions());
+        }
+        let mut write = || {
+            partial.file.set_len(0)?;
+            partial.file.write_all(&bytes)?;
+            partial.file.sync_all()?;
+            fs::rename(self.partial_path(), &self.path)
+        };
+        if let Err(cause) = write() {
+            let _ = fs::remove_file(self.partial_path());
+            return Err(KIND.unwritable(&self.path)(cause));
+        }
+        self.held = Some(partial);
+        // The new name outlasts a power cut only once its folder is on the disk, where that can be asked.
+        let _ = self.path.parent().map(|folder| File::open(folder)?.sync_all());
+        Ok(())
+    }
+}
+
+impl Drop for Checkpoint {
+    fn drop(&mut self) {
+        if self.partial.as_ref().is_some_and(Locked::is_own) {
+            let _ = fs::remove_file(self.partial_path());
+        }
+    }
+}
+
+/// All of a checkpoint, but only the start of a file of another kind, which may be huge.
+fn contents(file: &mut File) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    Read::take(&mut *file, MAGIC.len() as u64).read_to_end(&mut bytes)?;
+    if bytes == MAGIC {
+        // Decoding needs as much again, and would end the process for the lack of it.
+        let length = usize::try_from(file.metadata()?.len()).unwrap_or(usize::MAX);
+        let refused = |_| io::Error::new(ErrorKind::OutOfMemory, "not enough memory to open it");
+        bytes.try_reserve_exact(length.saturating_mul(2)).map_err(refused)?;
+        file.read_to_end(&mut bytes)?;
+        bytes.shrink_to_fit();
+    }
+    Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lock_is_on_a_file_open_for_writing_as_nfs_demands() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("c");
+        Checkpoint::create(&path).unwrap().save(&1).unwrap();
+        for take in [Checkpoint::create, Checkpoint::open] {
+            take(&path).unwrap().held.as_mut().unwrap().file.write_all(b"A").unwrap();
+        }
+    }
+}

@@ -1,0 +1,55 @@
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+/// Which of a run's files an [`Error`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// A [`Checkpoint`](crate::Checkpoint).
+    Checkpoint,
+    /// A [`Log`](crate::Log).
+    Log,
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Checkpoint => "checkpoint",
+            Self::Log => "log",
+        })
+    }
+}
+
+/// Why a file cannot serve.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The system refused to read it.
+    #[error("cannot read the {0} {path}: {2}", path = .1.display())]
+    Read(Kind, PathBuf, io::Error),
+    /// The system refused to write it.
+    #[error("cannot write the {0} {path}: {2}", path = .1.display())]
+    Write(Kind, PathBuf, io::Error),
+    /// Another run holds its lock.
+    #[error("the {0} {path} is in use by another process or run", path = .1.display())]
+    InUse(Kind, PathBuf),
+    /// A save would replace a folder, a pipe or a device.
+    #[error("the checkpoint {} is not an ordinary file", .0.display())]
+    NotOrdinary(PathBuf),
+    /// The checkpoint is damaged, too new or of something else.
+    #[error("{path}: {1}", path = .0.display())]
+    Format(PathBuf, ardfds_solvers::checkpoint::Error),
+    /// The log holds something that this run did not write.
+    #[error("the log {} exists and is not this run's", .0.display())]
+    Foreign(PathBuf),
+}
+
+impl Kind {
+    pub(crate) fn unreadable(self, path: &Path) -> impl Fn(io::Error) -> Error {
+        move |cause| Error::Read(self, path.into(), cause)
+    }
+
+    pub(crate) fn unwritable(self, path: &Path) -> impl Fn(io::Error) -> Error {
+        move |cause| Error::Write(self, path.into(), cause)
+    }
+}

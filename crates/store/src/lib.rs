@@ -1,0 +1,30 @@
+//! The files of a long run: its [`Checkpoint`], and the [`Log`] of its values.
+//!
+//! Each is locked while its run lives. A kill at any moment leaves a whole checkpoint, and a log
+//! that gives back the values since that was saved.
+//!
+//! ```
+//! use ardfds_solvers::{Run, Settings, from_fn};
+//! use ardfds_store::Checkpoint;
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("run.ckpt");
+//! let mut checkpoint = Checkpoint::create(&path)?;
+//! let mut run: Run =
+//!     if checkpoint.is_saved() { checkpoint.read()? } else { Settings::new().start(&[0.0])? };
+//! run.drive(from_fn(|x| (x[0] - 3.0).powi(2)), ())?;
+//! checkpoint.save(&run)?;
+//! assert_eq!(checkpoint.read::<Run>()?.point(), run.point());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod checkpoint;
+mod error;
+mod lock;
+mod log;
+#[doc(hidden)]
+pub mod sink;
+
+pub use checkpoint::Checkpoint;
+pub use error::{Error, Kind};
+pub use log::{Entry, Log, Mark, Opening};

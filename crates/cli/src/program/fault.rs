@@ -1,4 +1,8 @@
 use std::process::ExitStatus;
+use std::time::Duration;
+
+use super::health::SUSPICIOUS;
+use crate::signals;
 
 /// How a program failed to give a value.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -26,6 +30,10 @@ pub enum Fault {
     #[error("printed `{}` after its answer: it must print one line for each request, and nothing when \
          it starts or ends. Its earlier answers may belong to other points", excerpt(.0))]
     Surplus(String),
+    #[error("{0}, and each new copy does so before it reads a request")]
+    Unready(Box<Fault>),
+    #[error("{0}. It has failed on {SUSPICIOUS} points in a row, and now also on a good one")]
+    Dead(Box<Fault>),
     #[error("was cut off")]
     Cancelled,
     #[error(
@@ -40,7 +48,21 @@ pub enum Fault {
 impl Fault {
     /// Whether another try may go better. After a surplus line, earlier answers are in doubt too.
     pub fn may_pass(&self) -> bool {
-        !matches!(self, Self::Cancelled | Self::Surplus(_) | Self::WantsTerminal)
+        !matches!(self, Self::Cancelled | Self::Surplus(_) | Self::WantsTerminal | Self::OutOfTime)
+    }
+
+    /// How long to wait for a request to quit that would explain it. A scheduler signals every
+    /// process, and the program may be first.
+    pub fn doubt(&self) -> Duration {
+        Duration::from_millis(match *self {
+            Self::Crashed(status) | Self::CrashedSaying(status, _)
+                if signals::was_asked(status) =>
+            {
+                1000
+            }
+            Self::Crashed(_) | Self::CrashedSaying(..) | Self::Silent | Self::NotANumber(_) => 100,
+            _ => 0,
+        })
     }
 
     /// Whether the point may be to blame, and not the way that the program talks.

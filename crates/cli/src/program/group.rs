@@ -2,7 +2,7 @@
 
 use std::process::ExitStatus;
 
-pub use system::{is_alive, signal, state};
+pub use system::{has_stopped, is_alive, signal, state};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum State {
@@ -47,16 +47,25 @@ mod system {
 
     /// Whether only dead processes are left. In a container there may be nobody to reap them.
     fn is_unreaped(id: u32) -> bool {
+        let mut members = members(id).peekable();
+        members.peek().is_some() && members.all(|state| state == 'Z')
+    }
+
+    /// Whether any process of the group is stopped. It looks at every process, so ask seldom.
+    pub fn has_stopped(id: u32) -> bool {
+        members(id).any(|state| state == 'T')
+    }
+
+    /// The state of each process of the group, where the system lists them.
+    fn members(id: u32) -> impl Iterator<Item = char> {
         let (id, processes) = (id.to_string(), std::fs::read_dir("/proc").into_iter().flatten());
-        let is_dead = |process: std::fs::DirEntry| {
+        processes.flatten().filter_map(move |process| {
             let stat = std::fs::read_to_string(process.path().join("stat")).ok()?;
             // After the name come the state, the parent and the group.
             let mut fields = stat.rsplit_once(") ")?.1.split(' ');
-            let state = fields.next()?;
-            (fields.nth(1)? == id).then_some(state == "Z")
-        };
-        let mut members = processes.flatten().filter_map(is_dead).peekable();
-        members.peek().is_some() && members.all(|dead| dead)
+            let state = fields.next()?.chars().next();
+            state.filter(|_| fields.nth(1) == Some(&id))
+        })
     }
 
     pub fn state(id: u32) -> State {
@@ -78,6 +87,10 @@ mod system {
     }
 
     pub fn is_alive(_: u32) -> bool {
+        false
+    }
+
+    pub fn has_stopped(_: u32) -> bool {
         false
     }
 

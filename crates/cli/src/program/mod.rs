@@ -2,8 +2,10 @@
 
 mod fault;
 mod group;
+mod health;
 mod process;
 mod silence;
+mod stopwatch;
 mod worker;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -17,6 +19,7 @@ use crate::args::OnFailure;
 use crate::log::Log;
 use crate::name::{self, Name};
 use fault::Fault;
+use health::Health;
 pub use process::kill_all;
 use silence::Pace;
 use worker::Worker;
@@ -52,6 +55,7 @@ struct Shared {
     excused: AtomicU64,
     hinted: AtomicBool,
     pace: Mutex<Pace>,
+    health: Mutex<Health>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -111,6 +115,7 @@ impl Crew {
             excused: AtomicU64::new(0),
             hinted: AtomicBool::new(false),
             pace: Mutex::default(),
+            health: Mutex::default(),
         });
         let seat = |_| {
             Worker::start(&shared)
@@ -130,6 +135,9 @@ impl Crew {
         let left = left.and_then(|most| Duration::try_from_secs_f64(most - run.seconds()).ok());
         *lock(&self.shared.deadline) = left.and_then(|left| Instant::now().checked_add(left));
         let before = run.evaluations();
+        if before > 0 && self.shared.forgives() {
+            lock(&self.shared.health).answered(process::request(&run.point(), 0));
+        }
         match run.drive(&mut self.oracle, &mut *monitor) {
             Err(RunError::Oracle(Error { fault: Fault::OutOfTime, .. })) => {
                 *lock(&self.shared.deadline) = None;

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::io::{self, BufRead, BufReader, PipeReader, Read, Write};
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use super::group::{self, Ending, State};
 use super::lock;
+use super::stopwatch::{Stopwatch, await_until};
 use crate::name::Name;
 use crate::signals;
 
@@ -20,9 +21,22 @@ const GRACE: Duration = Duration::from_secs(3);
 /// The ids of the running copies, which are also their groups'.
 static RUNNING: Mutex<BTreeSet<u32>> = Mutex::new(BTreeSet::new());
 
-/// Kills every copy, with all that it has started.
+/// Kills every copy, with all that it has started. No other can start afterwards.
 pub fn kill_all() {
-    lock(&RUNNING).iter().for_each(|&id| _ = group::signal(id, Ending::Kill));
+    let running = lock(&RUNNING);
+    running.iter().for_each(|&id| _ = group::signal(id, Ending::Kill));
+    std::mem::forget(running);
+}
+
+/// A line for the program's input.
+pub type Request = Arc<Vec<u8>>;
+
+pub fn request(x: &[f64], seed: u64) -> Request {
+    let mut line = seed.to_string().into_bytes();
+    // The shortest digits that read back exactly. Writing to memory cannot fail.
+    x.iter().for_each(|x| drop(write!(line, " {x:?}")));
+    line.push(b'\n');
+    line.into()
 }
 
 pub enum Heard {
@@ -36,11 +50,13 @@ pub enum Heard {
 /// can block the caller.
 pub struct Process {
     child: Child,
-    requests: Option<Sender<Vec<u8>>>,
+    requests: Option<Sender<Request>>,
     /// The program's end of its input.
     unread: PipeReader,
     lines: Receiver<String>,
     pub answers: u64,
+    /// The time in which neither it nor this process was suspended.
+    pub watch: Stopwatch,
 }
 
 impl Process {
@@ -55,13 +71,16 @@ impl Process {
         // In a group of its own, Ctrl-C does not reach it, and its children can be ended with it.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
-        let mut child = command.spawn()?;
-        lock(&RUNNING).insert(child.id());
+        let mut child = {
+            let mut running = lock(&RUNNING);
+            command.spawn().inspect(|child| _ = running.insert(child.id()))?
+        };
 
         let output = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
-        let (requests, to_write) = mpsc::channel::<Vec<u8>>();
+        let (requests, to_write) = mpsc::channel::<Request>();
         let (heard, lines) = mpsc::sync_channel(16);
-        let process = Self { child, requests: Some(requests), unread, lines, answers: 0 };
+        let (requests, watch) = (Some(requests), Stopwatch::start());
+        let process = Self { child, requests, unread, lines, answers: 0, watch };
         // A failed write means that the program has gone, which its output will show.
         std::thread::Builder::new()
             .spawn(move || to_write.iter().try_for_each(|request| input.write_all(&request)))?;
@@ -69,7 +88,7 @@ impl Process {
         Ok(process)
     }
 
-    pub fn send(&self, request: Vec<u8>) {
+    pub fn send(&self, request: Request) {
         let _ = self.requests.as_ref().map(|requests| requests.send(request));
     }
 
@@ -93,6 +112,11 @@ impl Process {
         }
     }
 
+    /// Whether it or anything that it started is stopped, as a program behind a wrapper may be.
+    pub fn is_held_up(&self) -> bool {
+        group::has_stopped(self.child.id())
+    }
+
     /// How it has exited, waiting at most `wait` for that.
     pub fn await_exit(&mut self, wait: Duration) -> Option<ExitStatus> {
         await_until(wait, || self.exit_status().is_some() || signals::interrupted());
@@ -103,24 +127,17 @@ impl Process {
         self.child.try_wait().ok().flatten()
     }
 
-    /// Closes its input, and says whether it has left some of that unread. Only for after its exit.
-    pub fn left_input(&mut self) -> bool {
+    /// Closes its input, and says whether it has read none of the open `request`. Only for when it
+    /// has failed.
+    pub fn has_not_read(&mut self, request: &Request) -> bool {
         self.close_input();
-        self.unread.read(&mut [0]).is_ok_and(|count| count > 0)
+        io::copy(&mut self.unread, &mut io::sink()).is_ok_and(|left| left >= request.len() as u64)
     }
 
     /// Whether all that it started have gone too. Their output is dropped, so that it cannot block them.
     fn has_ended(&mut self) -> bool {
         self.lines.try_iter().take(64).for_each(drop);
         self.exit_status().is_some() && !group::is_alive(self.child.id())
-    }
-}
-
-fn await_until(most: Duration, mut done: impl FnMut() -> bool) {
-    let start = Instant::now();
-    while !done() && start.elapsed() < most {
-        let pause = Duration::from_micros(50) + start.elapsed() / 8;
-        std::thread::sleep(pause.min(Duration::from_millis(20)));
     }
 }
 

@@ -1,14 +1,14 @@
 //! One worker's side of the protocol.
 
-use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::fault::Fault;
 use super::group::State;
-use super::process::{Heard, Process};
+use super::process::{self, Heard, Process, Request};
 use super::silence::History;
+use super::stopwatch::await_until;
 use super::{Error, Shared, lock};
 use crate::{message, number, signals};
 
@@ -20,10 +20,14 @@ const HINT_AFTER: f64 = 3.0;
 /// is closed, and an answer within the second figure may have waited in a buffer.
 const LATE: f64 = 0.33;
 const PROMPT: f64 = 0.12;
+/// The seconds between looks at a stopped program behind a wrapper.
+const HELD_UP: f64 = 0.5;
 /// How long a program has to leave by itself once its input is closed.
 const FAREWELL: Duration = Duration::from_millis(500);
 /// How long it may take from printing an error to exiting, if that would spare the run.
 const DYING: Duration = Duration::from_secs(3);
+/// How often a program is tried before it is given up as unable to answer anything.
+const CHANCES: u32 = 5;
 /// Only so many failures that count as NaN are reported.
 const MOST_WARNINGS: u64 = 5;
 
@@ -47,38 +51,62 @@ impl Worker {
 
     /// The value, and the seconds that the program took over it.
     pub fn value(&mut self, x: &[f64], seed: u64) -> Result<(f64, f64), Error> {
-        let mut request = seed.to_string().into_bytes();
-        // The shortest digits that read back exactly. Writing to memory cannot fail.
-        x.iter().for_each(|x| drop(write!(request, " {x:?}")));
-        request.push(b'\n');
-
-        let (shared, mut retries) = (self.shared.clone(), self.shared.rules.retries);
+        let (shared, request) = (self.shared.clone(), process::request(x, seed));
+        let mut retries = shared.rules.retries;
         self.spent = 0.0;
-        let value = loop {
-            let error = match self.attempt(&request) {
-                Ok(value) => break value,
-                Err(fault) => shared.error(fault),
-            };
-            if matches!(error.fault, Fault::OutOfTime) {
-                return Err(error);
-            } else if retries > 0 && error.fault.may_pass() {
-                retries -= 1;
-                message::complain("warning", format_args!("{error}; trying again"));
-            } else if shared.forgives() && error.fault.is_of_the_point() {
-                if shared.excused.fetch_add(1, Ordering::Relaxed) < MOST_WARNINGS {
-                    message::complain("warning", format_args!("{error}; that counts as NaN"));
+        let answer = loop {
+            match self.attempt(&request) {
+                Err(fault) if retries > 0 && fault.may_pass() => {
+                    retries -= 1;
+                    let error = shared.error(fault);
+                    message::complain("warning", format_args!("{error}; trying again"));
                 }
-                break f64::NAN;
-            } else {
-                return Err(shared.failure.get_or_init(|| error).clone());
+                answer => break answer,
             }
         };
-        shared.given.fetch_add(1, Ordering::Relaxed);
-        Ok((value, self.spent))
+        let seconds = self.spent;
+        match answer.or_else(|fault| self.excuse(fault).map(|()| f64::NAN)) {
+            Ok(value) => {
+                shared.given.fetch_add(1, Ordering::Relaxed);
+                Ok((value, seconds))
+            }
+            Err(Fault::OutOfTime) => Err(shared.error(Fault::OutOfTime)),
+            Err(fault) => Err(shared.failure.get_or_init(|| shared.error(fault)).clone()),
+        }
+    }
+
+    /// Lets a failure count as NaN, if the rules allow that and the point may be to blame.
+    fn excuse(&mut self, fault: Fault) -> Result<(), Fault> {
+        if await_until(fault.doubt(), signals::interrupted) && fault.may_pass() {
+            return Err(Fault::Cancelled);
+        } else if !(self.shared.forgives() && fault.is_of_the_point()) {
+            return Err(fault);
+        }
+        let sound = lock(&self.shared.health).failed();
+        sound.map_or(Ok(()), |sound| self.prove_alive(&sound))?;
+        if self.shared.excused.fetch_add(1, Ordering::Relaxed) < MOST_WARNINGS {
+            let error = self.shared.error(fault);
+            message::complain("warning", format_args!("{error}; that counts as NaN"));
+        }
+        Ok(())
+    }
+
+    /// Asks for the value of a `sound` request, and drops it.
+    fn prove_alive(&mut self, sound: &Request) -> Result<(), Fault> {
+        let mut chances = 1..CHANCES;
+        loop {
+            match self.attempt(sound) {
+                Err(fault) if fault.is_of_the_point() => {
+                    chances.next().ok_or(Fault::Dead(fault.into()))?;
+                }
+                answer => return answer.map(drop),
+            }
+        }
     }
 
     /// One try at a value. A process that fails is ended.
-    fn attempt(&mut self, request: &[u8]) -> Result<f64, Fault> {
+    fn attempt(&mut self, request: &Request) -> Result<f64, Fault> {
+        let mut chances = 1..CHANCES;
         loop {
             self.expect_silence()?;
             if self.shared.is_late() {
@@ -88,39 +116,42 @@ impl Worker {
                 .process
                 .take()
                 .map_or_else(|| Process::spawn(&self.shared.rules.command), Ok)?;
-            let start = Instant::now();
-            process.send(request.to_vec());
+            let start = process.watch.read();
+            process.send(request.clone());
             let answer = self.answer(&mut process);
-            let seconds = start.elapsed().as_secs_f64();
+            let seconds = (process.watch.read() - start).as_secs_f64();
             self.spent += seconds;
-            let Some(line) = answer? else {
-                self.excuse_exit(&mut process)?;
-                continue;
+            let fault = match answer?.map(|line| number::answer(&line).ok_or(line)) {
+                Some(Ok(value)) => {
+                    self.keep(process, request, seconds);
+                    return Ok(value);
+                }
+                Some(Err(line)) => self.blame(&mut process, line),
+                None => gone(&mut process),
             };
-            let value = number::answer(&line).ok_or_else(|| self.blame(&mut process, line))?;
-            process.answers += 1;
-            let mut pace = lock(&self.shared.pace);
-            // A copy's first answer includes its start.
-            if process.answers > 1 {
-                pace.note(seconds);
+            // A point that it never read has not earned a NaN.
+            let untried =
+                self.shared.forgives() && fault.is_of_the_point() && process.has_not_read(request);
+            match fault {
+                _ if untried && process.answers > 0 => {}
+                _ if untried => _ = chances.next().ok_or(Fault::Unready(fault.into()))?,
+                Fault::Silent if process.answers > 0 => {}
+                _ => return Err(fault),
             }
-            self.silence = self.history.note(process.answers, seconds, *pace);
-            self.process = Some(process);
-            return Ok(value);
         }
     }
 
-    /// Whether a program that has gone without answering may leave the request to the next copy.
-    fn excuse_exit(&self, process: &mut Process) -> Result<(), Fault> {
-        process.close_input();
-        let used = process.answers > 0;
-        match process.await_exit(FAREWELL).filter(|status| !status.success()) {
-            // A point that it never read has not earned a NaN.
-            Some(_) if used && self.shared.forgives() && process.left_input() => Ok(()),
-            Some(status) => Err(Fault::Crashed(status)),
-            None if used => Ok(()),
-            None => Err(Fault::Silent),
+    /// Keeps a process that has answered `request` in so many `seconds`.
+    fn keep(&mut self, mut process: Process, request: &Request, seconds: f64) {
+        process.answers += 1;
+        let mut pace = lock(&self.shared.pace);
+        // A copy's first answer includes its start.
+        if process.answers > 1 {
+            pace.note(seconds);
         }
+        self.silence = self.history.note(process.answers, seconds, *pace);
+        self.process = Some(process);
+        lock(&self.shared.health).answered(request.clone());
     }
 
     /// What it means that the program printed `line` in place of a number.
@@ -153,6 +184,18 @@ impl Worker {
         let (shared, first) = (&*self.shared, self.history.answers == 0);
         let patience = shared.rules.timeout.unwrap_or(if first { HINT_AFTER } else { f64::MAX });
         let mut heard = wait(process, shared, patience)?;
+        // Nobody is told when a program behind a wrapper stops, so its time begins again.
+        while matches!(heard, Heard::Nothing)
+            && shared.rules.timeout.is_some()
+            && process.is_held_up()
+        {
+            while matches!(heard, Heard::Nothing) && process.is_held_up() {
+                heard = wait(process, shared, HELD_UP)?;
+            }
+            if let Heard::Nothing = heard {
+                heard = wait(process, shared, patience)?;
+            }
+        }
         if let Heard::Nothing = heard {
             if let Some(timeout) = shared.rules.timeout {
                 return Err(if first {
@@ -201,6 +244,15 @@ impl Worker {
     }
 }
 
+/// What it means that the program has closed its output without answering.
+fn gone(process: &mut Process) -> Fault {
+    process.close_input();
+    process
+        .await_exit(FAREWELL)
+        .filter(|status| !status.success())
+        .map_or(Fault::Silent, Fault::Crashed)
+}
+
 /// Why a first request timed out. The process is to be ended anyway, so closing its input is safe.
 fn diagnose(process: &mut Process, shared: &Shared, timeout: f64) -> Result<Fault, Fault> {
     if let Heard::Nothing = wait(process, shared, LATE)? {
@@ -212,11 +264,11 @@ fn diagnose(process: &mut Process, shared: &Shared, timeout: f64) -> Result<Faul
     Ok(Fault::Hung(timeout))
 }
 
-/// Waits for a line or the program's end, for at most `patience` seconds.
+/// Waits for a line or the program's end, for at most `patience` seconds in which it could work.
 fn wait(process: &mut Process, shared: &Shared, patience: f64) -> Result<Heard, Fault> {
-    let (start, mut told) = (Instant::now(), false);
+    let (start, mut told) = (process.watch.read(), false);
     loop {
-        let left = patience - start.elapsed().as_secs_f64();
+        let left = patience - (process.watch.read() - start).as_secs_f64();
         if signals::interrupted() || shared.failure.get().is_some() {
             return Err(Fault::Cancelled);
         }
@@ -233,13 +285,14 @@ fn wait(process: &mut Process, shared: &Shared, patience: f64) -> Result<Heard, 
                 });
             }
             State::WantsTerminal => return Err(Fault::WantsTerminal),
-            State::Stopped if !std::mem::replace(&mut told, true) => {
-                message::complain(
-                    "note",
-                    "the program has been stopped by a signal; waiting for it",
-                );
+            State::Stopped => {
+                process.watch.skip();
+                if !std::mem::replace(&mut told, true) {
+                    let note = "the program has been stopped by a signal; waiting for it";
+                    message::complain("note", note);
+                }
             }
-            _ => {}
+            State::Running => {}
         }
     }
 }

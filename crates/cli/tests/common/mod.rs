@@ -2,7 +2,7 @@
 #![allow(dead_code)]
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Child, Command, Output};
 use std::time::Duration;
 
 use serde_json::Value;
@@ -68,4 +68,13 @@ pub fn await_file(folder: &Path, name: &str) {
         folder.join(name).exists()
     });
     assert!(appears, "{name}");
+}
+
+pub fn signal(child: &Child, name: &str) {
+    Command::new("kill").args([format!("-{name}"), child.id().to_string()]).status().unwrap();
+}
+
+pub fn timeless(mut result: Value) -> Value {
+    result["seconds"].take();
+    result
 }

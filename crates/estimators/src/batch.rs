@@ -150,6 +150,16 @@ impl<'a> Batch<'a> {
         self.at_hand(query).unwrap_or_else(|| self.build(query, (direction, unmapped), room))
     }
 
+    /// The same point in a new vector, which leaves no copy in `scratch`.
+    #[doc(hidden)]
+    pub fn owned_point(&self, query: Query, scratch: &mut Scratch) -> Vec<f64> {
+        self.at_hand(query).map(<[_]>::to_vec).unwrap_or_else(|| {
+            let mut point = vec![0.0; self.fold.map_or(self.base.len(), Fold::dim)];
+            self.fill(query, (&mut scratch.direction, &mut scratch.unmapped), &mut point);
+            point
+        })
+    }
+
     /// The default [`Oracle::batch`]: neighbours that share a sample go to [`Oracle::pair`].
     #[inline]
     pub(crate) fn evaluate<O: Oracle + ?Sized>(
@@ -196,11 +206,19 @@ impl<'a> Batch<'a> {
     fn build<'s>(
         &self,
         query: Query,
-        (direction, unmapped): (&mut Option<Direction>, &mut Vector),
+        spare: (&mut Option<Direction>, &mut Vector),
         room: &'s mut Vector,
     ) -> &'s [f64] {
+        self.fill(query, spare, room.sized(self.fold.map_or(self.base.len(), Fold::dim)))
+    }
+
+    fn fill<'s>(
+        &self,
+        query: Query,
+        (direction, unmapped): (&mut Option<Direction>, &mut Vector),
+        whole: &'s mut [f64],
+    ) -> &'s [f64] {
         let dim = self.base.len();
-        let whole = room.sized(self.fold.map_or(dim, Fold::dim));
         let point = &mut whole[..dim];
         match self.along {
             Along::Law(law) => self.offset(query, law, direction, point),

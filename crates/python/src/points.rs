@@ -9,9 +9,9 @@ use pythonize::depythonize;
 
 use crate::value_error;
 
-/// A new array, which the objective may keep or change.
-pub fn array<'py>(py: Python<'py>, x: &[f64], shape: &[usize]) -> PyResult<Bound<'py, PyAny>> {
-    let flat = PyArray1::from_slice(py, x);
+/// An array that takes over the memory of `x`. The objective may keep or change it.
+pub fn array<'py>(py: Python<'py>, x: Vec<f64>, shape: &[usize]) -> PyResult<Bound<'py, PyAny>> {
+    let flat = PyArray1::from_vec(py, x);
     Ok(if shape.len() == 1 { flat.into_any() } else { flat.reshape(shape)?.into_any() })
 }
 
@@ -65,5 +65,6 @@ pub fn rebuild<'py>(
         .map(|&[lower, upper, margins]| Fold::new(lower, upper, margins));
     let batch =
         Batch::along(base, along, &[]).with_scale(slices(&frame.0)?.pop()).with_fold(fold.as_ref());
-    array(py, batch.point(Query::new(query.0, query.1, query.2), &mut Scratch::new()), &shape)
+    let query = Query::new(query.0, query.1, query.2);
+    array(py, batch.owned_point(query, &mut Scratch::new()), &shape)
 }

@@ -76,7 +76,7 @@ impl Run {
     fn point<'py>(&mut self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyAny>> {
         let batch = open_round(&mut self.run)?;
         let query = batch.queries().get(index).ok_or_else(|| PyIndexError::new_err(index))?;
-        points::array(py, batch.point(*query, &mut self.scratch), &self.shape)
+        points::array(py, batch.owned_point(*query, &mut self.scratch), &self.shape)
     }
 
     fn base<'py>(
@@ -155,7 +155,6 @@ impl Run {
         let (outcome, report) = (self.run.outcome(), PyDict::new(py));
         let stop = ended.then_some(outcome.stop);
         let value = outcome.value.or(self.run.level().filter(|_| !ended));
-        report.set_item("x", points::array(py, &outcome.x, &self.shape)?)?;
         report.set_item("fun", value.unwrap_or(f64::NAN))?;
         report.set_item("standard_error", outcome.standard_error)?;
         report.set_item("nfev", outcome.evaluations)?;
@@ -169,6 +168,7 @@ impl Run {
         report.set_item("message", message)?;
         report.set_item("notes", PyTuple::new(py, self.run.notes())?)?;
         report.set_item("settings", self.settings(py)?)?;
+        report.set_item("x", points::array(py, outcome.x, &self.shape)?)?;
         Ok(report)
     }
 

@@ -109,7 +109,7 @@ pub fn describe<'py>(
     }
     for (name, vector) in vectors {
         if let Some(vector) = vector {
-            described.set_item(name, points::array(py, &vector, shape)?)?;
+            described.set_item(name, points::array(py, vector, shape)?)?;
         }
     }
     Ok(described)

@@ -9,6 +9,11 @@ from pathlib import Path
 import numpy as np
 
 X0 = np.linspace(-1, 2, 12)
+NESTED = {
+    "rate": 2,
+    "net": {"w": np.arange(4, dtype=np.float32).reshape(2, 2).T, "b": [0.5, -1]},
+    "layers": [{0: np.float32(3)}, np.zeros(1)],
+}
 SETTINGS = [
     {"width": 1},
     {"width": 3, "norm": 2},
@@ -38,6 +43,17 @@ class Table:
 
 def bowl(x):
     return np.sum((x - 1) ** 2)
+
+
+def flattened(point):
+    if isinstance(point, dict | list):
+        parts = point.values() if isinstance(point, dict) else point
+        return np.concatenate([flattened(part) for part in parts])
+    return np.ravel(point).astype(float)
+
+
+def nested_bowl(point):
+    return bowl(flattened(point))
 
 
 def kinked(x):
@@ -73,7 +89,7 @@ def fatal(x, marker, seed):
 
 
 def essence(result):
-    return result.x.tobytes(), result.fun, result.standard_error, result.nfev, result.nit
+    return flattened(result.x).tobytes(), result.fun, result.standard_error, result.nfev, result.nit
 
 
 def rows(path):

@@ -7,7 +7,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
-from objectives import SETTINGS, X0, bowl, broken, essence, fatal, noisy, unpaired
+from objectives import (
+    NESTED,
+    SETTINGS,
+    X0,
+    bowl,
+    broken,
+    essence,
+    fatal,
+    nested_bowl,
+    noisy,
+    unpaired,
+)
 
 import ardfds
 
@@ -39,8 +50,11 @@ def test_a_cluster_gives_the_serial_bits(client, settings):
 
 @pytest.mark.parametrize("wrap", [lambda client: client, Client.get_executor])
 def test_repeated_points_are_not_served_from_the_cache(client, wrap):
-    result = ardfds.minimize(unpaired, X0, budget=40, width=1, executor=wrap(client))
-    assert result.settings["noise"] > 1e-4
+    # The final estimate alone repeats its point, so a cache would leave no spread.
+    given = {"iterations": 1, "budget": 400, "seed": 0, "width": 1}
+    result = ardfds.minimize(unpaired, X0, executor=wrap(client), **given)
+    assert not result.settings["deterministic"]
+    assert result.standard_error > 0
 
 
 def test_every_worker_gets_its_share(client, tmp_path):
@@ -75,6 +89,16 @@ def test_futures_among_the_arguments_are_resolved(client):
     given = {"budget": 40, "seed": 0, "width": 1}
     shared = ardfds.minimize(np.dot, [1, 1, 1], (centre,), executor=client, **given)
     assert essence(shared) == essence(ardfds.minimize(np.dot, [1, 1, 1], np.arange(3.0), **given))
+
+
+def test_arguments_that_look_like_tasks_arrive_as_they_are_beside_a_dict(client):
+    def fun(point, measure, nested):
+        assert nested == (len, "abc")
+        return measure(point)
+
+    given = {"args": (nested_bowl, (len, "abc")), "budget": 20, "seed": 0, "width": 2}
+    shared = ardfds.minimize(fun, NESTED, executor=client, **given)
+    assert essence(shared) == essence(ardfds.minimize(fun, NESTED, **given))
 
 
 def test_an_exception_comes_through_and_nothing_stays_on_the_cluster(client):

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ._numbers import Array, to_array, to_value
+from ._numbers import Array, spread, to_array, to_value
 
 
 class Box(Protocol):
@@ -41,6 +41,30 @@ def to_sides(bounds: Any, shape: tuple[int, ...]) -> tuple[Array, Array]:
     return table[:, 0].copy(), table[:, 1].copy()
 
 
+def to_entry_sides(place: str, bounds: Any, shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """The same for an entry of a dict, whose coordinates may also share one (low, high)."""
+    try:
+        if _is_one_pair(bounds):
+            low, high = _numbers(bounds[0], -math.inf), _numbers(bounds[1], math.inf)
+            return spread("low", low, shape), spread("high", high, shape)
+        lower, upper = to_sides(bounds, shape)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{place}: {error}") from None
+    if not lower.size == upper.size == math.prod(shape):
+        raise ValueError(f"{place} has {lower.size} pairs, but x0 has shape {shape}")
+    return lower, upper
+
+
+def _is_one_pair(bounds: Any) -> bool:
+    if not (
+        isinstance(bounds, list | tuple | np.ndarray) and np.iterable(bounds) and len(bounds) == 2
+    ):
+        return False
+    # Two rows could be the two sides or two coordinates' pairs. The tuple is the pair.
+    is_tuple = isinstance(bounds, tuple) and not any(isinstance(row, tuple) for row in bounds)
+    return is_tuple or not all(map(np.iterable, bounds))
+
+
 def _pair(index: int, pair: Any) -> tuple[float, float]:
     try:
         low, high = pair
@@ -56,13 +80,17 @@ def _bound(given: Any, open_side: float) -> float:
     return open_side if given is None else to_value(given)
 
 
-def _side(given: Any, open_side: float, shape: tuple[int, ...]) -> Array:
+def _numbers(given: Any, open_side: float) -> Array:
     side = np.asarray(given)
     if side.dtype.kind == "O":
         side = np.array([_bound(item, open_side) for item in side.flat]).reshape(side.shape)
-    side = to_array("bounds", side)
+    return to_array("bounds", side)
+
+
+def _side(given: Any, open_side: float, shape: tuple[int, ...]) -> Array:
+    side = _numbers(given, open_side)
     try:
-        return np.broadcast_to(side, shape or (1,)).flatten()
+        return spread("bounds", side, shape)
     except ValueError:
         # Either it is flat already, or the run will name the coordinate that has no bound.
         return side.flatten()

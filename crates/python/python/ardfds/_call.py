@@ -5,8 +5,8 @@ from typing import Any
 
 from ._core import Run
 from ._fingerprint import fingerprint
-from ._numbers import Array
 from ._plateau import Plateau
+from ._setup import Setup
 
 LIMITS = {"budget", "iterations", "max_seconds", "target", "tol"}
 
@@ -14,8 +14,10 @@ LIMITS = {"budget", "iterations", "max_seconds", "target", "tol"}
 Call = dict[str, str]
 
 
-def describe(x0: Array, paired: bool, **others: Any) -> Call:
-    start = f"{x0.shape} {hashlib.sha256(x0.data).hexdigest()[:16]}"
+def describe(setup: Setup, paired: bool, **others: Any) -> Call:
+    start = f"{setup.x.shape} {hashlib.sha256(setup.x.data).hexdigest()[:16]}"
+    if setup.layout is not None:
+        start += " " + fingerprint([(leaf.name, leaf.shape) for leaf in setup.layout.leaves()])
     texts = {name: fingerprint(value) for name, value in others.items()}
     return texts | {"x0": start, "paired": repr(bool(paired))}
 
@@ -23,7 +25,8 @@ def describe(x0: Array, paired: bool, **others: Any) -> Call:
 def drawn(saved: Run, given: dict[str, Any]) -> dict[str, Any]:
     """A saved run's seed and width, where the call leaves them open."""
     names = ["seed", "width"] if given["method"] == "auto" else ["seed"]
-    return {name: saved.given.get(name) for name in names if given[name] is None}
+    then = saved.given
+    return {name: then[name] for name in names if given[name] is None and name in then}
 
 
 def _differences(saved: Run, then: Call, new: Run, now: Call) -> set[str]:

@@ -6,7 +6,7 @@ import os
 import sys
 import warnings
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ._core import Checkpoint, Log, Run
@@ -64,11 +64,11 @@ class Keeper:
             self.record |= json.loads(saved.record or "{}")
         return saved
 
-    def begin(self, run: Run, names: Sequence[str] | None) -> None:
+    def begin(self, run: Run, names: Callable[[], Sequence[str] | None]) -> None:
         """Writes each file once, so that a bad path fails before the first value."""
         if self.log_path is not None:
             mark, told = self.record["log"], max(run.evaluations, self.record["doubtful"])
-            self.log = Log(self.log_path, run, names, mark and tuple(mark), told)
+            self.log = Log(self.log_path, run, names(), mark and tuple(mark), told)
             _OPEN.add(self.log)
         self._save(run)
 

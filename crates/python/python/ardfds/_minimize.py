@@ -3,24 +3,24 @@
 import contextlib
 import dataclasses
 import numbers
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from typing_extensions import Unpack
 
 from ._call import describe, drawn, resume
 from ._core import Run
 from ._keeper import Keeper, PathLike
-from ._numbers import to_array
+from ._layout import Layout
 from ._objective import Objective
 from ._plateau import Plateau
 from ._progress import Bar
 from ._result import Result, result_of
 from ._rounds import Rounds
-from ._settings import Method, Settings, start
+from ._settings import Method, Settings, Start
+from ._setup import Setup
 from ._workers import Executor, connect
 
 ALREADY_ENDED = (
@@ -31,7 +31,7 @@ ALREADY_ENDED = (
 
 def minimize(
     fun: Callable[..., Any],
-    x0: ArrayLike,
+    x0: Start,
     args: Any = (),
     *,
     budget: float | None = None,
@@ -56,7 +56,9 @@ def minimize(
         Takes a new float64 array in the shape of `x0`, and returns one number. It may be noisy, and
         may return NaN where it is undefined.
     x0
-        The start, of any shape. It is not changed.
+        The start, which is not changed: an array of any shape, or a dict of numbers and arrays,
+        nested at will. `fun` and the result then have that structure, its keys are the names, and
+        `bounds` and `scale` may be dicts with some of them.
     budget
         The most values. With no limit on values, iterations or time, it is 200 for each dimension,
         from 10,000 to 1,000,000, and no less than 200 rounds.
@@ -113,38 +115,36 @@ def minimize(
         raise TypeError(f"fun must be callable, not {type(fun).__name__}")
     if not (callback is None or callable(callback)):
         raise TypeError(f"callback must be callable, not {type(callback).__name__}")
-    x0 = to_array("x0", x0)
     # As in SciPy, anything but a tuple is one argument.
     args = args if isinstance(args, tuple) else (args,)
     given = dict(settings, budget=budget, seed=seed, method=method, width=width)
-    if "bounds" in given and isinstance(given["bounds"], Iterator):
-        given["bounds"] = list(given["bounds"])
-    run = start(x0, given)
+    setup = Setup(x0, given)
+    run, layout = setup.run(), setup.layout
     with contextlib.ExitStack() as stack:
         workers = None if executor is None else stack.enter_context(closing(connect(executor)))
         plateau = callback if isinstance(callback, Plateau) else None
         keeper = stack.enter_context(closing(Keeper(checkpoint, log, plateau)))
         saved = keeper.recall()
         if checkpoint is not None:
-            call = describe(x0, paired, args=args, tol=plateau and plateau.tol)
+            call = describe(setup, paired, args=args, tol=plateau and plateau.tol)
             if saved is not None:
-                run = start(x0, given | drawn(saved, given))
+                run = setup.run(**drawn(saved, given))
                 resume(saved, run, keeper.record, call, plateau, extend, checkpoint)
                 run = saved
             keeper.record["call"] = call
         before, begun = run.evaluations, False
         try:
             if workers is not None and saved is None and method == "auto" and width is None:
-                given["width"] = _affordable(workers.busy_width(x0.size), budget)
-                run = start(x0, given)
-            keeper.begin(run, settings.get("names"))
+                run = setup.run(width=_affordable(workers.busy_width(setup.x.size), budget))
+            keeper.begin(run, setup.names)
             begun = True
+            del setup
             bar = stack.enter_context(closing(Bar(run))) if progress else None
-            objective = Objective.of(run, fun, args, paired, vectorized)
-            _drive(run, Rounds(run, objective, workers, keeper), keeper, callback, bar)
+            objective = Objective.of(run, layout, fun, args, paired, vectorized)
+            _drive(run, Rounds(run, objective, workers, keeper), callback, bar)
         except BaseException as error:
             # Through `vars`, since a frozen exception refuses new attributes.
-            vars(error)["ardfds_result"] = _cut_short(run, error)
+            vars(error)["ardfds_result"] = _cut_short(run, layout, error)
             # Always set, since the error may come from a run inside the objective.
             vars(error)["ardfds_start"] = run.bad_start
             if run.bad_start is not None:
@@ -153,7 +153,7 @@ def minimize(
         finally:
             if begun:
                 keeper.save(run)
-    result = result_of(run)
+    result = result_of(run, layout)
     if saved is not None and run.evaluations == before:
         return dataclasses.replace(result, notes=(*result.notes, ALREADY_ENDED))
     return result
@@ -169,10 +169,10 @@ def _affordable(width: int, budget: object) -> int:
 def _drive(
     run: Run,
     rounds: Rounds,
-    keeper: Keeper,
     callback: Callable[[Result], object] | None,
     bar: Bar | None,
 ) -> None:
+    keeper, layout = rounds.keeper, rounds.objective.layout
     seen, checkpoint = run.iterations, keeper.checkpoint
     while seeds := run.ask():
         rounds.take(seeds)
@@ -180,7 +180,7 @@ def _drive(
             bar.show(run)
         if callback is not None and run.iterations > seen:
             seen = run.iterations
-            if _asks_to_stop(callback, result_of(run)):
+            if _asks_to_stop(callback, result_of(run, layout)):
                 run.finish()
         if checkpoint is not None and checkpoint.is_due():
             keeper.save(run)
@@ -195,7 +195,7 @@ def _asks_to_stop(callback: Callable[[Result], object], result: Result) -> bool:
     return answer is True or answer is np.True_
 
 
-def _cut_short(run: Run, error: BaseException) -> Result:
+def _cut_short(run: Run, layout: Layout | None, error: BaseException) -> Result:
     stop = "failed" if isinstance(error, Exception) else "interrupted"
     message = f"the run was cut short by {type(error).__name__}"
-    return dataclasses.replace(result_of(run), success=False, stop=stop, message=message)
+    return dataclasses.replace(result_of(run, layout), success=False, stop=stop, message=message)

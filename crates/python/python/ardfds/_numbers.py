@@ -17,11 +17,19 @@ def to_array(name: str, given: ArrayLike) -> Array:
         array = np.asarray(given)
         if array.dtype.kind == "O":
             return np.array([to_value(item) for item in array.flat]).reshape(array.shape)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError, RuntimeError) as error:
         raise TypeError(f"{name} must be an array of real numbers: {error}") from None
     if array.dtype.kind not in "biuf" or np.ma.is_masked(given):
         raise TypeError(f"{name} must be an array of real numbers, not {reprlib.repr(given)}")
     return np.require(array, np.float64, ["C", "A"])
+
+
+def spread(name: str, given: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    """A flat array with an entry for each coordinate of a start of this shape."""
+    try:
+        return np.broadcast_to(given, shape or (1,)).flatten()
+    except ValueError:
+        raise ValueError(f"{name} has shape {given.shape}, but x0 has {shape}") from None
 
 
 def to_value(value: Any) -> float:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ._core import Run, rebuild
+from ._layout import Layout, Point
 from ._numbers import Array, to_value, to_values
 
 # As `Run.base` gives it.
@@ -27,6 +28,10 @@ def _from(first: int, point: Callable[[int], Array]) -> Callable[[int], Array]:
     return lambda index: point(first + index)
 
 
+def _built(layout: Layout, point: Callable[[int], Array]) -> Callable[[int], Point]:
+    return lambda index: layout.build(point(index))
+
+
 def stack(point: Callable[[int], Array], count: int, shape: Sequence[int]) -> Array:
     points = np.empty((count, *shape))
     for index in range(count):
@@ -43,6 +48,7 @@ class Objective:
     paired: bool
     vectorized: bool
     shape: tuple[int, ...]
+    layout: Layout | None
     law: str
     frame: tuple[list[Array], list[Array]]
 
@@ -50,18 +56,21 @@ class Objective:
     def of(
         cls,
         run: Run,
+        layout: Layout | None,
         fun: Callable[..., Any],
         args: tuple[Any, ...],
         paired: bool,
         vectorized: bool,
     ) -> "Objective":
-        return cls(fun, args, paired, vectorized, run.shape, run.law, run.frame())
+        return cls(fun, args, paired, vectorized, run.shape, layout, run.law, run.frame())
 
     def values(self, point: Callable[[int], Array], seeds: list[int]) -> list[float]:
         """The value at `point(i)` under `seeds[i]`, for each i."""
         fun, args = self.fun, self.args
         if self.vectorized:
             return self._at_once(stack(point, len(seeds), self.shape), seeds)
+        if self.layout is not None:
+            point = _built(self.layout, point)
         if self.paired:
             return [to_value(fun(point(i), *args, seed=seed)) for i, seed in enumerate(seeds)]
         return [to_value(fun(point(i), *args)) for i in range(len(seeds))]
@@ -78,7 +87,8 @@ class Objective:
 
     def _at_once(self, points: Array, seeds: list[int]) -> list[float]:
         keywords = {"seed": np.array(seeds)} if self.paired else {}
-        values = to_values(self.fun(points, *self.args, **keywords))
+        shaped = points if self.layout is None else self.layout.build(points)
+        values = to_values(self.fun(shaped, *self.args, **keywords))
         if len(values) != len(seeds):
             raise ValueError(
                 f"the vectorized objective returned {len(values)} values for {len(seeds)} points, "

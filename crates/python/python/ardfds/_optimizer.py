@@ -3,14 +3,15 @@
 from collections.abc import Iterable
 from typing import Any
 
-from numpy.typing import ArrayLike
 from typing_extensions import Unpack
 
 from ._core import Run
-from ._numbers import Array, to_values
+from ._layout import Layout, Point
+from ._numbers import to_values
 from ._objective import stack
 from ._result import Result, result_of
-from ._settings import Method, Settings, start
+from ._settings import Method, Settings, Start
+from ._setup import Setup
 
 
 class Optimizer:
@@ -27,7 +28,7 @@ class Optimizer:
 
     def __init__(
         self,
-        x0: ArrayLike,
+        x0: Start,
         *,
         budget: float | None = None,
         seed: int | None = None,
@@ -35,14 +36,19 @@ class Optimizer:
         width: int | None = None,
         **settings: Unpack[Settings],
     ) -> None:
-        self._run = start(x0, dict(settings, budget=budget, seed=seed, method=method, width=width))
+        setup = Setup(x0, dict(settings, budget=budget, seed=seed, method=method, width=width))
+        self._run, self._layout = setup.run(), setup.layout
 
-    def ask(self) -> Array:
-        """The points to evaluate, along the first axis. Their number varies from round to round.
+    def ask(self) -> Point:
+        """The points to evaluate, along the first axis, or in a list if `x0` was a dict.
 
-        Until `tell`, asking again gives the same points. Once the run is done there are none.
+        Their number varies from round to round. Until `tell`, asking again gives the same points.
+        Once the run is done there are none.
         """
-        return stack(self._run.point, len(self._run.ask()), self._run.shape)
+        run, count = self._run, len(self._run.ask())
+        if self._layout is None:
+            return stack(run.point, count, run.shape)
+        return [self._layout.build(run.point(index)) for index in range(count)]
 
     @property
     def seeds(self) -> list[int]:
@@ -60,14 +66,16 @@ class Optimizer:
 
     def result(self) -> Result:
         """What the run has reached so far."""
-        return result_of(self._run)
+        return result_of(self._run, self._layout)
 
     def extend(self, budget: float) -> None:
         """Between rounds, set a new budget for the whole run. One that had run out goes on."""
         self._run.extend(budget)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_run": self._run.encode()}
+        layout = self._layout and self._layout.plain()
+        return vars(self) | {"_run": self._run.encode(), "_layout": layout}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _run=Run.decode(state["_run"]))
+        layout = state.get("_layout") and Layout.from_plain(state["_layout"])
+        vars(self).update(state, _run=Run.decode(state["_run"]), _layout=layout)

@@ -46,7 +46,7 @@ class Plateau:
 
     def resume(self, run: Run, stored: Sequence[Any] | None, other_tol: bool) -> bool:
         """Takes up a saved run's stretch, and says whether the plateau is reached."""
-        so_far = result_of(run)
+        so_far = result_of(run, None)
         self.stretch = Stretch.starting_at(so_far) if other_tol or not stored else Stretch(*stored)
         if not (other_tol or stored or self.notify):
             # The first releases saved no stretch, but nothing else can have asked for the end.

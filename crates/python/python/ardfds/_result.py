@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._core import Run
 from ._history import EMPTY, History, plot
-from ._numbers import Array
+from ._layout import Layout, Point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 class Result:
     """What a run has reached, under SciPy's names where it has them."""
 
-    x: Array
-    """The returned point, in the shape of `x0`. After a failure it is the last good one."""
+    x: Point
+    """The returned point, in the form of `x0`. After a failure it is the last good one."""
     fun: float
     """The mean of fresh values at `x`. In a run that has not reached that estimate it is a value
     already seen at or near `x`, or NaN if there is none."""
@@ -53,5 +53,11 @@ class Result:
         return plot(self.history, ax)
 
 
-def result_of(run: Run) -> Result:
-    return Result(**run.report(), history=History(*run.history()))
+def result_of(run: Run, layout: Layout | None) -> Result:
+    # The history first, since it needs a copy of the point for a moment.
+    history, report = History(*run.history()), run.report()
+    if layout is not None:
+        report["x"], settings = layout.build(report["x"]), report["settings"]
+        for name in settings.keys() & {"scale", "lower", "upper"}:
+            settings[name] = layout.build(settings[name], ints=False)
+    return Result(**report, history=history)

@@ -62,8 +62,9 @@ def scipy_method(
     notify = None if callback is None else _in_its_form(callback)
     plateau = None if tol is None else Plateau(tol, notify)
     keywords = _keywords(options)
+    x0 = to_array("x0", x0)
     if bounds is not None:
-        x0, keywords["bounds"] = _clipped(to_array("x0", x0), bounds)
+        x0, keywords["bounds"] = _clipped(x0, bounds)
     try:
         result = minimize(fun, x0, args, callback=plateau or notify, **keywords)
     except ValueError as error:

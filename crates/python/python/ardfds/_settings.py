@@ -1,21 +1,15 @@
-"""The settings that every entry point takes, and the run that they start."""
+"""The settings that every entry point takes."""
 
 import difflib
-import secrets
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NoReturn, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._bounds import Bounds, to_sides
-from ._core import Run
-from ._numbers import to_array
+from ._bounds import Bounds
 
-# The most vectors that a large run holds: plain, and besides for a scale and for bounds.
-VECTORS = 11
-MORE_VECTORS = {"scale": 3, "bounds": 7}
-
+Start = ArrayLike | Mapping[Any, Any]
 Method = Literal["auto", "ardfds", "rdfds", "rsgf"]
 
 
@@ -26,7 +20,7 @@ class Settings(TypedDict, total=False):
     maximize: bool | None
     names: Sequence[str] | None
     bounds: Bounds | None
-    scale: ArrayLike | None
+    scale: ArrayLike | Mapping[Any, Any] | None
     radius: float | None
     norm: Literal[1, 2] | None
     lipschitz: float | None
@@ -65,22 +59,11 @@ def _refuse_unknown(name: str) -> None:
         raise TypeError(f"unknown setting {name!r}; {hint}")
 
 
-def start(x0: ArrayLike, settings: Mapping[str, Any]) -> Run:
+def checked(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that are not None."""
     given = {name: value for name, value in settings.items() if value is not None}
     for name, value in given.items():
         _refuse_unknown(name)
         if isinstance(value, bool | np.bool_) != (name == "maximize"):
             raise TypeError(f"{name} cannot be {value!r}")
-    x = to_array("x0", x0)
-    # Rust ends the process when memory runs out, so ask first for what the run will need.
-    np.empty((VECTORS + sum(MORE_VECTORS.get(name, 0) for name in given), x.size))
-    given.setdefault("seed", secrets.randbits(32))
-    if "bounds" in given:
-        given["lower"], given["upper"] = to_sides(given.pop("bounds"), x.shape)
-    if "scale" in given:
-        scale = to_array("scale", given["scale"])
-        try:
-            given["scale"] = np.broadcast_to(scale, x.shape).flatten()
-        except ValueError:
-            raise ValueError(f"scale has shape {scale.shape}, but x0 has {x.shape}") from None
-    return Run(x.ravel(), x.shape, given)
+    return given

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
-use ardfds_problems::{MAX_DIM, Problem};
+use ardfds_problems::{Kind, MAX_DIM, Problem};
 use ardfds_solvers::Settings;
 
 use crate::args::{ProblemArgs, RunArgs};
@@ -22,14 +22,17 @@ pub fn read(
         ProblemArgs::Program { dim, parameters, .. } => (*dim, parameters.as_deref()),
         _ => (known.and_then(|known| known.dim()), None),
     };
-    let (mut order, mut listed) = (Order::default(), None);
+    let (mut order, mut listed, mut fixed) = (Order::default(), None, Vec::new());
     if let Some(path) = table {
         let table = input::parameters(path, notes)?;
         let (path, found) = (path.display(), table.start.len());
         let dim = *dim.get_or_insert(found);
         ensure!(found == dim, "{path} lists {found} parameters, but the dimension is {dim}");
+        if let Some(at) = table.kinds.iter().flatten().position(|&kind| kind != Kind::Real) {
+            bail!("{path}: only real parameters can be searched, but {:?} is not", table.names[at]);
+        }
         (settings.lower, settings.upper, settings.scale) = (table.lower, table.upper, table.scale);
-        (order, listed) = (Order::of_table(table.names), Some(table.start));
+        (order, listed, fixed) = (Order::of_table(table.names), Some(table.start), table.fixed);
     }
     let x0 = match (
         args.x0.as_deref(),
@@ -72,5 +75,19 @@ pub fn read(
         });
     }
     settings.names = order.into_table_names();
+    hold(&fixed, &x0, settings);
     Ok(x0)
+}
+
+/// Closes the bounds of the `fixed` coordinates on their start.
+fn hold(fixed: &[usize], x0: &[f64], settings: &mut Settings) {
+    let sides = [(&mut settings.lower, f64::NEG_INFINITY), (&mut settings.upper, f64::INFINITY)];
+    for (side, open) in sides {
+        for &at in fixed {
+            // A list of the wrong length is left for the solver to refuse.
+            if let Some(bound) = side.get_or_insert_with(|| vec![open; x0.len()]).get_mut(at) {
+                *bound = x0[at];
+            }
+        }
+    }
 }

@@ -13,4 +13,4 @@ pub use dataset::Dataset;
 pub use libsvm::read_libsvm;
 pub use read_error::ReadError;
 pub(crate) use sparse::Sparse;
-pub use table::{Parameters, read_parameters, read_table, read_table_without};
+pub use table::{Kind, Parameters, read_parameters, read_table, read_table_without};

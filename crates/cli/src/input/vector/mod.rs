@@ -1,5 +1,6 @@
 //! One vector, from text.
 
+mod comments;
 mod numbers;
 mod order;
 mod pasted;
@@ -52,13 +53,24 @@ pub fn parse(text: &str, entries: Entries, order: &mut Order) -> Result<(Vec<f64
     };
     ensure!(!numbers.is_empty(), "the file holds no numbers");
     ensure!(numbers.len() <= MAX_DIM, "a vector may hold at most {MAX_DIM} numbers");
+    let labels = match labels {
+        Labels::Names(_) => labels,
+        Labels::Perhaps(ref names) if order.knows_any(names) => labels,
+        _ => comments::names(text, numbers.len(), order, &mut notes)?.map_or(labels, Labels::Names),
+    };
     Ok((order.arrange(numbers, labels)?, notes))
 }
 
-/// The lines that hold something, with their numbers.
+/// Every line, with its number.
+fn all_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    (1usize..).zip(text.lines().flat_map(|line| line.split('\r')))
+}
+
+/// The lines that hold something, without their comments.
 fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    let lines = text.lines().flat_map(|line| line.split('\r')).map(content);
-    (1usize..).zip(lines).filter(|(_, line)| !line.is_empty())
+    all_lines(text)
+        .map(|(number, line)| (number, content(line)))
+        .filter(|(_, line)| !line.is_empty())
 }
 
 /// A row or a column, under any titles.

@@ -30,6 +30,10 @@ impl Order {
         self.from_table.then_some(self.names)
     }
 
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(String::as_str)
+    }
+
     /// Whether any of the `labels` is a parameter's name.
     pub(super) fn knows_any(&self, labels: &[String]) -> bool {
         let places = places(labels);

@@ -101,6 +101,12 @@ fn named_numbers_take_the_parameters_order() {
         " b  a\n20 10",
         r#"{"x": [20, 10], "names": ["b", "a"]}"#,
         ",0\n0,10\n1,20",
+        "# b,a\n20, 10",
+        "# Saved on Monday morning\n#b a\n20\n10",
+        "## \"b\";\"a\"\r20;10",
+        "20 10 # b a",
+        "20 # b\n10 # a",
+        "[20, # b\n10] # a",
     ] {
         assert_eq!(read(text, &mut table()).unwrap(), (vec![10.0, 20.0], vec![]), "{text}");
     }
@@ -110,6 +116,27 @@ fn named_numbers_take_the_parameters_order() {
     let mut order = Order::default();
     read("a,1\nb,2", &mut order).unwrap();
     assert_eq!(read("b,20\na,10", &mut order).unwrap().0, [10.0, 20.0]);
+}
+
+#[test]
+fn a_comment_that_may_be_a_header_is_matched_or_gets_a_note() {
+    let table = || Order::of_table(vec!["a".into(), "b".into(), "c".into()]);
+    let read = |text, mut order| super::parse(text, Entries::Finite, &mut order);
+    assert_eq!(read("# c,a,b\n30,10,20", table()).unwrap(), (vec![10.0, 20.0, 30.0], vec![]));
+    for (text, order) in [
+        ("# C,A,B\n30,10,20", table()),
+        ("# c,a\n30,10,20", table()),
+        ("# c,a,a\n30,10,20", table()),
+        ("30 # c in mm please\n10\n20", table()),
+        ("30 # C\n10 # A\n20 # B", table()),
+        ("# c,a,b\n30,10,20", Order::default()),
+    ] {
+        let (numbers, notes) = read(text, order).unwrap();
+        assert_eq!(numbers, [30.0, 10.0, 20.0]);
+        assert!(notes.len() == 1 && notes[0].starts_with("line 1, \"# "), "{text}: {notes:?}");
+    }
+    let message = read("# c,a,b\n# a,b,c\n1,2,3", table()).unwrap_err().to_string();
+    assert!(message.contains("line 2: the comments name the numbers in two"), "{message}");
 }
 
 #[test]

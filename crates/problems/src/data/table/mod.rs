@@ -15,7 +15,7 @@ use crate::Error;
 use classes::Classes;
 use layout::Layout;
 use numbers::{Marks, is_missing, number, truth};
-pub use parameters::{Parameters, read_parameters};
+pub use parameters::{Kind, Parameters, read_parameters};
 use records::{Record, shown};
 
 /// The layout is judged from this many records, or fewer if they hold this many bytes.

@@ -43,6 +43,11 @@ impl Record {
         rest.is_some_and(|rest| !ERRORS.iter().any(|error| rest.starts_with(error)))
     }
 
+    /// Without the `#` that may start it.
+    pub fn uncommented(&self) -> Self {
+        Self { line: self.line, text: self.text.trim_start_matches(['#', ' ']).into() }
+    }
+
     /// The cells, trimmed and unquoted, without the empty ones at the end.
     pub fn cells(&self, delimiter: u8) -> Vec<&str> {
         let (mut cells, mut start, mut quoted, mut blank) = (Vec::new(), 0, false, true);

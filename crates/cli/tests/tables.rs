@@ -1,0 +1,62 @@
+//! What a parameter table says reaches the run.
+#![cfg(unix)]
+
+mod common;
+
+use std::path::Path;
+use std::process::Command;
+
+use common::*;
+use serde_json::json;
+
+/// The least is where both parameters are 3. Each request is kept in the file `asked`.
+const BOWL: &str = r#"while read -r seed a b; do echo "$a $b" >> asked
+    awk "BEGIN { printf \"%.17g\n\", ($a - 3) ^ 2 + ($b - 3) ^ 2 }"; done"#;
+
+fn run(folder: &Path, table: &str, options: &str) -> Command {
+    std::fs::write(folder.join("table"), table).unwrap();
+    let arguments = format!("run program --parameters table --budget 80 --json {options} -- sh -c");
+    let mut command = within(folder, &arguments);
+    command.arg(BOWL);
+    command
+}
+
+/// The points that were asked for.
+fn asked(folder: &Path) -> Vec<Vec<f64>> {
+    let point = |line: &str| line.split(' ').map(|word| word.parse().unwrap()).collect();
+    read(folder, "asked").lines().map(point).collect()
+}
+
+#[test]
+fn a_fixed_parameter_stays_at_its_start_whichever_file_gives_that() {
+    for (table, options, held) in [
+        ("name,start,lower,upper,fixed\na,1,0,5,no\nb,2,0,20,yes", "", 2.0),
+        ("name,value,vary\na,1,true\nb,-2,false", "--lower 0", -2.0),
+        ("name,value,estimate\na,1,1\nb,2,0", "--x0 start", 7.0),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        let folder = folder.path();
+        std::fs::write(folder.join("start"), "# b,a\n7, 1").unwrap();
+        let result = json_with_status(&mut run(folder, table, options), 0);
+        assert!((result["x"][0].as_f64().unwrap() - 3.0).abs() < 0.1, "{table}: {result}");
+        let asked = asked(folder);
+        assert!(asked.len() > 3 && asked.iter().all(|x| x[1] == held), "{table}: {asked:?}");
+    }
+}
+
+#[test]
+fn a_table_without_starts_runs_from_the_middle_and_notes_its_other_columns() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = "parameter,bounds,unit\na,[0, 4],mm\nb,[-2, 10],s";
+    let result = json_with_status(&mut run(folder.path(), table, ""), 0);
+    let first = &asked(folder.path())[0];
+    assert!((first[0] - 2.0).hypot(first[1] - 4.0) < 1e-9, "{first:?}");
+    assert_eq!(result["notes"][0], json!("table: the column \"unit\" was skipped"));
+}
+
+#[test]
+fn a_kind_that_the_run_cannot_honour_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = "name,start,kind\na,1,real\nb,2,integer";
+    assert_fails(&mut run(folder.path(), table, ""), 2, &["\"b\"", "only real"]);
+}

@@ -1,4 +1,4 @@
-"""`python -m outside SET [--peers] [--other-seeds]`, from the folder above this one."""
+"""`python -m outside SET [--only TEXT] [--peers] [--other-seeds]`, from the folder above this."""
 
 import argparse
 import os
@@ -6,50 +6,54 @@ import sys
 
 import numpy as np
 
-from . import classics, coco, figure, peers, traps, workload
+from . import bbob, classics, coco, figure, reports, traps
+from .request import Request
 
-PEERS: dict[str, peers.Optimiser] = {"auto": peers.auto, "BFGS": peers.bfgs, "CMA-ES": peers.cma}
+SETS = ["quick", "traps", "reports", "coco", "classics", *bbob.SETS, "figure"]
+SETS += ["workloads", "later", "full", "few", "few8", "training"]
 # Another processor's last bits give another run, so the quick check leaves room for chance.
-QUICK_SEEDS_NEEDED, QUICK_SHARE = 8, 0.85
+QUICK_SEEDS_NEEDED, QUICK_COCO_SHARE, QUICK_CLASSICS_SHARE = 8, 0.85, 0.9
 
 
-def run(chosen: str, with_peers: bool, other_seeds: bool) -> bool:
-    first = 1000 if other_seeds else 0
-    instances = [4, 5, 6] if other_seeds else [1, 2, 3]
-    ours, with_bfgs = dict([*PEERS.items()][:1]), dict([*PEERS.items()][:2])
+def run(chosen: str, request: Request) -> bool:
     if chosen == "quick":
-        held = traps.run(first, QUICK_SEEDS_NEEDED)
-        return held & coco.run(ours, instances, 10, QUICK_SHARE) & classics.run(with_bfgs, range(3))
+        held = traps.run(request, QUICK_SEEDS_NEEDED)
+        held &= coco.run(request, 10, QUICK_COCO_SHARE)
+        return held & classics.run(request, 3, QUICK_CLASSICS_SHARE)
     if chosen == "traps":
-        return traps.run(first)
+        return traps.run(request)
+    if chosen == "reports":
+        return reports.run(request)
     if chosen == "coco":
-        return coco.run(PEERS if with_peers else ours, instances)
+        return coco.run(request)
     if chosen == "classics":
-        return classics.run(PEERS if with_peers else with_bfgs, range(first, first + 10))
+        return classics.run(request)
+    if chosen in bbob.SETS:
+        return bbob.run(chosen, request)
     if chosen == "figure":
-        figure.draw(
-            PEERS | {"SPSA": lambda task, seed: peers.spsa(task, seed, 0.1)},
-            "../docs/plots/coco.svg",
-        )
+        figure.draw(request, "../docs/plots/coco.svg")
         return True
     # These need libraries that the quick check does without.
-    from . import jobs, later
+    from . import jobs, later, progress, training, workload
 
-    table = jobs.JOBS if chosen == "workloads" else later.LATER
-    return workload.run(table, range(first, first + 7), with_peers)
+    if chosen == "workloads":
+        return workload.run({**jobs.JOBS, **later.LATER}, request)
+    if chosen == "later":
+        return workload.run(later.LATER, request)
+    return training.run(request) if chosen == "training" else progress.run(chosen, request)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "set", choices=["quick", "traps", "coco", "classics", "workloads", "later", "figure"]
-    )
+    parser.add_argument("set", choices=SETS)
+    parser.add_argument("--only", default="", help="text that a row's name must hold")
     parser.add_argument("--peers", action="store_true")
     parser.add_argument("--other-seeds", action="store_true")
     given = parser.parse_args()
     os.environ["MRG32K3A_BACKEND"] = "rust"
     with np.errstate(all="ignore"):
-        sys.exit(0 if run(given.set, given.peers, given.other_seeds) else "auto missed a target")
+        met = run(given.set, Request(given.peers, given.other_seeds, given.only))
+    sys.exit(0 if met else "auto missed a target")
 
 
 main()

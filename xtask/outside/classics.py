@@ -1,14 +1,18 @@
 """Small problems without noise, after Moré, Garbow and Hillstrom, and Hock and Schittkowski."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from . import peers, show
 from .peers import Optimiser, Task, Vector
+from .request import Request
 
 T = np.arange(1, 11) / 10
 WANTED = 1e-7
+# The share of the runs that must reach that relative gap.
+SOLVED = 143 / 160
 
 
 class Classic(NamedTuple):
@@ -92,15 +96,20 @@ def _solves(optimiser: Optimiser, classic: Classic, seed: int) -> bool:
     return gap(optimiser(Task(gap, x0, 100 * (len(x0) + 1), 0.5, box), seed)) <= WANTED * gap(x0)
 
 
-def run(optimisers: Mapping[str, Optimiser], seeds: Sequence[int]) -> bool:
-    """Whether the first of the `optimisers` solves nine tenths as many as the second."""
-    print(f"| Problem | {' | '.join(optimisers)} |\n|---|{'---|' * len(optimisers)}")
-    totals = np.zeros(len(optimisers), int)
-    for name, classic in CLASSICS.items():
+def run(request: Request, starts: int = 10, share: float = 1) -> bool:
+    """Whether `auto` solves this `share` of the runs that it must."""
+    optimisers: dict[str, Optimiser] = {"auto": peers.auto}
+    if request.peers:
+        optimisers |= {"BFGS": peers.bfgs, "CMA-ES": peers.cma}
+    show.header("Problem", *optimisers)
+    names, totals = request.rows(CLASSICS), np.zeros(len(optimisers), int)
+    for name in names:
         solved = [
-            sum(_solves(each, classic, seed) for seed in seeds) for each in optimisers.values()
+            sum(_solves(each, CLASSICS[name], seed) for seed in request.seeds(starts))
+            for each in optimisers.values()
         ]
-        print(f"| {name} | {' | '.join(map(str, solved))} |")
+        show.row(name, *solved)
         totals += solved
-    print(f"| Of all {len(CLASSICS) * len(seeds)} | {' | '.join(map(str, totals))} |")
-    return bool(totals[0] >= 0.9 * totals[1])
+    runs = len(names) * starts
+    show.row(f"Of all {runs}", *totals)
+    return show.reaches("Runs solved", totals[0], round(share * SOLVED * runs))

@@ -1,11 +1,14 @@
 """COCO's unimodal functions, with and without noise."""
 
-from collections.abc import Callable, Mapping, Sequence
+import functools
+from collections.abc import Callable, Sequence
 
 import cocoex
 import numpy as np
 
+from . import peers, show
 from .peers import Optimiser, Task, Vector
+from .request import Figures, Request
 
 FUNCTIONS = [1, 2, 6, 7, 8, 9, 10, 11, 12, 13, 14]
 GAPS = np.logspace(2, -8, 51)
@@ -19,20 +22,12 @@ NOISES: dict[str, Callable[[float, np.random.Generator], float]] = {
     "severe": lambda gap, rng: gap * np.exp(rng.normal()),
     "float32": lambda gap, rng: float(np.float32(gap + 1)),
 }
-# The score that `auto` must reach, by dimension and noise.
-TARGETS = {
-    (10, "none"): 0.82,
-    (10, "relative"): 0.68,
-    (10, "additive"): 0.30,
-    (10, "outliers"): 0.74,
-    (10, "severe"): 0.04,
-    (10, "float32"): 0.72,
-    (40, "none"): 0.72,
-    (40, "relative"): 0.50,
-    (40, "additive"): 0.23,
-    (160, "none"): 0.36,
-    (160, "additive"): 0.17,
-}
+# The dimension and the noise.
+ROWS = [f"10/{noise}" for noise in NOISES]
+ROWS += ["40/none", "40/relative", "40/additive", "160/none", "160/additive"]
+PEERS: dict[str, Optimiser] = {"BFGS": peers.bfgs, "CMA-ES": peers.cma}
+# A score within `LEVEL` of a peer's is level with it. The rows' mean must reach `MEAN`.
+LEVEL, MEAN = 0.01, 0.51
 
 
 def _true_gap(function: int, dim: int, instance: int) -> Callable[[Vector], float]:
@@ -47,35 +42,41 @@ def _true_gap(function: int, dim: int, instance: int) -> Callable[[Vector], floa
 
 
 def score(
-    optimiser: Optimiser, row: tuple[int, str], instances: Sequence[int], budget: int | None = None
+    optimiser: Optimiser,
+    dim: int,
+    noise: str,
+    instances: Sequence[int],
+    budget: int,
+    functions: Sequence[int] = FUNCTIONS,
 ) -> float:
     """The share of the 51 gaps that the returned points reach."""
-    dim, noise = row[0], NOISES[row[1]]
 
     def end(function: int, instance: int) -> float:
         gap, rng = _true_gap(function, dim, instance), np.random.default_rng([function, instance])
-        values = budget or dim * (500 if dim <= 40 else 300)
-        return gap(
-            optimiser(Task(lambda x: noise(gap(x), rng), np.zeros(dim), values, 2.0), instance)
-        )
+        task = Task(lambda x: NOISES[noise](gap(x), rng), np.zeros(dim), budget, 2.0)
+        return gap(optimiser(task, instance))
 
-    ends = np.array([end(function, instance) for function in FUNCTIONS for instance in instances])
+    ends = np.array([end(function, instance) for function in functions for instance in instances])
     return float((ends[:, None] <= GAPS).mean())
 
 
-def run(
-    optimisers: Mapping[str, Optimiser],
-    instances: Sequence[int],
-    most_dim: int = 160,
-    share: float = 1,
-) -> bool:
-    """Whether the first of the `optimisers` reaches this `share` of each target."""
-    print(f"| n / noise | Target | {' | '.join(optimisers)} |\n|---|---|{'---|' * len(optimisers)}")
-    met = True
-    for row, target in TARGETS.items():
-        if row[0] <= most_dim:
-            scores = [score(optimiser, row, instances) for optimiser in optimisers.values()]
-            cells = " | ".join(f"{found:.2f}" for found in scores)
-            print(f"| {row[0]} / {row[1]} | {target:.2f} | {cells} |", flush=True)
-            met &= round(scores[0], 2) >= share * target
-    return met
+def run(request: Request, most_dim: int = 160, share: float = 1) -> bool:
+    """Whether each row is level with this `share` of its best peer, and all reach their mean."""
+
+    def score_on(row: str, optimiser: Optimiser) -> float:
+        dim, noise = int(row.split("/")[0]), row.split("/")[1]
+        return score(optimiser, dim, noise, request.instances, dim * (500 if dim <= 40 else 300))
+
+    def measure(row: str) -> Figures:
+        return {name: round(score_on(row, peer), 2) for name, peer in PEERS.items()}
+
+    show.header("n / noise", "auto", *PEERS)
+    rows = request.rows(row for row in ROWS if int(row.split("/")[0]) <= most_dim)
+    scores, level = [], 0
+    for row in rows:
+        theirs = request.kept("coco", row, functools.partial(measure, row)).values()
+        scores.append(score_on(row, peers.auto))
+        show.row(row, *(f"{found:.2f}" for found in (scores[-1], *theirs)))
+        level += round(scores[-1], 2) >= round(share * max(theirs) - LEVEL, 2)
+    met = show.reaches("Rows level or ahead", level, len(rows))
+    return met & (rows != ROWS or show.reaches("Mean score", float(np.mean(scores)), MEAN))

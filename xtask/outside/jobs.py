@@ -1,4 +1,4 @@
-"""The workloads that `auto` was developed on, with the median score that it must reach."""
+"""The workloads that `auto` was developed on."""
 
 import os
 import sys
@@ -203,14 +203,14 @@ def simopt(name: str, budget: int, paired: bool = True) -> Workload:
 
 EPIDEMIC = np.array([2e-4, 0.25, 0.1, 20, 3000, 5])
 JOBS: Table = {
-    "vqe-16": (lambda: vqe(4, 4, 2000), 0.045),
-    "vqe-36": (lambda: vqe(6, 6, 4000), 0.14),
-    "mlp": (digits, 0.18),
-    "match": (lambda: match(130, 30, [100] * 5, 30000), 5),
-    "pendulum": (lambda: control("InvertedPendulum-v5", 200, 500), -199),
-    "activities": (lambda: simopt("SAN-1", 3000), 19.3),
-    "iron-ore": (lambda: simopt("IRONORECONT-1", 1000), -235e3),
-    "likelihood": (lambda: simopt("PARAMESTI-1", 1000, paired=False), 4.9),
-    "epidemic": (lambda: calibration(numba.njit(_epidemic), EPIDEMIC, 2000), 2e-4),
-    "heart-rows": (lambda: logistic("heart", 20000), 0.1),
+    "vqe-16": lambda: vqe(4, 4, 2000),
+    "vqe-36": lambda: vqe(6, 6, 4000),
+    "mlp": digits,
+    "match": lambda: match(130, 30, [100] * 5, 30000),
+    "pendulum": lambda: control("InvertedPendulum-v5", 200, 500),
+    "activities": lambda: simopt("SAN-1", 3000),
+    "iron-ore": lambda: simopt("IRONORECONT-1", 1000),
+    "likelihood": lambda: simopt("PARAMESTI-1", 1000, paired=False),
+    "epidemic": lambda: calibration(numba.njit(_epidemic), EPIDEMIC, 2000),
+    "heart-rows": lambda: logistic("heart", 20000),
 }

@@ -1,4 +1,4 @@
-"""Workloads that were written after `auto`'s rules were set. They have no targets."""
+"""Workloads that were written after `auto`'s rules were set."""
 
 import numba
 import numpy as np
@@ -65,8 +65,4 @@ def antenna() -> Workload:
     return Workload(sample, mean_of(sample, 300), lambda rng: rng.uniform(0.7, 1.3, 24), 5000)
 
 
-LATER: Table = {
-    "controller": (controller, None),
-    "queues": (queues, None),
-    "antenna": (antenna, None),
-}
+LATER: Table = {"controller": controller, "queues": queues, "antenna": antenna}

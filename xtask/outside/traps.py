@@ -12,7 +12,9 @@ import numpy as np
 
 import ardfds
 
+from . import show
 from .peers import Vector
+from .request import Request
 
 # What a call returns, given the true value.
 View = Callable[[float, np.random.Generator], float]
@@ -91,15 +93,16 @@ def _end(trap: Trap, seed: int) -> tuple[float, bool]:
     return float(np.nan_to_num(trap.true(result.x), nan=np.inf)), result.stop == "converged"
 
 
-def run(first_seed: int, needed: int = 9) -> bool:
-    print("| Trap | Median | Wanted | Reached | Worse | Falsely converged |\n" + "|---" * 6 + "|")
-    held = True
-    for name, trap in TRAPS.items():
-        ends = [_end(trap, first_seed + seed) for seed in range(10)]
+def run(request: Request, needed: int = 9) -> bool:
+    show.header("Trap", "Median", "Wanted", "Reached", "Worse", "Falsely converged")
+    names, held = request.rows(TRAPS), 0
+    for name in names:
+        trap = TRAPS[name]
+        ends = [_end(trap, seed) for seed in request.seeds(10)]
         reached = sum(end <= trap.wanted for end, _ in ends)
         worse = sum(end > trap.true(np.array(trap.start, float)) for end, _ in ends)
         false = sum(claimed and end > trap.wanted for end, claimed in ends)
         median = np.median([end for end, _ in ends])
-        print(f"| {name} | {median:.2g} | {trap.wanted:g} | {reached} | {worse} | {false} |")
-        held &= reached >= needed and not worse and not false
-    return held
+        show.row(name, f"{median:.2g}", f"{trap.wanted:g}", reached, worse, false)
+        held += reached >= needed and not worse and not false
+    return show.reaches("Traps that hold", held, len(names))

@@ -6,9 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .peers import Optimiser, Task, Vector, auto, cma, spsa
+from . import show
+from .peers import Box, Optimiser, Task, Vector, auto, cma, spsa, stay
+from .request import Figures, Request
 
 Sample = Callable[[Vector, np.random.Generator], float]
+Start = Callable[[np.random.Generator], Vector]
+# `auto` is level with a peer if it trails by at most these shares of the peer's fall and score.
+LEVEL_OF_FALL, LEVEL_OF_SCORE = 0.02, 0.25
+MOST_BEHIND = 2
 # Each peer's settings, with the first step in units of the coordinates' sizes.
 GRIDS: dict[str, list[tuple[Optimiser, float]]] = {
     "CMA-ES": [(cma, sigma) for sigma in (0.05, 0.2, 0.6)],
@@ -25,12 +31,16 @@ class Workload:
     sample: Sample
     score: Callable[[Vector], float]
     """Exact, or a mean over fixed samples that no run has seen."""
-    start: Callable[[np.random.Generator], Vector]
+    start: Start
     budget: int
-    size: float | None = None
+    size: float | Vector | None = None
     """The unit of the peers' grids. By default it is each coordinate's start."""
     paired: bool = False
-    box: tuple[Vector, Vector] | None = None
+    box: Box | None = None
+
+    @property
+    def dim(self) -> int:
+        return len(self.start(np.random.default_rng(0)))
 
     def end(self, optimiser: Optimiser, seed: int, sigma: float = 0.3) -> float:
         x0, own = self.start(np.random.default_rng([1, seed])), np.random.default_rng([2, seed])
@@ -42,13 +52,16 @@ class Workload:
         x = optimiser(Task(f, x0, self.budget, step, self.box, self.paired), seed)
         return float(np.nan_to_num(self.score(x), nan=np.inf))
 
+    def median(self, optimiser: Optimiser, seeds: Sequence[int], sigma: float = 0.3) -> float:
+        return float(np.median([self.end(optimiser, seed, sigma) for seed in seeds]))
+
     def tuned(self, peer: str, seeds: Sequence[int]) -> float:
         """The median of the peer's setting that does best on two other seeds."""
         best, sigma = min(
             GRIDS[peer],
             key=lambda each: sum(self.end(each[0], seed, each[1]) for seed in (100, 101)),
         )
-        return float(np.median([self.end(best, seed, sigma) for seed in seeds]))
+        return self.median(best, seeds, sigma)
 
 
 def mean_of(sample: Sample, count: int) -> Callable[[Vector], float]:
@@ -57,23 +70,30 @@ def mean_of(sample: Sample, count: int) -> Callable[[Vector], float]:
     )
 
 
-Table = Mapping[str, tuple[Callable[[], Workload | None], float | None]]
+def capped(ratio: float) -> float:
+    """A row's ratio to its peer, held to 1.25 so that one great win hides no loss in a mean."""
+    return float(np.clip(ratio, 0, 1.25))
 
 
-def run(table: Table, seeds: Sequence[int], peers: bool) -> bool:
-    """Whether each median meets its target, with the worst seed at least half way there."""
-    names, met = list(GRIDS) if peers else [], True
-    columns = ["Workload", "Start", "Target", "auto", "Its worst", *names]
-    print(f"| {' | '.join(columns)} |\n|{'---|' * len(columns)}")
-    for name, (load, target) in table.items():
-        if (work := load()) is None:
+Table = Mapping[str, Callable[[], Workload | None]]
+
+
+def run(table: Table, request: Request) -> bool:
+    """Whether `auto` is level with the better tuned peer, or ahead, on all but two workloads."""
+    seeds, verdicts = request.seeds(7), []
+
+    def measure(work: Workload) -> Figures:
+        return {peer: float(f"{work.tuned(peer, seeds):.4g}") for peer in GRIDS}
+
+    show.header("Workload", "Start", "auto", "Its worst", *GRIDS, "Verdict")
+    for name in request.rows(table):
+        if (work := table[name]()) is None:
             continue
-        start = float(np.median([work.end(lambda task, _: task.x0, seed) for seed in seeds]))
-        ends = [work.end(auto, seed) for seed in seeds]
-        median, worst = float(np.median(ends)), max(ends)
-        figures = [start, target, median, worst, *(work.tuned(peer, seeds) for peer in names)]
-        cells = ["" if figure is None else f"{figure:.4g}" for figure in figures]
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)
-        aim = start if target is None else target
-        met &= median <= aim and worst <= (start + aim) / 2
-    return met
+        theirs = request.kept("workloads", name, functools.partial(measure, work)).values()
+        start, ends = work.median(stay, seeds), [work.end(auto, seed) for seed in seeds]
+        median, best = float(np.median(ends)), min(theirs)
+        margin = min(LEVEL_OF_FALL * (start - best), LEVEL_OF_SCORE * abs(best))
+        verdicts.append(median <= best + margin)
+        verdict = "ahead" if median < best - margin else "level" if verdicts[-1] else "behind"
+        show.row(name, *(f"{each:.4g}" for each in (start, median, max(ends), *theirs)), verdict)
+    return show.reaches("Level or ahead", sum(verdicts), max(1, len(verdicts) - MOST_BEHIND))

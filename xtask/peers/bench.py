@@ -13,6 +13,7 @@ from collections.abc import Callable
 import cma
 import noisyopt
 import numpy as np
+import scipy.optimize
 import scipy.sparse
 from numpy.typing import NDArray
 
@@ -79,7 +80,7 @@ def time_ardfds(one_norm: bool) -> float:
     return fastest(lambda: ardfds(100, one_norm), 100)
 
 
-def trivial(x: Vector, seed: int | None = None) -> float:
+def trivial(x: NDArray[np.floating], seed: int | None = None) -> float:
     return float(x[0]) ** 2
 
 
@@ -104,6 +105,36 @@ def time_cma(dim: int) -> float:
         strategy.tell(points, [trivial(x) for x in points])
 
     return fastest(generation, strategy.popsize) - bare_call()
+
+
+def time_cobyqa(dim: int) -> float:
+    """Over a run of 20 values a dimension, on a valley that it cannot finish in those."""
+    values, inside = 20 * dim, 0.0
+
+    def valley(x: Vector) -> float:
+        nonlocal inside
+        start = time.perf_counter()
+        value = float(np.sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2))
+        inside += time.perf_counter() - start
+        return value
+
+    start = time.perf_counter()
+    found = scipy.optimize.minimize(
+        valley, np.zeros(dim), method="COBYQA", options={"maxfev": values}
+    )
+    return (time.perf_counter() - start - inside) / int(found.nfev)
+
+
+def time_mezo(dim: int) -> float:
+    """MeZO in single precision, as `outside/peers.py` has it. A step takes two values."""
+    rng, x, eps = np.random.default_rng(0), np.ones(dim, np.float32), 1e-3
+
+    def step() -> None:
+        e = rng.standard_normal(dim, np.float32)
+        slope = (trivial(x + eps * e) - trivial(x - eps * e)) / (2 * eps)
+        np.subtract(x, 1e-6 * slope * e, out=x)
+
+    return fastest(step, 2) - bare_call()
 
 
 @functools.cache
@@ -146,6 +177,8 @@ BENCHMARKS: dict[str, Callable[[str], float]] = {
     "ardfds": lambda norm: time_ardfds(norm == "1"),
     "spsa": lambda _: time_spsa(),
     "cma": lambda dim: time_cma(int(dim)),
+    "cobyqa": lambda dim: time_cobyqa(int(dim)),
+    "mezo": lambda dim: time_mezo(int(dim or 10**6)),
     "logistic": time_logistic,
 }
 

@@ -13,6 +13,12 @@ use crate::python::Environment;
 use crate::shell;
 use problems::{Loaded, SUITE};
 
+#[rustfmt::skip]
+const OUTSIDE: [&str; 13] = [
+    "full", "few", "few8", "reports", "bbob-few", "bbob-many", "training",
+    "workloads", "later", "traps", "coco", "classics", "figure",
+];
+
 #[derive(Debug, clap::Args)]
 pub struct Options {
     /// Run only the problems whose name holds this text
@@ -24,13 +30,14 @@ pub struct Options {
     #[arg(long, default_value_t = 1)]
     width: usize,
     /// Run these sets of outside problems instead, which needs Python. `figure` draws the README's plot
-    #[arg(long, value_name = "SET", num_args = 1.., conflicts_with_all = ["filter", "seeds", "width"])]
-    #[arg(value_parser = ["workloads", "later", "traps", "coco", "classics", "figure"])]
+    #[arg(long, value_name = "SET", num_args = 1.., conflicts_with_all = ["seeds", "width"])]
+    #[arg(value_parser = OUTSIDE)]
     outside: Vec<String>,
     /// On outside problems, take other seeds and COCO's instances 4 to 6
     #[arg(long, requires = "outside")]
     other_seeds: bool,
-    /// Also tune and run other optimisers, which needs Python
+    /// Also tune and run other optimisers, which needs Python. On outside problems this rewrites
+    /// their figures in xtask/outside/kept
     #[arg(long)]
     peers: bool,
     /// The processor time after which one run of a peer is cut short
@@ -59,6 +66,7 @@ fn outside(options: &Options) -> Result<()> {
     let run = |set: &String| {
         let mut command = python.outside(set);
         command.args(flags.iter().filter(|flag| flag.0).map(|flag| flag.1));
+        command.args(options.filter.iter().map(|text| format!("--only={text}")));
         shell::run(command.envs(data.iter().map(|folder| ("ARDFDS_DATA", folder))))
     };
     // A miss in one set does not hide the others' figures.

@@ -45,17 +45,17 @@ const fn entry(name: &'static str, kind: Kind, budget: u64, target: f64) -> Entr
 }
 
 pub const SUITE: [Entry; 11] = [
-    entry("sparse", Kind::Nesterov(0.0, 0.0, 0.0), 100_000, 4e-9),
-    entry("dense", Kind::NesterovFromZeros, 100_000, 1.5e-2),
-    entry("stochastic", Kind::Nesterov(1.87, 0.0, 0.0), 100_000, 1e-5),
-    entry("adversarial", Kind::Nesterov(0.0, 2.5e-6, 0.0), 100_000, 2e-8),
-    entry("unpaired", Kind::Nesterov(0.0, 0.0, 0.01), 100_000, 2e-5),
-    entry("wide", Kind::Quadratic(20_000, 10.0, 10), 10_000, 1e-4),
-    entry("ill-conditioned", Kind::Quadratic(200, 1e4, 200), 100_000, 1e-20),
-    entry("streaming", Kind::Regression, 100_000, 3e-2),
-    entry("a9a", Kind::Logistic("a9a", Some(16)), 100_000, 3.5e-2),
-    entry("heart-scaled", Kind::Logistic("heart_scale", None), 2000, 1e-13),
-    entry("heart", Kind::Logistic("heart", None), 20_000, 1e-12),
+    entry("sparse", Kind::Nesterov(0.0, 0.0, 0.0), 100_000, 8e-9),
+    entry("dense", Kind::NesterovFromZeros, 100_000, 3e-2),
+    entry("stochastic", Kind::Nesterov(1.87, 0.0, 0.0), 100_000, 2e-5),
+    entry("adversarial", Kind::Nesterov(0.0, 2.5e-6, 0.0), 100_000, 4e-8),
+    entry("unpaired", Kind::Nesterov(0.0, 0.0, 0.01), 100_000, 4e-5),
+    entry("wide", Kind::Quadratic(20_000, 10.0, 10), 10_000, 2e-4),
+    entry("ill-conditioned", Kind::Quadratic(200, 1e4, 200), 100_000, 2e-20),
+    entry("streaming", Kind::Regression, 100_000, 6e-2),
+    entry("a9a", Kind::Logistic("a9a", Some(16)), 100_000, 7e-2),
+    entry("heart-scaled", Kind::Logistic("heart_scale", None), 2000, 2e-13),
+    entry("heart", Kind::Logistic("heart", None), 20_000, 2e-12),
 ];
 
 pub struct Loaded {

@@ -6,10 +6,10 @@ import sys
 
 import numpy as np
 
-from . import bbob, classics, coco, figure, reports, traps
+from . import bbob, classics, coco, endings, figure, reports, traps
 from .request import Request
 
-SETS = ["quick", "traps", "reports", "coco", "classics", *bbob.SETS, "figure"]
+SETS = ["quick", "traps", "reports", "endings", "coco", "classics", *bbob.SETS, "figure"]
 SETS += ["workloads", "later", "full", "few", "few8", "training"]
 # Another processor's last bits give another run, so the quick check leaves room for chance.
 QUICK_SEEDS_NEEDED, QUICK_COCO_SHARE, QUICK_CLASSICS_SHARE = 8, 0.85, 0.9
@@ -24,6 +24,8 @@ def run(chosen: str, request: Request) -> bool:
         return traps.run(request)
     if chosen == "reports":
         return reports.run(request)
+    if chosen == "endings":
+        return endings.run(request)
     if chosen == "coco":
         return coco.run(request)
     if chosen == "classics":

@@ -25,6 +25,8 @@
 //! | any | The value, in CBOR |
 //! | 4 | The CRC-32 of everything before, little-endian |
 
+use std::io::{self, BufWriter, Write};
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -57,10 +59,34 @@ pub enum Error {
 
 /// The checkpoint of `value`.
 pub fn encode(value: &impl Serialize) -> Result<Vec<u8>, Error> {
-    let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
-    ciborium::into_writer(value, &mut bytes).map_err(|error| Error::Content(error.to_string()))?;
-    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-    Ok(bytes)
+    let mut bytes = Vec::new();
+    write(&mut bytes, value).map(|()| bytes).map_err(|error| Error::Content(error.to_string()))
+}
+
+/// Writes the checkpoint of `value` without holding it in memory.
+#[doc(hidden)]
+pub fn write(out: impl Write, value: &impl Serialize) -> io::Result<()> {
+    let mut body = BufWriter::with_capacity(1 << 16, Summed(out, crc32fast::Hasher::new()));
+    body.write_all(&[&MAGIC[..], &VERSION.to_le_bytes()].concat())?;
+    ciborium::into_writer(value, &mut body).map_err(|error| match error {
+        ciborium::ser::Error::Io(cause) => cause,
+        ciborium::ser::Error::Value(cause) => io::Error::other(cause),
+    })?;
+    let Summed(mut out, checksum) = body.into_inner()?;
+    out.write_all(&checksum.finalize().to_le_bytes())
+}
+
+/// A writer with the checksum of what has gone through it.
+struct Summed<W>(W, crc32fast::Hasher);
+
+impl<W: Write> Write for Summed<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).inspect(|&count| self.1.update(&bytes[..count]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 /// The value in a checkpoint.

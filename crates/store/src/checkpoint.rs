@@ -1,18 +1,18 @@
 //! The checkpoint file. Each save locks the new file before that takes the old one's name.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Seek, Write};
+use std::io::{self, ErrorKind, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use ardfds_solvers::checkpoint::{MAGIC, decode, encode};
+use ardfds_solvers::checkpoint::{self, MAGIC, decode};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::lock::{self, Locked};
-use crate::{Error, Kind, sink};
+use crate::{Error, Role, sink};
 
-const KIND: Kind = Kind::Checkpoint;
+const ROLE: Role = Role::Checkpoint;
 const INTERVAL: Duration = Duration::from_secs(2);
 /// A run so large that saving is slow saves less often, spending one part in this many on it.
 const PATIENCE: u32 = 20;
@@ -63,12 +63,12 @@ impl Checkpoint {
     fn hold(&mut self) -> Result<(), Error> {
         // A read-only file can still be replaced, and locked on a local disk.
         let file = lock::options().open(&self.path).or_else(|_| File::open(&self.path));
-        self.held = Some(self.lock(file.map_err(KIND.unreadable(&self.path))?, &self.path)?);
+        self.held = Some(self.lock(file.map_err(ROLE.unreadable(&self.path))?, &self.path)?);
         Ok(())
     }
 
     fn lock(&self, file: File, path: &Path) -> Result<Locked, Error> {
-        Locked::new(file, path).ok_or_else(|| Error::InUse(KIND, self.path.clone()))
+        Locked::new(file, path).ok_or_else(|| Error::InUse(ROLE, self.path.clone()))
     }
 
     fn partial_path(&self) -> PathBuf {
@@ -96,7 +96,7 @@ impl Checkpoint {
     pub fn read<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
         let held = self.held.as_mut().ok_or(ErrorKind::NotFound.into());
         let bytes = held.and_then(|held| contents(&mut held.file));
-        decode(&bytes.map_err(KIND.unreadable(&self.path))?)
+        decode(&bytes.map_err(ROLE.unreadable(&self.path))?)
             .map_err(|cause| Error::Format(self.path.clone(), cause))
     }
 
@@ -117,7 +117,7 @@ impl Checkpoint {
             Some(_) if fs::remove_file(&path).is_ok() => open(),
             _ => Err(cause),
         });
-        self.lock(file.map_err(KIND.unwritable(&self.path))?, &path)
+        self.lock(file.map_err(ROLE.unwritable(&self.path))?, &path)
     }
 
     /// Replaces the file with `content`. After an error, or a kill, the last save is still whole.
@@ -129,21 +129,20 @@ impl Checkpoint {
     }
 
     fn replace(&mut self, content: &impl Serialize) -> Result<(), Error> {
-        let bytes = encode(content).map_err(|cause| Error::Format(self.path.clone(), cause))?;
-        let mut partial = self.take_partial()?;
+        let partial = self.take_partial()?;
         if let Ok(old) = self.path.metadata() {
             // Not every file system has modes.
             let _ = partial.file.set_permissions(old.permissions());
         }
-        let mut write = || {
+        let write = || {
             partial.file.set_len(0)?;
-            partial.file.write_all(&bytes)?;
+            checkpoint::write(&partial.file, content)?;
             partial.file.sync_all()?;
             fs::rename(self.partial_path(), &self.path)
         };
         if let Err(cause) = write() {
             let _ = fs::remove_file(self.partial_path());
-            return Err(KIND.unwritable(&self.path)(cause));
+            return Err(ROLE.unwritable(&self.path)(cause));
         }
         self.held = Some(partial);
         // The new name outlasts a power cut only once its folder is on the disk, where that can be asked.
@@ -178,6 +177,8 @@ fn contents(file: &mut File) -> io::Result<Vec<u8>> {
 
 #[cfg(test)]
 mod tests {
+    use std::io::Write;
+
     use super::*;
 
     #[test]

@@ -4,18 +4,21 @@ use std::{fmt, io};
 /// Which of a run's files an [`Error`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Kind {
+pub enum Role {
     /// A [`Checkpoint`](crate::Checkpoint).
     Checkpoint,
     /// A [`Log`](crate::Log).
     Log,
+    /// A table of earlier values, for [`read_values`](crate::read_values).
+    Prior,
 }
 
-impl fmt::Display for Kind {
+impl fmt::Display for Role {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Checkpoint => "checkpoint",
             Self::Log => "log",
+            Self::Prior => "prior",
         })
     }
 }
@@ -24,15 +27,15 @@ impl fmt::Display for Kind {
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The system refused to read it.
+    /// The system refused to read it, or it is malformed.
     #[error("cannot read the {0} {path}: {2}", path = .1.display())]
-    Read(Kind, PathBuf, io::Error),
+    Read(Role, PathBuf, io::Error),
     /// The system refused to write it.
     #[error("cannot write the {0} {path}: {2}", path = .1.display())]
-    Write(Kind, PathBuf, io::Error),
+    Write(Role, PathBuf, io::Error),
     /// Another run holds its lock.
     #[error("the {0} {path} is in use by another process or run", path = .1.display())]
-    InUse(Kind, PathBuf),
+    InUse(Role, PathBuf),
     /// A save would replace a folder, a pipe or a device.
     #[error("the checkpoint {} is not an ordinary file", .0.display())]
     NotOrdinary(PathBuf),
@@ -44,7 +47,7 @@ pub enum Error {
     Foreign(PathBuf),
 }
 
-impl Kind {
+impl Role {
     pub(crate) fn unreadable(self, path: &Path) -> impl Fn(io::Error) -> Error {
         move |cause| Error::Read(self, path.into(), cause)
     }

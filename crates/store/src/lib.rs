@@ -22,9 +22,13 @@ mod checkpoint;
 mod error;
 mod lock;
 mod log;
+mod prior;
 #[doc(hidden)]
 pub mod sink;
+#[doc(hidden)]
+pub mod text;
 
 pub use checkpoint::Checkpoint;
-pub use error::{Error, Kind};
+pub use error::{Error, Role};
 pub use log::{Entry, Log, Mark, Opening};
+pub use prior::read_values;

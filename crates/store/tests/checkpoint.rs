@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use ardfds_store::{Checkpoint, Error, Kind};
+use ardfds_store::{Checkpoint, Error, Role};
 
 #[test]
 fn the_lock_holds_from_before_the_first_save_until_the_end() {
@@ -10,7 +10,7 @@ fn the_lock_holds_from_before_the_first_save_until_the_end() {
     let path = folder.path().join("c");
     let mut checkpoint = Checkpoint::create(&path).unwrap();
     for count in 0..3 {
-        assert!(matches!(Checkpoint::create(&path), Err(Error::InUse(Kind::Checkpoint, _))));
+        assert!(matches!(Checkpoint::create(&path), Err(Error::InUse(Role::Checkpoint, _))));
         assert_eq!(checkpoint.is_saved(), count > 0);
         checkpoint.save(&count).unwrap();
         assert_eq!((checkpoint.read::<i32>().unwrap(), checkpoint.is_due()), (count, false));

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use ardfds_store::{Entry, Error, Kind, Log, Mark, Opening};
+use ardfds_store::{Entry, Error, Log, Mark, Opening, Role};
 
 const HEADER: &str = "number,seed,value,seconds,x1\n";
 
@@ -62,7 +62,7 @@ fn only_its_own_run_may_go_on_in_a_log() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("l");
     let log = open(&path, Opening::New).unwrap();
-    assert!(matches!(open(&path, Opening::Replace), Err(Error::InUse(Kind::Log, _))));
+    assert!(matches!(open(&path, Opening::Replace), Err(Error::InUse(Role::Log, _))));
     assert_eq!(log.mark(), None);
     drop(log);
 

@@ -1,117 +1,35 @@
-//! From a path to UTF-8 text. Everything is judged by content and nothing seeks, so pipes work.
+//! The text of a file that is read into memory, and so has a limit on its size.
 
-use std::fs::File;
-use std::io::{self, BufReader, Chain, Cursor, ErrorKind, Read};
+use std::io;
 use std::path::Path;
 
-use anyhow::{Result, bail, ensure};
-use bzip2::read::MultiBzDecoder;
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::read::MultiGzDecoder;
+use ardfds_store::text::{self, Text};
 
 use crate::memory::has_room;
 
+pub use text::head;
+
 /// The bytes of text between looks at the memory.
 const LOOK_EVERY: u64 = 4 << 20;
-/// How much of a stream is inspected.
-const HEAD: usize = 64 << 10;
 
-/// Files that people mistake for text, and what to do with each.
-const FOREIGN: [(&[u8], &str); 7] = [
-    (b"PK\x03\x04", "a spreadsheet or a zip archive: save it as CSV, or unpack it"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook: save it as CSV"),
-    (b"\xfd7zXZ\0", "compressed with xz: unpack it, or use gzip or bzip2"),
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd: unpack it, or use gzip or bzip2"),
-    (b"\x93NUMPY", "a NumPy array: write it with numpy.savetxt"),
-    (b"PAR1\x15", "a Parquet file: save it as CSV"),
-    (b"\xff\xfe\0\0", "UTF-32 text: save it as UTF-8"),
-];
-
-/// A stream whose first bytes have been read ahead.
-type Peeked = Chain<Cursor<Vec<u8>>, Box<dyn Read>>;
-
-/// A file's text, decompressed and decoded. Reading fails past `most_gib` GiB.
-pub fn text(path: &Path, most_gib: u64) -> Result<BufReader<Peeked>> {
-    ensure!(!path.is_dir(), "this is a directory, not a file");
-    let raw = peek(File::open(path)?)?;
-    let (source, format): (Box<dyn Read>, _) = match start(&raw) {
-        [0x1f, 0x8b, ..] => (Box::new(MultiGzDecoder::new(raw)), Some("gzip")),
-        [b'B', b'Z', b'h', b'1'..=b'9', ..] => (Box::new(MultiBzDecoder::new(raw)), Some("bzip2")),
-        _ => (Box::new(raw), None),
-    };
-    let bytes = peek(Checked { source, format, read: 0, most_gib })?;
-    if let Some((_, what)) = FOREIGN.iter().find(|(magic, _)| start(&bytes).starts_with(magic)) {
-        bail!("this is {what}");
-    }
-    let mut decoder = DecodeReaderBytesBuilder::new();
-    decoder.encoding(unmarked_encoding(start(&bytes))).utf8_passthru(true).strip_bom(true);
-    let text = peek(decoder.build(bytes))?;
-    ensure!(!start(&text).is_empty(), "the file is empty");
-    ensure!(!start(&text).contains(&0), "this is a binary file, not text");
-    Ok(BufReader::with_capacity(HEAD, text))
+/// Reading fails past `most_gib` GiB.
+pub fn text(path: &Path, most_gib: u64) -> io::Result<Text> {
+    text::open(path, limit(most_gib, 0))
 }
 
-/// The first bytes of a text.
-pub fn head(text: &BufReader<Peeked>) -> &[u8] {
-    start(text.get_ref())
-}
-
-fn peek(mut source: impl Read + 'static) -> io::Result<Peeked> {
-    let mut head = Vec::new();
-    source.by_ref().take(HEAD as u64).read_to_end(&mut head)?;
-    Ok(Cursor::new(head).chain(Box::new(source)))
-}
-
-fn start(stream: &Peeked) -> &[u8] {
-    stream.get_ref().0.get_ref()
-}
-
-/// The encoding, unless it is UTF-8 or a byte-order mark gives it. Code pages agree on digits and
-/// delimiters, so taking the wrong one can garble a name but never a number.
-fn unmarked_encoding(head: &[u8]) -> Option<&'static Encoding> {
-    let mostly_zero = |first: usize| {
-        4 * head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() > head.len()
-    };
-    if Encoding::for_bom(head).is_some() {
-        None
-    } else if mostly_zero(1) {
-        Some(UTF_16LE)
-    } else if mostly_zero(0) {
-        Some(UTF_16BE)
-    } else {
-        // The head may end inside a character, which is no error.
-        str::from_utf8(head).is_err_and(|error| error.error_len().is_some()).then_some(WINDOWS_1252)
-    }
-}
-
-/// Bounds a stream's size, and names the compression in its errors.
-struct Checked {
-    source: Box<dyn Read>,
-    format: Option<&'static str>,
-    read: u64,
-    most_gib: u64,
-}
-
-impl Read for Checked {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.source.read(buffer).map_err(|error| match self.format {
-            Some(format) if error.kind() != ErrorKind::Interrupted => {
-                io::Error::other(format!("the {format} data are truncated or damaged ({error})"))
-            }
-            _ => error,
-        })?;
-        let before = self.read;
-        self.read += count as u64;
+/// Takes the size of each piece that follows the bytes already `read`.
+fn limit(most_gib: u64, mut read: u64) -> impl FnMut(usize) -> io::Result<()> {
+    move |count| {
+        let before = read;
+        read += count as u64;
         // What is built from the text grows by doubling, so there must be room for that.
-        if self.read / LOOK_EVERY > before / LOOK_EVERY && !has_room(2 * self.read as usize) {
-            return Err(io::Error::other("not enough memory to read the file"));
+        if read / LOOK_EVERY > before / LOOK_EVERY && !has_room(2 * read as usize) {
+            Err(io::Error::other("not enough memory to read the file"))
+        } else if read > most_gib << 30 {
+            Err(io::Error::other(format!("the file may hold at most {most_gib} GiB of text")))
+        } else {
+            Ok(())
         }
-        if self.read > self.most_gib << 30 {
-            let most = self.most_gib;
-            return Err(io::Error::other(format!("the file may hold at most {most} GiB of text")));
-        }
-        Ok(count)
     }
 }
 
@@ -121,9 +39,8 @@ mod tests {
 
     #[test]
     fn the_size_limit_is_exact() {
-        let source = Box::new(io::repeat(b'1'));
-        let mut stream = Checked { source, format: None, read: (1 << 30) - 8, most_gib: 1 };
-        assert_eq!(stream.read(&mut [0; 8]).unwrap(), 8);
-        assert!(stream.read(&mut [0]).unwrap_err().to_string().contains("at most 1 GiB"));
+        let mut take = limit(1, (1 << 30) - 8);
+        take(8).unwrap();
+        assert!(take(1).unwrap_err().to_string().contains("at most 1 GiB"));
     }
 }

@@ -28,7 +28,7 @@ pub fn headings(names: Option<&[String]>, dim: usize) -> Vec<String> {
 }
 
 /// In any letter case, since spreadsheets and databases ignore it.
-fn is_leading(name: &str) -> bool {
+pub fn is_leading(name: &str) -> bool {
     LEADING.iter().any(|leading| name.eq_ignore_ascii_case(leading))
 }
 

@@ -9,10 +9,10 @@ use std::io::{self, BufReader, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use crate::lock::{self, Locked};
-use crate::{Error, Kind, sink};
+use crate::{Error, Role, sink};
 use contents::Contents;
 
-const KIND: Kind = Kind::Log;
+const ROLE: Role = Role::Log;
 
 /// The length and the CRC-32 of a log's start, by which a checkpoint knows its own.
 pub type Mark = (u64, u32);
@@ -81,17 +81,17 @@ impl Log {
         };
         let mut contents = Contents::empty(told);
         let place = if sink::is_stream(path) {
-            Place::Stream(sink::append(path).map_err(KIND.unwritable(path))?)
+            Place::Stream(sink::append(path).map_err(ROLE.unwritable(path))?)
         } else {
             let file = lock::options().create(true).truncate(false).open(path);
-            let held = Locked::new(file.map_err(KIND.unwritable(path))?, path);
-            let held = held.ok_or_else(|| Error::InUse(KIND, path.into()))?;
+            let held = Locked::new(file.map_err(ROLE.unwritable(path))?, path);
+            let held = held.ok_or_else(|| Error::InUse(ROLE, path.into()))?;
             if !matches!(opening, Opening::Replace) {
                 let found = Contents::read(BufReader::new(&held.file), mark, told);
-                let found = found.map_err(KIND.unreadable(path))?;
+                let found = found.map_err(ROLE.unreadable(path))?;
                 contents = found.ok_or_else(|| Error::Foreign(path.into()))?;
             }
-            cut(&held.file, contents.length).map_err(KIND.unwritable(path))?;
+            cut(&held.file, contents.length).map_err(ROLE.unwritable(path))?;
             Place::File(held)
         };
         let path = path.into();
@@ -165,7 +165,7 @@ impl Log {
 
     /// Reports the first failed write, once.
     pub fn check(&mut self) -> Result<(), Error> {
-        self.unreported.take().map_or(Ok(()), Err).map_err(KIND.unwritable(&self.path))
+        self.unreported.take().map_or(Ok(()), Err).map_err(ROLE.unwritable(&self.path))
     }
 
     /// Puts the rows on the disk, and describes them for a checkpoint. A header alone has no mark,

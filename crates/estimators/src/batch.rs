@@ -1,3 +1,4 @@
+use ardfds_geometry::dense::Matrix;
 use ardfds_geometry::kernels::{self, Vector};
 use ardfds_geometry::{Direction, DirectionLaw, Directions, Fold, Metric};
 
@@ -59,6 +60,8 @@ pub enum Along<'a> {
     Columns(&'a Metric),
     /// Nothing: every query lies along this vector.
     Line(&'a [f64]),
+    /// A row of this matrix.
+    Rows(&'a Matrix),
 }
 
 /// Room for the points that a [`Batch`] builds. Keep it between rounds: it allocates only once.
@@ -234,6 +237,10 @@ impl<'a> Batch<'a> {
             Along::Line(way) => {
                 point.copy_from_slice(self.base);
                 kernels::axpy(point, query.offset, way);
+            }
+            Along::Rows(rows) => {
+                point.copy_from_slice(self.base);
+                kernels::axpy(point, query.offset, &rows[query.direction as usize % rows.rows()]);
             }
         }
         point.iter_mut().zip(self.scale.unwrap_or_default()).for_each(|(x, scale)| *x *= scale);

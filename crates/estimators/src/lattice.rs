@@ -14,11 +14,12 @@ const TOLERANCE: f64 = 0.02;
 /// assert!((lattice.step() - 1e-4).abs() < 1e-12);
 /// ```
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Lattice {
     /// The last distinct values.
-    pub recent: Vec<f64>,
+    recent: Vec<f64>,
     /// The step last found, or 0.
-    pub step: f64,
+    step: f64,
 }
 
 impl Lattice {

@@ -27,12 +27,14 @@
 //! The `rayon` feature adds `Workers`, which spreads a batch over threads. The `serde` feature
 //! makes the estimators and seeds serialisable.
 
+mod archive;
 mod batch;
 mod difference;
 mod lattice;
 mod mean;
 mod oracle;
 mod poll;
+mod quadratic;
 mod seeds;
 mod survey;
 mod values;
@@ -51,7 +53,7 @@ pub use seeds::Seeds;
 pub use workers::{MAX_WORKERS, Workers};
 #[doc(hidden)]
 pub use {
-    batch::Along, lattice::Lattice, mean::median, poll::Poll, poll::Reading, survey::Survey,
+    archive::Archive, batch::Along, lattice::Lattice, mean::median, poll::Poll, quadratic::Design, quadratic::Quadratic, quadratic::Weights, survey::Survey,
     values::Findings, values::Values, values::quantum,
 };
 

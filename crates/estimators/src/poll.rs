@@ -9,13 +9,13 @@ const OUTLIER: f64 = 100.0;
 
 /// A wanted value, and what has been read for it.
 #[derive(Clone, Copy, Debug)]
-pub struct Reading {
-    /// Where it is wanted.
-    pub query: Query,
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+struct Reading {
+    query: Query,
     /// The values read so far, and then NaN.
-    pub seen: [f64; 3],
+    seen: [f64; 3],
     /// How often it has failed.
-    pub failures: u8,
+    failures: u8,
 }
 
 impl Reading {
@@ -37,6 +37,7 @@ impl Reading {
 /// A list of wanted values of any length, asked in rounds. It asks again for those that fail at
 /// random, and outvotes outliers.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Poll {
     readings: Vec<Reading>,
     /// Which reading each value still to be asked is for.
@@ -45,21 +46,6 @@ pub struct Poll {
 }
 
 impl Poll {
-    /// The poll that [`parts`](Self::parts) describes, if it is sound.
-    pub fn from_parts(
-        readings: Vec<Reading>,
-        waiting: Vec<usize>,
-        confirming: bool,
-    ) -> Option<Self> {
-        let sound = waiting.iter().all(|&index| index < readings.len());
-        sound.then(|| Self { readings, waiting: waiting.into(), confirming })
-    }
-
-    /// The readings, which of them each value still to be asked is for, and whether it confirms.
-    pub fn parts(&self) -> (&[Reading], &VecDeque<usize>, bool) {
-        (&self.readings, &self.waiting, self.confirming)
-    }
-
     /// Whether each value is asked twice.
     pub fn is_confirming(&self) -> bool {
         self.confirming

@@ -9,6 +9,7 @@ const STUBBORN: u64 = 6;
 
 /// What an objective's values have shown about themselves.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Findings {
     /// The first value, as told.
     pub first: f64,
@@ -42,13 +43,8 @@ pub struct Findings {
 /// assert!(values.read(1e190).is_nan() && values.read(f64::NEG_INFINITY).is_nan());
 /// ```
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Values(Findings);
-
-impl From<Findings> for Values {
-    fn from(findings: Findings) -> Self {
-        Self(findings)
-    }
-}
 
 impl Values {
     /// Takes its measure from a finite value at the start, followed by some near it.

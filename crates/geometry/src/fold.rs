@@ -1,3 +1,4 @@
+use crate::Kind;
 use crate::kernels::{self, Edges, Vector};
 
 /// A smooth map from all of space onto a box, so that an unconstrained method never leaves the box.
@@ -18,7 +19,13 @@ pub struct Fold {
     upper: Vector,
     margin: Vector,
     fixed: usize,
+    /// For each coordinate that is not plainly its folded number, in order: see [`Finish`].
+    finishes: Vec<Finish>,
 }
+
+/// A coordinate's index, its kind's number, the user's two bounds, and a folded number with the
+/// start that it stands for. They are all doubles so that a fold is nothing but vectors.
+type Finish = [f64; 6];
 
 impl Fold {
     /// The fold onto ordered bounds, with about the `margins` given. The three have one length.
@@ -29,12 +36,40 @@ impl Fold {
             *margin = power_of_two(margin.min((upper - lower) / 4.0).clamp(1e-300, 1e300));
         }
         let fixed = lower.iter().zip(upper).filter(|(lower, upper)| lower == upper).count();
-        Self { lower: lower.into(), upper: upper.into(), margin, fixed }
+        Self { lower: lower.into(), upper: upper.into(), margin, fixed, finishes: Vec::new() }
     }
 
-    /// The lower bounds, the upper bounds and the margins, from which `new` makes the same fold.
-    pub fn parts(&self) -> [&[f64]; 3] {
-        [&self.lower, &self.upper, &self.margin]
+    /// Makes coordinate `i` of this `kind` within the user's `bounds`, and has the working coordinate
+    /// `u` give exactly `start`, which rounding might not. Calls must come in the order of `i`.
+    pub fn pin(&mut self, i: usize, kind: Kind, [lower, upper]: [f64; 2], u: f64, start: f64) {
+        let folded = self.folded(i, u);
+        if kind != Kind::Real || folded.to_bits() != start.to_bits() {
+            self.finishes.push([i as f64, kind.number(), lower, upper, folded, start]);
+        }
+    }
+
+    /// The lower bounds, the upper bounds, the margins and the finishes.
+    pub fn parts(&self) -> [&[f64]; 4] {
+        [&self.lower, &self.upper, &self.margin, self.finishes.as_flattened()]
+    }
+
+    /// The fold with these [`parts`](Self::parts), if they fit together.
+    pub fn from_parts([lower, upper, margins, finishes]: [&[f64]; 4]) -> Option<Self> {
+        let (finishes, dim) = (finishes.as_chunks::<6>().0.to_vec(), lower.len());
+        let inside = finishes.iter().all(|finish| (finish[0] as usize) < dim);
+        (inside && upper.len() == dim && margins.len() == dim)
+            .then(|| Self { finishes, ..Self::new(lower, upper, margins) })
+    }
+
+    /// The bounds that coordinate `i` is folded into.
+    pub fn bounds(&self, i: usize) -> [f64; 2] {
+        [self.lower[i], self.upper[i]]
+    }
+
+    /// Whether coordinate `i` takes whole numbers only.
+    pub fn is_integer(&self, i: usize) -> bool {
+        let place = self.finishes.binary_search_by_key(&i, |finish| finish[0] as usize);
+        place.is_ok_and(|place| Kind::numbered(self.finishes[place][1]) == Kind::Integer)
     }
 
     /// The box's dimension, fixed coordinates included.
@@ -58,6 +93,24 @@ impl Fold {
             }
         }
         kernels::fold(x, Edges { lower: &self.lower, upper: &self.upper, margin: &self.margin });
+        for &[i, kind, lower, upper, pinned, start] in &self.finishes {
+            let x = &mut x[i as usize];
+            let finished = Kind::numbered(kind).outward(*x).max(lower).min(upper);
+            *x = if *x == pinned { start } else { finished };
+        }
+    }
+
+    fn folded(&self, i: usize, u: f64) -> f64 {
+        let (lower, upper, margin, mut x) = (self.lower[i], self.upper[i], self.margin[i], [u]);
+        if !(lower + margin..=upper - margin).contains(&u) {
+            kernels::fold(&mut x, Edges { lower: &[lower], upper: &[upper], margin: &[margin] });
+        }
+        x[0]
+    }
+
+    /// The working coordinate `u` folded into coordinate `i`'s bounds, and rounded if it is an integer.
+    pub fn boxed(&self, i: usize, u: f64) -> f64 {
+        if self.is_integer(i) { self.folded(i, u).round() } else { self.folded(i, u) }
     }
 
     /// The working coordinate that coordinate `i` of the box has at `x`.
@@ -75,11 +128,9 @@ impl Fold {
     /// The working coordinate nearest to `u` that is clear of the creases, where slopes vanish.
     pub fn clear_of_bounds(&self, i: usize, u: f64) -> f64 {
         let (lower, upper, margin) = (self.lower[i], self.upper[i], self.margin[i]);
-        let mut x = [u];
-        kernels::fold(&mut x, Edges { lower: &[lower], upper: &[upper], margin: &[margin] });
-        match x {
-            [x] if x < lower + margin / 4.0 => lower,
-            [x] if x > upper - margin / 4.0 => upper,
+        match self.folded(i, u) {
+            x if x < lower + margin / 4.0 => lower,
+            x if x > upper - margin / 4.0 => upper,
             _ => u,
         }
     }

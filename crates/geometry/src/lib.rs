@@ -21,8 +21,12 @@
 //!
 //! The `serde` feature makes every type serialisable.
 
+#[doc(hidden)]
+pub mod dense;
 mod direction;
 mod fold;
+mod frame;
+mod kind;
 #[doc(hidden)]
 pub mod kernels;
 mod law;
@@ -32,7 +36,8 @@ mod norm;
 pub use direction::Direction;
 // These follow the needs of `auto`, and may change with them.
 #[doc(hidden)]
-pub use {fold::Fold, fold::power_of_two, metric::Metric, metric::mix};
+pub use {fold::Fold, fold::power_of_two, frame::Frame, metric::Metric, metric::mix};
 
+pub use kind::Kind;
 pub use law::{DirectionLaw, Directions};
 pub use norm::{Norm, NormError};

@@ -3,6 +3,7 @@ use crate::kernels::{self, Vector};
 /// A linear map A from a method's own coordinates to the working ones. Its columns are the
 /// directions that the method takes to be of unit length and at right angles.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Metric {
     dim: usize,
     /// The diagonal, or all the columns one after another.
@@ -67,7 +68,7 @@ impl Metric {
     /// x ← x + Av.
     pub fn add_image(&self, v: &[f64], x: &mut [f64]) {
         if self.is_dense() {
-            kernels::add_columns(x, &self.entries, v);
+            kernels::add_rows(x, &self.entries, self.dim, v);
         } else {
             kernels::add_product(x, &self.entries, v);
         }

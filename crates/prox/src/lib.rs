@@ -24,11 +24,15 @@
 mod mirror;
 mod prox;
 mod setup;
+mod trust;
 
 pub use ardfds_geometry::{Direction, Norm};
 pub use mirror::Mirror;
 pub use prox::Prox;
 pub use setup::{Exponent, Setup};
+// These follow the needs of `auto`, and may change with them.
+#[doc(hidden)]
+pub use trust::{step_in_ball, step_in_box};
 
 /// A vector that this crate cannot work with.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]

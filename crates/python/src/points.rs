@@ -24,12 +24,13 @@ pub fn vectors<'a, 'py>(py: Python<'py>, all: impl IntoIterator<Item = &'a [f64]
 }
 
 /// The kind of a round's directions, and the few vectors that its points are built from. There are
-/// none for a dense metric, whose n² numbers would outweigh the points themselves.
+/// none for a matrix, whose numbers would outweigh the points themselves.
 pub fn recipe<'a>(batch: &Batch<'a>) -> Option<(&'static str, Vec<&'a [f64]>)> {
     match batch.recipe().0 {
         Along::Law(_) => Some(("law", vec![batch.base()])),
         Along::Line(way) => Some(("line", vec![batch.base(), way])),
         Along::Columns(metric) | Along::Mapped { metric, .. } if metric.is_dense() => None,
+        Along::Rows(_) => None,
         Along::Columns(metric) => Some(("columns", vec![batch.base(), metric.entries()])),
         Along::Mapped { origin, metric } => {
             Some(("mapped", vec![batch.base(), origin, metric.entries()]))
@@ -60,9 +61,7 @@ pub fn rebuild<'py>(
         }
         _ => return Err(value_error("this worker has another release of ardfds than its client")),
     };
-    let fold = slices(&frame.1)?
-        .first_chunk()
-        .map(|&[lower, upper, margins]| Fold::new(lower, upper, margins));
+    let fold = slices(&frame.1)?.first_chunk().and_then(|&parts| Fold::from_parts(parts));
     let batch =
         Batch::along(base, along, &[]).with_scale(slices(&frame.0)?.pop()).with_fold(fold.as_ref());
     let query = Query::new(query.0, query.1, query.2);

@@ -2,7 +2,7 @@
 
 use fearless_simd::{f64x8, prelude::*};
 
-pub(super) const LANES: usize = 8;
+pub(crate) const LANES: usize = 8;
 
 /// Runs the body on each block of `$n` coordinates at the widest instruction set, and returns the
 /// sum of the vectors that it yields.

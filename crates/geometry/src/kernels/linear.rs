@@ -14,14 +14,14 @@ pub(crate) fn add_product(y: &mut [f64], a: &[f64], x: &[f64]) {
     for_blocks!(n, |b| b.add_to(&mut y[..n], b.load(&a[..n]) * b.load(&x[..n])));
 }
 
-/// y ← y + Ax, for a square A whose `columns` lie one after another.
-pub(crate) fn add_columns(y: &mut [f64], columns: &[f64], x: &[f64]) {
-    let n = y.len().min(x.len());
+/// y ← y + Σ xₖ·rowₖ, where each of the `rows` begins `stride` after the last.
+pub(crate) fn add_rows(y: &mut [f64], rows: &[f64], stride: usize, x: &[f64]) {
+    let n = y.len().min(stride);
     for_blocks!(n, |b| {
         // Summed apart from y, so that small terms are not rounded away one by one.
         let mut sum = b.splat(0.0);
-        for (column, &x) in columns.chunks_exact(n).zip(x) {
-            sum += b.load(column) * x;
+        for (row, &x) in rows.chunks(stride).zip(x) {
+            sum += b.load(&row[..n]) * x;
         }
         b.add_to(&mut y[..n], sum);
     });

@@ -8,7 +8,8 @@ use crate::python::Environment;
 use crate::shell::{self, cargo};
 use crate::verify;
 
-const LIBRARIES: [&str; 6] = ["geometry", "prox", "estimators", "problems", "solvers", "store"];
+const LIBRARIES: [&str; 7] =
+    ["geometry", "prox", "estimators", "problems", "engines", "solvers", "store"];
 
 pub fn run() -> Result<()> {
     shell::run(&mut cargo("fmt --all --check"))?;

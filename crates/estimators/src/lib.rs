@@ -35,6 +35,7 @@ mod mean;
 mod oracle;
 mod poll;
 mod quadratic;
+mod scatter;
 mod seeds;
 mod survey;
 mod values;
@@ -47,14 +48,17 @@ pub use difference::{Difference, Estimator, MAX_BATCH};
 #[doc(hidden)]
 pub use mean::Mean;
 pub use oracle::{FromFn, IntoValue, Oracle, from_fn, from_seeded_fn};
+#[doc(hidden)]
+pub use scatter::Scatter;
 pub use seeds::Seeds;
 // These follow the needs of `auto`, and may change with them.
 #[cfg(feature = "rayon")]
 pub use workers::{MAX_WORKERS, Workers};
 #[doc(hidden)]
 pub use {
-    archive::Archive, batch::Along, lattice::Lattice, mean::median, poll::Poll, quadratic::Design, quadratic::Quadratic, quadratic::Weights, survey::Survey,
-    values::Findings, values::Values, values::quantum,
+    archive::Archive, batch::Along, lattice::Lattice, mean::median, poll::Poll, quadratic::Design,
+    quadratic::Quadratic, quadratic::Weights, survey::Survey, values::Findings, values::Values,
+    values::quantum,
 };
 
 /// A setting that this crate cannot honour.

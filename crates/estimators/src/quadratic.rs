@@ -30,7 +30,6 @@ pub struct Design {
     coordinates: Matrix,
     products: Matrix,
     values: Vec<f64>,
-    loudness: Vec<f64>,
     samples: Vec<u64>,
 }
 
@@ -52,12 +51,12 @@ pub struct Quadratic {
 }
 
 impl Design {
-    /// The rows of `points` with their `values`, each with its `loudness` times the noise's variance.
-    pub fn new(points: Matrix, values: Vec<f64>, loudness: Vec<f64>) -> Self {
-        debug_assert!(points.rows() == values.len() && values.len() == loudness.len());
+    /// The rows of `points` with their `values`.
+    pub fn new(points: Matrix, values: Vec<f64>) -> Self {
+        debug_assert_eq!(points.rows(), values.len());
         let coordinates = points.transposed();
         let products = points.product(&coordinates);
-        Self { points, coordinates, products, values, loudness, samples: Vec::new() }
+        Self { points, coordinates, products, values, samples: Vec::new() }
     }
 
     /// Says under which sample each value was taken, where a sample shifts all its values alike.
@@ -85,7 +84,7 @@ impl Design {
             }
             let square = self.products[i][i];
             row[i] += cubic * square.powi(3) * (SCATTER.0 + SCATTER.1 * square);
-            row[i] += noise * self.loudness[i] + RIDGE * row[i];
+            row[i] += noise + RIDGE * row[i];
             let known = [1.0].iter().chain(&self.points[i]).chain([&self.values[i]]);
             rest.iter_mut().zip(known).for_each(|(entry, known)| *entry = *known);
         }
@@ -108,7 +107,8 @@ impl Design {
         let free = shares.len().saturating_sub(flat).max(1) as f64;
         let variance = dot(&shares, &shares).max(f64::MIN_POSITIVE) / free;
         factor.back_substitute(&mut shares);
-        let cost = free * libm::log(variance) + factor.log_determinant() + precision.log_determinant();
+        let cost =
+            free * libm::log(variance) + factor.log_determinant() + precision.log_determinant();
         let (level, slope) = (linear[0], linear[1..].to_vec());
         cost.is_finite().then_some(Quadratic { cost, level, slope, variance, shares, precision })
     }

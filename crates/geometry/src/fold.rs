@@ -72,6 +72,10 @@ impl Fold {
         place.is_ok_and(|place| Kind::numbered(self.finishes[place][1]) == Kind::Integer)
     }
 
+    pub(crate) fn has_integers(&self) -> bool {
+        self.finishes.iter().any(|finish| Kind::numbered(finish[1]) == Kind::Integer)
+    }
+
     /// The box's dimension, fixed coordinates included.
     pub fn dim(&self) -> usize {
         self.lower.len()

@@ -52,8 +52,14 @@ impl Frame {
 
     /// The bounds on each coordinate of the boxed point, and after those open ones without end.
     pub fn bounds(&self) -> impl Iterator<Item = [f64; 2]> {
-        let given = self.coordinates().map(|(fold, i, unit)| fold.bounds(i).map(|side| side / unit));
+        let given =
+            self.coordinates().map(|(fold, i, unit)| fold.bounds(i).map(|side| side / unit));
         given.chain(std::iter::repeat([f64::NEG_INFINITY, f64::INFINITY]))
+    }
+
+    /// Whether any coordinate takes whole numbers only.
+    pub fn has_integers(&self) -> bool {
+        self.fold.as_ref().is_some_and(Fold::has_integers)
     }
 
     /// The step between each coordinate's allowed values: 0 unless it is an integer. It has no end.

@@ -26,9 +26,9 @@ pub mod dense;
 mod direction;
 mod fold;
 mod frame;
-mod kind;
 #[doc(hidden)]
 pub mod kernels;
+mod kind;
 mod law;
 mod metric;
 mod norm;

@@ -26,7 +26,8 @@ pub fn step_in_ball(gradient: &[f64], Eigen { values, vectors }: &Eigen) -> Vec<
     let bends: Vec<f64> = values.iter().map(|value| (value - values[0].min(0.0)) / unit).collect();
     let downhill: Vec<f64> = slopes.iter().map(|slope| -slope / unit).collect();
     // From here the step is too long or right, and Newton's method never overshoots.
-    let mut shift = downhill.iter().zip(&bends).fold(1e-100, |most, (s, b)| (s.abs() - b).max(most));
+    let mut shift =
+        downhill.iter().zip(&bends).fold(1e-100, |most, (s, b)| (s.abs() - b).max(most));
     let mut step = Vec::new();
     for _ in 0..MOST_STEPS {
         step = downhill.iter().zip(&bends).map(|(s, bend)| s / (bend + shift)).collect();
@@ -84,7 +85,8 @@ pub fn step_in_box(
         basis.scale((1.0 - dot(&aim, &aim)).max(0.0).sqrt());
         let mut slope = curvature.times(&aim);
         axpy(&mut slope, 1.0, gradient);
-        let Some(section) = Eigen::new(&basis.product(curvature).product(&basis.transposed())) else {
+        let Some(section) = Eigen::new(&basis.product(curvature).product(&basis.transposed()))
+        else {
             return best;
         };
         axpy(&mut aim, 1.0, &basis.combine(&step_in_ball(&basis.times(&slope), &section)));

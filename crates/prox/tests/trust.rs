@@ -37,11 +37,15 @@ fn the_step_in_the_ball_meets_the_conditions_for_a_global_minimum() {
     for (seed, gradient, curvature) in cases() {
         let eigen = Eigen::new(&curvature).unwrap();
         let z = step_in_ball(&gradient, &eigen);
-        let slope: Vec<f64> = curvature.times(&z).iter().zip(&gradient).map(|(a, b)| a + b).collect();
+        let slope: Vec<f64> =
+            curvature.times(&z).iter().zip(&gradient).map(|(a, b)| a + b).collect();
         // (H + λI)z = −g with H + λI ⪰ 0, and λ = 0 inside the ball.
         let (length, slack) = (Norm::TWO.of(&z), 1e-7 * (1.0 + Norm::TWO.of(&gradient)));
         let multiplier = if length < 1.0 - 1e-8 { 0.0 } else { -dot(&slope, &z) };
-        assert!(length <= 1.0 + 1e-8 && multiplier >= (-eigen.values[0]).max(0.0) - slack, "{seed}");
+        assert!(
+            length <= 1.0 + 1e-8 && multiplier >= (-eigen.values[0]).max(0.0) - slack,
+            "{seed}"
+        );
         assert!(slope.iter().zip(&z).all(|(s, z)| (s + multiplier * z).abs() <= slack), "{seed}");
     }
 }
@@ -54,7 +58,8 @@ fn the_step_in_the_box_is_allowed_and_as_good_as_the_balls_step_cut_short() {
         let side = |i: usize| [0.0, 0.05, 0.3, f64::INFINITY][(i + seed as usize) % 4];
         let room: Vec<[f64; 2]> = (0..dim).map(|i| [-side(i), side(i / 2 + 1)]).collect();
         let z = step_in_box(&gradient, (&curvature, &eigen), &normals, &room);
-        let inside = |(x, [lower, upper]): (&f64, &[f64; 2])| (lower - 1e-9..upper + 1e-9).contains(x);
+        let inside =
+            |(x, [lower, upper]): (&f64, &[f64; 2])| (lower - 1e-9..upper + 1e-9).contains(x);
         assert!(normals.times(&z).iter().zip(&room).all(inside), "{seed}");
         assert!(Norm::TWO.of(&z) <= 1.0 + 1e-8, "{seed}");
 

@@ -69,6 +69,8 @@ impl Given<'_> {
             "radius" => settings.radius(self.number()?),
             "lower" => settings.lower(self.vector()?),
             "upper" => settings.upper(self.vector()?),
+            "kinds" => settings.kinds(depythonize(&self.value)?),
+            "restarts" => settings.restarts(self.value.extract()?),
             "maximize" => settings.maximize(self.value.extract()?),
             "names" => settings.names(self.names()?),
             name => return Err(PyValueError::new_err(format!("unknown setting {name}"))),

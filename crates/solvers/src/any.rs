@@ -2,10 +2,11 @@
 
 use ardfds_geometry::Fold;
 
-use crate::auto::Start;
 use crate::error::{check_start, require};
+use crate::solver::{Horizon, Insight};
 use crate::{Ardfds, Batch, Center, Difference, Directions, Error, Iterate, Method, Norm, Rdfds};
-use crate::{Auto, Calibration, Exponent, Rsgf, Run, Settings, Setup, Solver, Stop, Warning};
+use crate::{Auto, Calibration, Exponent, Kind, Rsgf, Run, Settings, Setup, Solver, Stop, Warning};
+use crate::{Minimum, Prior};
 
 /// Whichever built-in solver some [`Settings`] chose.
 #[derive(Clone, Debug)]
@@ -32,6 +33,13 @@ impl AnySolver {
         let build = if settings.method == Method::Auto { auto } else { published };
         let inner = build(&mut settings, x0)?;
         Ok(Self { settings, inner })
+    }
+
+    pub(crate) fn inform(&mut self, x0: &[f64], prior: Prior) -> Result<(), Error> {
+        match &mut self.inner {
+            Inner::Auto(auto) => auto.inform(self.settings.at(x0), prior),
+            _ => Err(Error::Unsupported { method: self.settings.method, name: "prior" }),
+        }
     }
 
     /// The scale and the fold that the search's batches apply, for a remote worker to keep.
@@ -69,6 +77,9 @@ fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
         ("iterate", settings.iterate.is_some(), PUBLISHED),
         ("width", settings.width.is_some(), &[Method::Auto]),
         ("scale", settings.scale.is_some(), &[Method::Auto]),
+        ("kinds", settings.kinds.iter().flatten().any(|&kind| kind != Kind::Real), &[Method::Auto]),
+        ("restarts", settings.restarts, &[Method::Auto]),
+        ("patience", settings.limits.patience.is_some(), &[Method::Auto]),
         ("radius", settings.radius.is_some(), &[Method::Auto]),
     ];
     match takers.iter().find(|(_, given, takers)| *given && !takers.contains(&method)) {
@@ -78,9 +89,8 @@ fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
 }
 
 fn auto(settings: &mut Settings, x0: &[f64]) -> Result<Inner, Error> {
-    let [scale, lower, upper] =
-        [&settings.scale, &settings.lower, &settings.upper].map(Option::as_deref);
-    let solver = Auto::at(Start { x0, scale, lower, upper, radius: settings.radius })?;
+    let solver = Auto::at(settings.at(x0))?;
+    let solver = if settings.restarts { solver.restarting() } else { solver };
     let solver = solver.seed(settings.seed).width(*settings.width.get_or_insert(1))?;
     let solver = if let Some(norm) = settings.norm { solver.norm(norm)? } else { solver };
     Ok(Inner::Auto(solver.into()))
@@ -176,6 +186,24 @@ impl Solver for AnySolver {
     fn warning(&self) -> Option<Warning> {
         delegate!(&self.inner, solver => solver.warning())
     }
+
+    #[inline]
+    fn knows_value(&self) -> bool {
+        delegate!(&self.inner, solver => solver.knows_value())
+    }
+
+    #[inline]
+    fn foresee(&mut self, horizon: Horizon) {
+        delegate!(&mut self.inner, solver => solver.foresee(horizon));
+    }
+
+    fn insight(&self) -> Option<Insight> {
+        delegate!(&self.inner, solver => solver.insight())
+    }
+
+    fn minima(&self) -> Vec<Minimum> {
+        delegate!(&self.inner, solver => solver.minima())
+    }
 }
 
 impl Run<AnySolver> {
@@ -185,13 +213,19 @@ impl Run<AnySolver> {
     }
 
     /// What the user should know of this run, in words: its [`caveats`](Self::caveats), a setting
-    /// that had no effect, and once it has ended any [`Warning`].
+    /// that had no effect, and once it has ended any [`Warning`] and what `auto` has to say of its point.
     pub fn notes(&self) -> Vec<String> {
         let Settings { norm, exponent, .. } = self.solver().settings;
         let idle = (norm == Some(Norm::TWO) && exponent == Some(Exponent::Paper))
             .then_some("the exponent has no effect in the 2-norm");
         let notes = self.caveats().into_iter().chain(idle).map(String::from);
-        notes.chain(self.warning().map(|warning| warning.to_string())).collect()
+        let own = match (&self.solver().inner, self.stop()) {
+            (Inner::Auto(auto), Some(stop)) if !stop.is_failure() => {
+                auto.notes(stop, self.solver().settings.names.as_deref().unwrap_or_default())
+            }
+            _ => Vec::new(),
+        };
+        notes.chain(self.warning().map(|warning| warning.to_string())).chain(own).collect()
     }
 
     /// The ways in which this run of a published method is outside its convergence theorem, in

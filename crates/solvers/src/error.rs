@@ -37,6 +37,24 @@ pub enum Error {
         /// Its upper bound.
         upper: f64,
     },
+    /// A coordinate's start or bound does not fit its kind.
+    #[error("coordinate {index} has the {what} {value}, but {needs}")]
+    Kind {
+        /// Which coordinate, from 0.
+        index: usize,
+        /// "start", "lower bound" or "upper bound".
+        what: &'static str,
+        /// What it is.
+        value: f64,
+        /// What the kind needs, in words.
+        needs: &'static str,
+    },
+    /// There is no start, and a coordinate has an open side.
+    #[error("coordinate {index} needs a start, or else two finite bounds to start between")]
+    NoMiddle {
+        /// Which coordinate, from 0.
+        index: usize,
+    },
     /// One side's bounds are too few or too many.
     #[error(
         "there are {found} {side} bounds for {expected} coordinates, so coordinate {} {}",
@@ -121,6 +139,8 @@ impl Error {
         match self {
             Self::StartNotFinite { index, .. }
             | Self::Bounds { index, .. }
+            | Self::Kind { index, .. }
+            | Self::NoMiddle { index }
             | Self::StartOutside { index, .. }
                 if index < names.len() =>
             {

@@ -38,14 +38,14 @@ pub use ardfds_estimators::{
     Batch, Difference, Error as EstimatorError, Estimator, IntoValue, Oracle, Query, Scratch,
     Seeds, from_fn, from_seeded_fn,
 };
-pub use ardfds_geometry::{Direction, DirectionLaw, Directions, Norm};
+pub use ardfds_geometry::{Direction, DirectionLaw, Directions, Kind, Norm};
 pub use ardfds_prox::{Error as ProxError, Exponent, Prox, Setup};
 
 pub use any::AnySolver;
-pub use auto::{Auto, Calibration};
+pub use auto::{Auto, Calibration, EngineValues, Prior};
 pub use error::{Error, Failure, RunError};
 pub use published::{Ardfds, Iterate, Rdfds, Rsgf};
-pub use run::{Limits, Observer, Outcome, Run, is_milestone};
+pub use run::{Limits, Minimum, Observer, Outcome, Run, is_milestone};
 pub use settings::{Center, Method, Settings, busy_width, minimize};
 pub use solver::{Solver, Stop, Warning};
 pub use theory::{Bound, Plan, Theorem};

@@ -1,7 +1,8 @@
+use crate::auto::Start;
 use crate::error::same_length;
 use crate::run::setters;
-use crate::{AnySolver, Directions, Error, Exponent, Failure, Iterate, Limits, Norm, Oracle};
-use crate::{IntoValue, Outcome, Run, RunError, from_fn};
+use crate::{AnySolver, Directions, Error, Exponent, Failure, Iterate, Kind, Limits, Norm, Oracle};
+use crate::{IntoValue, Outcome, Prior, Run, RunError, from_fn};
 
 /// A built-in method.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,7 +49,7 @@ pub enum Center {
 ///
 /// What is left unset takes its default. A setting that the method cannot honour is an error. Every
 /// method takes the seed, the limits, `maximize` and `names`. `auto` also takes `norm`, `width`,
-/// `scale`, `radius` and the bounds; the rest are for the published methods.
+/// `scale`, `radius`, `kinds`, `restarts` and the bounds; the rest are for the published methods.
 ///
 /// ```
 /// use ardfds_solvers::{Settings, from_fn};
@@ -103,6 +104,12 @@ pub struct Settings {
     /// Each coordinate's upper bound for `auto`, or ∞. Equal bounds fix a coordinate.
     #[cfg_attr(feature = "serde", serde(deserialize_with = "side::<_, true>"))]
     pub upper: Option<Vec<f64>>,
+    /// Each coordinate's kind for `auto`. The objective and the result have the user's own numbers.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub kinds: Option<Vec<Kind>>,
+    /// Whether `auto` starts again elsewhere once it has found a minimum, until a limit ends the run.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "std::ops::Not::not"))]
+    pub restarts: bool,
     /// Whether to seek the greatest value. Values and the target keep the objective's sign.
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "std::ops::Not::not"))]
     pub maximize: bool,
@@ -144,7 +151,14 @@ impl Settings {
         Self { maximize, ..self }
     }
 
+    /// Sets `restarts`.
+    #[must_use]
+    pub fn restarts(self, restarts: bool) -> Self {
+        Self { restarts, ..self }
+    }
+
     setters!(
+        patience: u64 = limits.patience,
         budget: u64 = limits.budget,
         iterations: u64 = limits.iterations,
         max_seconds: f64 = limits.max_seconds,
@@ -163,16 +177,44 @@ impl Settings {
         radius: f64 = radius,
         lower: Vec<f64> = lower,
         upper: Vec<f64> = upper,
+        kinds: Vec<Kind> = kinds,
         names: Vec<String> = names,
     );
 
+    pub(crate) fn at<'a>(&'a self, x0: &'a [f64]) -> Start<'a> {
+        let [scale, lower, upper] = [&self.scale, &self.lower, &self.upper].map(Option::as_deref);
+        Start { x0, scale, lower, upper, kinds: self.kinds.as_deref(), radius: self.radius }
+    }
+
+    /// A start for those who have none: the middle of a finite box, by each coordinate's kind.
+    pub fn middle(&self) -> Result<Vec<f64>, Error> {
+        self.at(&[])
+            .middle()
+            .map_err(|error| error.named(self.names.as_deref().unwrap_or_default()))
+    }
+
+    /// An empty list of old values, for points of `dim` coordinates under these bounds and kinds.
+    pub fn prior(&self, dim: usize) -> Prior {
+        Prior::new(self.clone(), dim)
+    }
+
     /// A run from `x0`, ready to be asked or driven.
     pub fn start(&self, x0: &[f64]) -> Result<Run, Error> {
+        self.begin(x0, None)
+    }
+
+    /// The same for `auto` with values that have been paid for already. They are not counted.
+    pub fn start_with(&self, x0: &[f64], prior: Prior) -> Result<Run, Error> {
+        self.begin(x0, Some(prior))
+    }
+
+    fn begin(&self, x0: &[f64], prior: Option<Prior>) -> Result<Run, Error> {
         let limits = self.limits.resolved(x0.len(), self.width.unwrap_or(1))?;
         let names = self.names.as_deref();
         same_length("names", x0.len(), names.map_or(x0.len(), <[_]>::len))?;
         let solver = AnySolver::new(Self { limits, ..self.clone() }, x0);
-        let solver = solver.map_err(|error| error.named(names.unwrap_or_default()))?;
+        let mut solver = solver.map_err(|error| error.named(names.unwrap_or_default()))?;
+        prior.map_or(Ok(()), |prior| solver.inform(x0, prior))?;
         let run = Run::new(solver, limits)?.seed(self.seed);
         Ok(if self.maximize { run.maximize() } else { run })
     }

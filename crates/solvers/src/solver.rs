@@ -1,4 +1,6 @@
-use crate::{Batch, Calibration, Error};
+use ardfds_estimators::Scatter;
+
+use crate::{Batch, Calibration, Error, Minimum};
 
 /// A method as a state machine: it asks for values and is told them.
 ///
@@ -92,6 +94,48 @@ pub trait Solver {
     fn warning(&self) -> Option<Warning> {
         None
     }
+
+    /// Whether [`level`](Self::level) is the point's exact value, so that no estimate is needed.
+    #[doc(hidden)]
+    fn knows_value(&self) -> bool {
+        false
+    }
+
+    /// Takes note of the limits beside the budget, before a round is opened.
+    #[doc(hidden)]
+    fn foresee(&mut self, _horizon: Horizon) {}
+
+    /// What it knows that bears on how the run ends.
+    #[doc(hidden)]
+    fn insight(&self) -> Option<Insight> {
+        None
+    }
+
+    /// The minima found, best first, if it looks for several.
+    #[doc(hidden)]
+    fn minima(&self) -> Vec<Minimum> {
+        Vec::new()
+    }
+}
+
+/// What a solver has seen of the noise and of its own gains, in the values' unit.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Insight {
+    /// The noise near its point, and the step between values that are counts.
+    pub(crate) scatter: Scatter,
+    pub(crate) grain: f64,
+    /// How many values have shown no gain.
+    pub(crate) idle_for: u64,
+    /// The mean and the count of its values at the start, while its gain may be luck.
+    pub(crate) start: Option<(f64, u64)>,
+}
+
+/// What a run has left under its limits on rounds and on time.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Horizon {
+    pub(crate) rounds: Option<u64>,
+    /// The values that the time would allow at the pace so far, if time is the only limit.
+    pub(crate) values_in_time: Option<u64>,
 }
 
 /// Why a run that has not failed is no success either.
@@ -161,10 +205,13 @@ pub enum Stop {
     Diverged,
     /// The objective kept falling as the point ran off towards infinity.
     Unbounded,
-    /// The objective is NaN, infinite or a huge penalty all around the best point, however near.
+    /// The objective is NaN, infinite or a huge penalty all around the best point, however near, or
+    /// has been at that point too for hundreds of values.
     Blocked,
     /// The objective failed, or its values were unusable.
     Failed,
+    /// As many values as the patience allows have shown no gain.
+    Stalled,
 }
 
 impl Stop {
@@ -190,8 +237,10 @@ impl std::fmt::Display for Stop {
             Self::Converged => "converged: no further progress can be resolved",
             Self::Unbounded => "the objective looks unbounded: it keeps improving as x runs off",
             Self::Blocked => {
-                "the objective is NaN, infinite or a huge penalty all around the best point"
+                "the objective is NaN, infinite or a huge penalty all around the best point, or has \
+                 stopped working"
             }
+            Self::Stalled => "stalled: the last values showed no gain",
             Self::Failed => "the objective failed",
         })
     }

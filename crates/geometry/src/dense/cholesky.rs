@@ -21,7 +21,8 @@ impl Cholesky {
         for i in 0..matrix.rows {
             column.clear();
             column.extend((0..i).map(|k| -matrix.entries[k * stride + i]));
-            let (first, (done, rest)) = (i / LANES * LANES, matrix.entries.split_at_mut(i * stride));
+            let (first, (done, rest)) =
+                (i / LANES * LANES, matrix.entries.split_at_mut(i * stride));
             kernels::add_rows(&mut rest[first..stride], &done[first..], stride, &column);
             let factor = rest[i].sqrt().recip();
             if !factor.is_normal() {

@@ -26,7 +26,11 @@ impl Matrix {
     }
 
     /// The matrix whose entry in row i and column j is `entry(i, j)`.
-    pub fn from_fn(rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
+    pub fn from_fn(
+        rows: usize,
+        columns: usize,
+        mut entry: impl FnMut(usize, usize) -> f64,
+    ) -> Self {
         let mut matrix = Self::zeros(rows, columns);
         for i in 0..rows {
             matrix[i].iter_mut().enumerate().for_each(|(j, a)| *a = entry(i, j));
@@ -83,7 +87,9 @@ impl Matrix {
 
     /// Adds the product of `left` and `right`.
     pub fn add_product(&mut self, left: &Self, right: &Self) {
-        debug_assert!((self.rows, left.columns, self.columns) == (left.rows, right.rows, right.columns));
+        debug_assert!(
+            (self.rows, left.columns, self.columns) == (left.rows, right.rows, right.columns)
+        );
         let stride = self.stride().max(1);
         for (i, row) in self.entries.chunks_exact_mut(stride).enumerate() {
             kernels::add_rows(row, &right.entries, stride, &left[i]);

@@ -21,7 +21,7 @@ pub(crate) use fold::{Edges, fold};
 pub use linear::{Blend, advance, approach, axpy, blend, dot, dot_direction, max_abs};
 pub(crate) use linear::{add_product, add_rows};
 pub use linear::{offset, squared_distance, weighted_squares};
-pub(crate) use normal::{NORMAL_BLOCK, fill_normal};
+pub use normal::{NORMAL_BLOCK, fill_normal};
 pub use power::{advance_and_power, power_sum, signed_power};
 pub(crate) use signs::SignBits;
 pub use vector::Vector;

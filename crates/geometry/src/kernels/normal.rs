@@ -11,7 +11,7 @@ use super::block::LANES;
 use super::elementary::{factorial_series, ln, polynomial};
 
 /// Normals are made this many at a time.
-pub(crate) const NORMAL_BLOCK: usize = 2 * LANES;
+pub const NORMAL_BLOCK: usize = 2 * LANES;
 const TILE: usize = 1024;
 
 /// Eight streams of xoshiro256+ (Blackman and Vigna), one a lane. `rand_xoshiro` runs one stream at
@@ -29,7 +29,7 @@ impl<S: Simd> Streams<S> {
 }
 
 /// Fills `out`, whose length is a multiple of [`NORMAL_BLOCK`], with independent N(0, 1) numbers.
-pub(crate) fn fill_normal(seed: u64, out: &mut [f64]) {
+pub fn fill_normal(seed: u64, out: &mut [f64]) {
     let mut seeder = SplitMix64::seed_from_u64(seed);
     let state: [[u64; LANES]; 4] = from_fn(|_| from_fn(|_| seeder.next_u64()));
     let (blocks, _) = out.as_chunks_mut::<LANES>();

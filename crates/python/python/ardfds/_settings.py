@@ -22,6 +22,8 @@ class Settings(TypedDict, total=False):
     bounds: Bounds | None
     scale: ArrayLike | Mapping[Any, Any] | None
     radius: float | None
+    kinds: Any
+    restarts: bool
     norm: Literal[1, 2] | None
     lipschitz: float | None
     smoothing: float | None
@@ -64,6 +66,6 @@ def checked(settings: Mapping[str, Any]) -> dict[str, Any]:
     given = {name: value for name, value in settings.items() if value is not None}
     for name, value in given.items():
         _refuse_unknown(name)
-        if isinstance(value, bool | np.bool_) != (name == "maximize"):
+        if isinstance(value, bool | np.bool_) != (name in ("maximize", "restarts")):
             raise TypeError(f"{name} cannot be {value!r}")
     return given

@@ -1,7 +1,10 @@
+use ardfds_engines::{AnyEngine, Context, ENGINES, Readings};
+
+use super::turns::Standings;
 use crate::Norm;
 
 /// What [`Auto`](crate::Auto) has measured and chosen, as of now. Under a scale, lengths are in its
-/// units. Of its two engines, the one that has had more values speaks.
+/// units. Of its engines, the one that has had the most values speaks.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -33,29 +36,115 @@ pub struct Calibration {
     /// How many went to quasi-Newton sweeps.
     #[cfg_attr(feature = "serde", serde(default))]
     pub sweep_values: u64,
+    /// How many went to each engine, those two included.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub engine_values: EngineValues,
+}
+
+/// How many values each of [`Auto`](crate::Auto)'s engines has had.
+///
+/// ```
+/// let outcome = ardfds_solvers::minimize(|x| (x[0] - 1.0).powi(4), &[0.0], 20)?;
+/// assert!(outcome.calibration.unwrap().engine_values.of("fit") > 10);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct EngineValues([u64; ENGINES.len()]);
+
+impl EngineValues {
+    /// Each engine's name and count.
+    pub fn iter(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        ENGINES.iter().map(|entry| entry.name).zip(self.0)
+    }
+
+    /// The count of the engine with this `name`, or 0 if there is none.
+    pub fn of(&self, name: &str) -> u64 {
+        self.iter().find(|engine| engine.0 == name).map_or(0, |engine| engine.1)
+    }
+
+    fn add<'a>(&mut self, counts: impl IntoIterator<Item = (&'a str, u64)>) {
+        for (name, count) in counts {
+            let named = self.0.iter_mut().zip(ENGINES).filter(|(_, entry)| entry.name == name);
+            named.for_each(|(sum, _)| *sum = sum.saturating_add(count));
+        }
+    }
+}
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for EngineValues {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter())
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for EngineValues {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (named, mut counts) = (
+            std::collections::BTreeMap::<String, u64>::deserialize(deserializer)?,
+            Self::default(),
+        );
+        counts.add(named.iter().map(|(name, &count)| (name.as_str(), count)));
+        Ok(counts)
+    }
 }
 
 impl Calibration {
-    pub(super) const NONE: Self = Self {
-        smoothing: 0.0,
-        curvature: 0.0,
-        noise: 0.0,
-        noise_share: 0.0,
-        deterministic: false,
-        step: 0.0,
-        momentum: 0.0,
-        norm: Norm::TWO,
-        retreats: 0,
-        radius: 0.0,
-        descent_values: 0,
-        sweep_values: 0,
-    };
+    /// In the objective's own unit, with the counts of any run that came `before`.
+    pub(super) fn of(standings: &Standings, context: &Context, before: Self) -> Self {
+        let (records, unit) = (&standings.records, context.values.as_told(1.0));
+        let busiest = records
+            .iter()
+            .max_by_key(|record| record.values)
+            .and_then(|record| record.engine.as_ref());
+        let found = busiest.map_or(Readings::NONE, AnyEngine::readings);
+        let engines = records.iter().flat_map(|record| &record.engine);
+        let calibration = Self {
+            smoothing: found.smoothing,
+            curvature: found.curvature * unit,
+            noise: found.noise * unit,
+            noise_share: found.noise_share,
+            deterministic: context.values.are_exact(),
+            step: found.step / unit,
+            momentum: found.momentum,
+            norm: found.norm,
+            retreats: before.retreats
+                + engines.map(|engine| engine.readings().retreats).sum::<u64>(),
+            radius: context.sizes.typical(),
+            ..before
+        };
+        calibration.counting(
+            ENGINES.iter().zip(records).map(|(entry, record)| (entry.name, record.values)),
+        )
+    }
+
+    /// Adds to the counts of the engines named.
+    pub(super) fn counting<'a>(mut self, counts: impl IntoIterator<Item = (&'a str, u64)>) -> Self {
+        self.engine_values.add(counts);
+        [self.descent_values, self.sweep_values] =
+            ["descent", "sweep"].map(|name| self.engine_values.of(name));
+        self
+    }
 }
 
 /// Nothing measured yet. A [`Solver`](crate::Solver) of your own starts from this, and sets the fields
 /// that it knows.
 impl Default for Calibration {
     fn default() -> Self {
-        Self::NONE
+        Self {
+            smoothing: 0.0,
+            curvature: 0.0,
+            noise: 0.0,
+            noise_share: 0.0,
+            deterministic: false,
+            step: 0.0,
+            momentum: 0.0,
+            norm: Norm::TWO,
+            retreats: 0,
+            radius: 0.0,
+            descent_values: 0,
+            sweep_values: 0,
+            engine_values: EngineValues::default(),
+        }
     }
 }

@@ -1,10 +1,9 @@
 //! The last look around a point before a run may say that it has converged.
 
-use ardfds_estimators::{Along, Poll, quantum};
+use ardfds_engines::Context;
+use ardfds_estimators::{Along, Lattice, Poll, quantum};
 use ardfds_geometry::Metric;
-use ardfds_geometry::kernels::Vector;
 
-use super::Context;
 use crate::{Batch, Direction, DirectionLaw, Directions, Query};
 
 /// The distances tried on each side, in radii.
@@ -22,64 +21,90 @@ const SMOOTH: f64 = 1.5;
 /// beyond any bound at the rim of a plateau.
 const SMOOTH_NEAR_ROUNDING: (f64, f64) = (1.2, 4.5);
 
+/// An axis that shows no change is tried again this much further out, so many times.
+const FURTHER: (f64, i32) = (3e7, 3);
+
 /// What was found.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Finding {
     /// A point with a lower value.
-    Lower(Vec<f64>, f64),
-    /// A smooth minimum along every line.
-    Minimum,
-    /// No value differed.
-    Flat,
+    Lower,
+    /// A smooth minimum along every line, but for the axes that changed nothing at any distance.
+    Minimum { idle: Vec<usize> },
     /// A kink, a wall or a plateau, where lines that rise prove nothing.
     Rough,
 }
 
-/// Tries every axis and a few slanted lines, from far below the radius to beyond it.
+/// Tries every axis and a few slanted lines, from far below the size to beyond it.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Check {
-    radii: Metric,
-    /// The slanted line being tried.
-    slant: Vector,
-    /// How many lines are done, the axes first.
-    done: usize,
-    poll: Poll,
-    /// The value at the point, and the error of such a value.
+    centre: Vec<f64>,
     level: f64,
-    noise: f64,
-    flat: bool,
+    sizes: Metric,
+    /// The step along each line that is an integer's axis, and otherwise 0.
+    steps: Vec<f64>,
+    /// The slanted line being tried.
+    slant: Vec<f64>,
+    /// The lines still to be tried, last first, each with how often it has been moved further out. Those
+    /// beyond the dimension are slanted.
+    lines: Vec<(usize, i32)>,
+    open: Vec<(usize, i32)>,
+    poll: Poll,
+    lattice: Lattice,
+    idle: Vec<usize>,
 }
 
-stored!(struct Check { radii, slant, done, poll, level, noise, flat });
-
 impl Check {
-    /// A check of the point with the value `level`, where rounding has been about `noise`.
-    pub fn new(dim: usize, level: f64, noise: f64, context: &mut Context<'_>) -> Self {
-        let (radii, slant, poll) = (context.radius.metric(dim), Vector::default(), Poll::default());
-        let mut check = Self { radii, slant, done: 0, poll, level, noise, flat: true };
+    /// A check of the anchor.
+    pub fn new(context: &mut Context) -> Self {
+        // A rough line ends the check, so the integers' neighbours come first.
+        let dim = context.dim();
+        let mut lines: Vec<_> = (0..dim + SLANTED).rev().map(|line| (line, 0)).collect();
+        let steps: Vec<f64> = context.frame.steps().take(dim + SLANTED).collect();
+        lines.sort_by_key(|&(line, _)| steps[line] > 0.0);
+        let mut check = Self {
+            steps,
+            centre: context.anchor.to_vec(),
+            level: context.level,
+            sizes: context.sizes.metric(dim),
+            slant: Vec::new(),
+            lines,
+            open: Vec::new(),
+            poll: Poll::default(),
+            lattice: Lattice::default(),
+            idle: Vec::new(),
+        };
         check.open(context);
         check
     }
 
     /// The values that a check takes.
-    pub fn cost(dim: usize) -> u64 {
-        (2 * RUNGS.len() * (dim + SLANTED)) as u64
+    pub fn cost(context: &Context) -> u64 {
+        (2 * RUNGS.len() * (context.dim() + SLANTED)) as u64
     }
 
-    fn open(&mut self, context: &mut Context<'_>) {
-        let dim = self.radii.dim();
-        let lines = if self.done < dim {
-            self.done..dim.min(self.done + context.width)
-        } else {
-            let mut signs = Direction::new(dim);
-            Directions::Sphere.sample(context.seeds.draw(), &mut signs);
-            self.slant = Vector::zeros(dim);
-            self.radii.add_image(&signs.to_vec(), &mut self.slant);
-            0..1
-        };
-        let offsets = || RUNGS.into_iter().flat_map(|rung| [rung, -rung]);
-        let places = lines.flat_map(|line| offsets().map(move |offset| (line as u64, offset)));
-        let queries = places.map(|(line, offset)| Query::new(line, offset, context.seeds.sample()));
+    fn open(&mut self, context: &mut Context) {
+        let dim = self.centre.len();
+        let axes =
+            self.lines.iter().rev().take(context.width).take_while(|line| line.0 < dim).count();
+        self.open = self.lines.split_off(self.lines.len() - axes.max(1));
+        if axes == 0 {
+            let mut way = Direction::new(dim);
+            Directions::Sphere.sample(context.seeds.draw(), &mut way);
+            self.slant = vec![0.0; dim];
+            self.sizes.add_image(&way.to_vec(), &mut self.slant);
+            context.integers().for_each(|(i, _)| self.slant[i] = 0.0);
+        }
+        let sample = context.seeds.sample();
+        let queries = self.open.iter().flat_map(|&(line, further)| {
+            let step = self.steps[line] / context.sizes.of(line);
+            let offsets =
+                RUNGS.map(|rung| rung.max(step)).into_iter().flat_map(|rung| [rung, -rung]);
+            offsets.map(move |offset| {
+                Query::new(line as u64, offset * FURTHER.0.powi(further), sample)
+            })
+        });
         self.poll.open(queries, false);
     }
 
@@ -87,47 +112,53 @@ impl Check {
         self.poll.ask(most, queries);
     }
 
-    pub fn batch<'a>(&'a self, point: &'a [f64], queries: &'a [Query]) -> Batch<'a> {
+    pub fn batch<'a>(&'a self, queries: &'a [Query]) -> Batch<'a> {
         let along = if self.slant.is_empty() {
-            Along::Columns(&self.radii)
+            Along::Columns(&self.sizes)
         } else {
             Along::Line(&self.slant)
         };
-        Batch::along(point, along, queries)
+        Batch::along(&self.centre, along, queries)
     }
 
-    /// Takes a round's values around `point`, where the run has `gained` so much in all.
-    pub fn tell(
-        &mut self,
-        read: &[f64],
-        point: &[f64],
-        gained: f64,
-        context: &mut Context<'_>,
-    ) -> Option<Finding> {
-        if !self.poll.tell(read, self.noise, context.values) {
+    pub fn tell(&mut self, read: &[f64], context: &mut Context) -> Option<Finding> {
+        if !self.poll.tell(read, 0.0, &mut context.values) {
             return None;
         }
-        let found: Vec<(Query, f64)> = self.poll.results().collect();
-        let rounding = quantum(found.iter().map(|found| found.1)).min(COARSEST * self.level.abs());
-        // What an engine took for noise may be a kink, so it excuses only so much.
-        let noise = self.noise.min(COARSEST * self.level.abs().max(COARSEST * gained));
-        let error = rounding.max(noise).max(self.level.abs() * f64::EPSILON);
-        let lowest = found.iter().filter(|found| found.1 < self.level - 4.0 * error);
-        if let Some(&(query, value)) = lowest.min_by(|a, b| a.1.total_cmp(&b.1)) {
-            let lower = self.batch(point, &[]).point(query, &mut crate::Scratch::new()).to_vec();
-            return Some(Finding::Lower(lower, value));
-        }
-        for line in found.chunks(2 * RUNGS.len()) {
-            let rise = |i: usize| line[i].1 - self.level;
-            let bends = std::array::from_fn(|i| rise(2 * i) + rise(2 * i + 1));
-            if !is_smooth(bends, error) {
+        let (values, dim) = (self.poll.values().collect::<Vec<_>>(), self.centre.len());
+        values.chunks(3).for_each(|some| self.lattice.see(some.iter().copied()));
+        let rounding = quantum(values.iter().copied()).max(self.lattice.step());
+        let most = COARSEST * self.level.abs().max(COARSEST * context.gained);
+        let error = rounding.min(most).max(8.0 * f64::EPSILON * self.level.abs());
+        for (&(line, further), values) in self.open.iter().zip(values.chunks(2 * RUNGS.len())) {
+            let is_level = |value: &f64| (value - self.level).abs() <= RESOLVED * error;
+            let changed = values.iter().rposition(|value| !is_level(value) && !value.is_nan());
+            if let Some(nearest) = changed.filter(|_| further > 0) {
+                // The size was far too small.
+                context.sizes.stretch(line, dim, RUNGS[nearest / 2] * FURTHER.0.powi(further));
+                return Some(Finding::Lower);
+            } else if values.iter().any(|&value| value < self.level - 4.0 * error) {
+                return Some(Finding::Lower);
+            } else if further > 0 || (line < dim && values.iter().all(is_level)) {
+                if further < FURTHER.1 {
+                    self.lines.push((line, further + 1))
+                } else {
+                    self.idle.push(line)
+                }
+            } else if self.steps[line] == 0.0
+                && !is_smooth(
+                    std::array::from_fn(|i| {
+                        values[2 * i] - self.level + (values[2 * i + 1] - self.level)
+                    }),
+                    error,
+                )
+            {
                 return Some(Finding::Rough);
             }
-            self.flat &= bends.iter().all(|&bend| bend == 0.0);
-            self.done += 1;
         }
-        if self.done == self.radii.dim() + SLANTED {
-            return Some(if self.flat { Finding::Flat } else { Finding::Minimum });
+        if self.lines.is_empty() {
+            self.idle.sort_unstable();
+            return Some(Finding::Minimum { idle: std::mem::take(&mut self.idle) });
         }
         self.open(context);
         None
@@ -157,42 +188,44 @@ fn is_smooth(bends: [f64; RUNGS.len()], error: f64) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::super::testing::{Surroundings, evaluate};
+    use ardfds_engines::testing::{evaluate, exact};
+
     use super::*;
 
-    fn check(f: fn(&[f64]) -> f64) -> Finding {
-        let (mut around, x) = (Surroundings::new(), [0.0; 2]);
-        let mut check = Check::new(2, f(&x), 0.0, &mut around.context());
+    fn check(f: fn(&[f64]) -> f64) -> (Finding, Context) {
+        let mut context = Context { level: f(&[0.0; 2]), ..exact(2) };
+        let mut check = Check::new(&mut context);
         loop {
             let mut queries = Vec::new();
             check.ask(5, &mut queries);
-            let read = evaluate(check.batch(&x, &queries), f);
-            if let Some(finding) = check.tell(&read, &x, 0.0, &mut around.context()) {
-                return finding;
+            if let Some(finding) = check.tell(&evaluate(check.batch(&queries), f), &mut context) {
+                return (finding, context);
             }
         }
     }
 
     #[test]
     fn only_a_smooth_minimum_passes() {
-        assert_eq!(check(|x| 1.0 + x[0] * x[0] + x[1].powi(4)), Finding::Minimum);
-        assert_eq!(check(|_| 1.0), Finding::Flat);
-        assert_eq!(check(|x| 1.0 + x[0] * x[0] + x[1].abs()), Finding::Rough);
-        assert_eq!(check(|x| if x[0] < 0.0 { f64::NAN } else { x[0] + 1.0 }), Finding::Rough);
-        assert_eq!(check(|x| 1.0 + x[0].round().abs()), Finding::Rough);
+        assert_eq!(
+            check(|x| 1.0 + x[0] * x[0] + x[1].powi(4)).0,
+            Finding::Minimum { idle: vec![] }
+        );
+        assert_eq!(check(|x| 1.0 + x[0] * x[0]).0, Finding::Minimum { idle: vec![1] });
+        assert_eq!(check(|x| 1.0 + x[0] * x[0] + x[1].abs()).0, Finding::Rough);
+        assert_eq!(check(|x| if x[0] < 0.0 { f64::NAN } else { x[0] + 1.0 }).0, Finding::Rough);
+        assert_eq!(check(|x| 1.0 + x[0].round().abs()).0, Finding::Rough);
     }
 
     #[test]
     fn a_saddle_a_maximum_and_a_far_dip_are_left() {
-        let traps: [fn(&[f64]) -> f64; 3] = [
-            |x| 1.0 + x[0] * x[1],
-            |x| x[1].cos(),
-            |x| (x[0] * x[0]).min((x[0] - 4.0).abs() - 1.0),
-        ];
-        for f in traps {
-            assert!(
-                matches!(check(f), Finding::Lower(x, value) if value == f(&x) && value < f(&[0.0; 2]))
-            );
-        }
+        assert_eq!(check(|x| 1.0 + x[0] * x[1]).0, Finding::Lower);
+        assert_eq!(check(|x| x[1].cos()).0, Finding::Lower);
+        assert_eq!(check(|x| (x[0] * x[0]).min((x[0] - 4.0).abs() - 1.0)).0, Finding::Lower);
+    }
+
+    #[test]
+    fn a_size_that_is_far_too_small_is_no_minimum_and_grows() {
+        let (finding, context) = check(|x| x[0] * x[0] + (x[1] / 1e18 - 1.0).powi(2));
+        assert!(finding == Finding::Lower && context.sizes.of(1) > 1e4);
     }
 }

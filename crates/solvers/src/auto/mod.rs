@@ -1,79 +1,68 @@
-//! `auto`: two engines, and the parts that keep them honest.
+//! `auto`: engines that take turns, and the parts that keep them honest.
 //!
 //! # Glossary
 //!
 //! | Term | Meaning | Kept by |
 //! |---|---|---|
-//! | Working point | The user's point without its scale, bounds and fixed coordinates | `frame` |
+//! | Working point | The user's point without its scale, bounds, kinds and fixed coordinates | `start` |
 //! | Read value | A value in a unit near the start's, with a failure or a penalty as NaN | `Values` |
 //! | Exact | Every repeat so far has given the same value | `Values` |
-//! | Radius | How far it is reasonable to move, in each coordinate | `radius`, found by `scan` |
-//! | Descent | ARDFDS's iteration on random directions | `descent` |
-//! | Survey | Eight values along a direction, which measure curvature and noise | `descent` |
-//! | Sweep | Differences along every column of the metric, then a quasi-Newton step | `sweep` |
-//! | Metric | A map A in whose coordinates the Hessian is about the identity | `sweep` |
+//! | Size | How far it is reasonable to move in a coordinate | `Sizes`, corrected by `Scan` |
+//! | Engine | A way to search, which proposes rounds and candidates | `ardfds_engines` |
 //! | Anchor | The best point that has been shown | `judge` |
-//! | Review | An engine's point against the anchor, under fresh shared samples | `judge` |
+//! | Review | An engine's candidates against the anchor, under fresh shared samples | `judge` |
 //! | Check | The look along every axis that `converged` needs | `check` |
 //! | Turn | The values that an engine gets before the choice is made again | `turns` |
 //!
 //! # One round
 //!
-//! 1. `ask`: the first round is a survey of the start. After that `Turns` names the part whose round
-//!    it is: a review if one is open, or else a scan, an engine or a check.
-//! 2. The part lists its queries, and the frame maps their points to the user's.
-//! 3. `tell`: `Values` reads what was told, and the part takes it.
+//! 1. `ask`: `Turns` names the part whose round it is: a review if one is open, or else the opening, a
+//!    scan, an engine or a check. The part lists its queries, and the frame maps them to the user's.
+//! 2. `tell`: `Values` reads what was told, and `Outage` holds it back if the objective may be down.
+//! 3. Each value goes to the archive, and the least exact one to the judge. Then the part takes them.
 //! 4. If the part has finished something, `Turns` decides what comes next. Only the judge moves
 //!    the anchor, and only a check ends the run as converged.
 
-/// Converts a part to and from its namesake in the stored format.
-macro_rules! stored {
-    ($($shape:tt)*) => {
-        #[cfg(feature = "serde")]
-        crate::auto::stored::convert!($($shape)*);
-    };
-}
-
 mod calibration;
 mod check;
-mod descent;
-mod frame;
 mod inherited;
 mod judge;
-mod radius;
-mod scan;
+mod memo;
+mod notes;
+mod opening;
+mod outage;
+mod prior;
+mod progress;
+mod restarts;
+mod search;
+mod start;
 #[cfg(feature = "serde")]
 mod stored;
-mod sweep;
-#[cfg(test)]
-mod testing;
 mod turns;
 
-use ardfds_estimators::{Survey, Values};
+use ardfds_estimators::Scatter;
 use ardfds_geometry::Fold;
-use ardfds_geometry::kernels::max_abs;
 
-use crate::error::{require, same_length};
-use crate::solver::copy;
-use crate::{Batch, Directions, Error, Norm, Query, Seeds, Solver, Stop, Warning};
-pub use calibration::Calibration;
-use frame::Frame;
-pub(crate) use frame::Start;
+use crate::error::require;
+use crate::solver::{Horizon, Insight, copy};
+use crate::{Batch, Error, Minimum, Norm, Seeds, Solver, Stop, Warning};
+pub use calibration::{Calibration, EngineValues};
 use inherited::Inherited;
-use judge::Judge;
-use radius::Radius;
-use turns::Turns;
+pub use prior::Prior;
+use restarts::Restarts;
+use search::Search;
+pub(crate) use start::Start;
 
-/// The opening survey reaches this share of the least radius.
-const OPENING_REACH: f64 = 1e-3;
-/// Samples are shared if changing one moves a value this many times as much as its own noise does.
-const SHARING: f64 = 100.0;
+/// A search that may start again has stalled once half of its values, and so many a dimension, have
+/// shown no gain.
+const PATIENCE: u64 = 100;
 
 /// The method that needs no constants: a function, a start and a budget are enough.
 ///
-/// It takes ARDFDS's steps along random directions where noise is loud, values are few or the move
-/// is sparse, and quasi-Newton steps where those gain more. It leaves the start only for a point
-/// that it has shown to be better. [`Settings`](crate::Settings) gives it bounds and a radius.
+/// Its engines take turns: a fitted quadratic where values are few, quasi-Newton steps where they are
+/// smooth, CMA-ES where they are rough, and ARDFDS's steps along random directions where noise is loud
+/// or the dimension high. It leaves the start only for a point that it has shown to be better.
+/// [`Settings`](crate::Settings) gives it bounds, kinds and a radius.
 ///
 /// Its rules are heuristics. The paper's theorems cover the published methods, not these.
 ///
@@ -89,34 +78,11 @@ const SHARING: f64 = 100.0;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Auto {
-    width: usize,
-    /// The norm that the user has fixed.
-    norm: Option<Norm>,
-    frame: Frame,
-    seeds: Seeds,
-    radius: Radius,
-    judge: Judge,
-    /// Absent until the opening round is told.
-    under_way: Option<(Values, Turns)>,
-    /// The round whose values are awaited, if any.
-    queries: Vec<Query>,
-    /// Room for a round's values as read.
-    read: Vec<f64>,
+    search: Search,
+    /// What a checkpoint of another build left.
     inherited: Option<Box<Inherited>>,
-}
-
-stored!(struct Auto {
-    width, norm, frame, seeds, radius, judge, under_way, queries, read, inherited
-});
-
-/// What every part may use.
-struct Context<'a> {
-    values: &'a mut Values,
-    seeds: &'a mut Seeds,
-    radius: &'a mut Radius,
-    frame: &'a Frame,
-    width: usize,
-    norm: Option<Norm>,
+    restarts: Option<Box<Restarts>>,
+    horizon: Horizon,
 }
 
 impl Auto {
@@ -132,167 +98,213 @@ impl Auto {
     }
 
     pub(crate) fn at(start: Start<'_>) -> Result<Self, Error> {
-        let (frame, point, radius) = Frame::new(start)?;
-        Ok(Self::framed(frame, &point, radius))
+        let search = Search::new(start.context()?, start.radius.is_some());
+        Ok(Self { search, inherited: None, restarts: None, horizon: Horizon::default() })
     }
 
-    fn framed(frame: Frame, point: &[f64], radius: Radius) -> Self {
-        Self {
-            width: 1,
-            norm: None,
-            frame,
-            seeds: Seeds::new(0),
-            radius,
-            judge: Judge::new(point),
-            under_way: None,
-            queries: Vec::new(),
-            read: Vec::new(),
-            inherited: None,
-        }
+    /// Makes it start again elsewhere whenever a search has ended.
+    pub(crate) fn restarting(mut self) -> Self {
+        self.restarts = Some(Restarts::new(&self.search.context.anchor).into());
+        self.search.turns.leave_to(None);
+        self
     }
 
     /// Seeds the directions and samples. The default is 0.
     #[must_use]
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seeds: Seeds::new(seed), ..self }
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.search.context.seeds = Seeds::new(seed);
+        self
     }
 
     /// Asks for about 2·`width` values a round, so that as many can be computed at once. The default
     /// is 1.
-    pub fn width(self, width: usize) -> Result<Self, Error> {
+    pub fn width(mut self, width: usize) -> Result<Self, Error> {
         require((1..=1_000_000).contains(&width), "width", width as f64, "from 1 to 1000000")?;
-        Ok(Self { width, ..self })
+        self.search.context.width = width;
+        Ok(self)
     }
 
     /// Keeps the descent to the 1-norm or the 2-norm, instead of finding out which helps.
-    pub fn norm(self, norm: Norm) -> Result<Self, Error> {
+    pub fn norm(mut self, norm: Norm) -> Result<Self, Error> {
         require(norm == Norm::ONE || norm == Norm::TWO, "norm", norm.exponent(), "1 or 2")?;
-        Ok(Self { norm: Some(norm), ..self })
+        self.search.context.norm = Some(norm);
+        Ok(self)
     }
 
     pub(crate) fn frame(&self) -> (Option<&[f64]>, Option<&Fold>) {
-        self.frame.parts()
+        let frame = &self.search.context.frame;
+        (frame.scale.as_deref(), frame.fold.as_ref())
     }
 
-    /// Lists the opening round: a short survey, which shows the values' size and whether they repeat.
-    fn open(&mut self, allowance: u64) {
-        let dim = self.judge.start().len();
-        let least = (0..dim).map(|i| self.radius.of(i)).fold(f64::MAX, f64::min);
-        let queries = Survey::queries(OPENING_REACH * least * (dim as f64).sqrt(), &mut self.seeds);
-        // With every coordinate fixed there is only the start to ask about.
-        let count = if dim == 0 { 1 } else { queries.len() };
-        if allowance >= count as u64 {
-            self.queries.extend(&queries[..count]);
+    /// The old run's report, until this one has values of its own.
+    fn old(&self) -> Option<&Inherited> {
+        self.inherited.as_deref().filter(|_| self.search.turns.is_opening())
+    }
+
+    /// An earlier search's minimum, if that is the best point.
+    fn earlier(&self) -> Option<&restarts::Found> {
+        self.restarts.as_ref()?.better_than(&self.search).filter(|_| self.old().is_none())
+    }
+
+    /// The open round, in working coordinates.
+    #[inline]
+    fn batch(&self) -> Batch<'_> {
+        let inherited = self.inherited.as_ref().and_then(|old| old.round.as_ref());
+        inherited.map_or_else(|| self.search.batch(), inherited::Round::batch)
+    }
+
+    fn write_working(&self, x: &mut [f64]) {
+        match self.earlier() {
+            Some((point, _)) => copy(x, point),
+            None => self.search.write_point(x),
         }
     }
 
-    fn begin(&mut self, told: &[f64]) -> Result<Option<Stop>, Error> {
-        // One failure at the start may have come at random, if the value right beside it is sound.
-        let Some(first) = told.iter().take(2).position(|value| value.is_finite()) else {
-            return Err(Error::ValueAtStart(told[0]));
-        };
-        let mut values = Values::new(&told[first..]);
-        let read: Vec<f64> = told.iter().map(|&value| values.read(value)).collect();
-        self.judge.begin(read[first]);
-        if let Some(&read @ [_, _, up, down, _, _, other_up, other_down]) = read.first_chunk() {
-            let survey = Survey::read(1.0, read);
-            if survey.spread > SHARING * survey.noise || (survey.rounded && survey.spread > 0.0) {
-                values.saw_sharing();
+    /// Starts again if the search has ended with this `outcome`, and the user wants that.
+    fn go_on(
+        &mut self,
+        outcome: Result<Option<Stop>, Error>,
+        told: usize,
+    ) -> Result<Option<Stop>, Error> {
+        let Some(restarts) = self.restarts.as_mut() else { return outcome };
+        let Search { context, progress, .. } = &self.search;
+        let stalled =
+            progress.idle_for() > (PATIENCE * (context.dim() as u64 + 1)).max(context.used / 2);
+        match outcome {
+            // A random point may have no value.
+            Err(Error::ValueAtStart(_)) if !restarts.minima.is_empty() => {
+                restarts.idle_for += told as u64
             }
-            values.repeated(up, other_up);
-            values.repeated(down, other_down);
+            Ok(Some(Stop::Converged | Stop::Stalled)) if context.dim() > 0 => {
+                restarts.close(&self.search)
+            }
+            Ok(None) if stalled => restarts.close(&self.search),
+            outcome => return outcome,
         }
-        self.under_way = Some((values, Turns::new(told.len() as u64)));
-        Ok(self.judge.start().is_empty().then_some(Stop::Converged))
+        self.search = restarts.next(context);
+        if let Some(old) = self.inherited.take() {
+            restarts.gained |= old.gained;
+            restarts.calibration =
+                restarts.calibration.counting(old.calibration.engine_values.iter());
+        }
+        Ok(None)
     }
 }
 
 impl Solver for Auto {
     fn dim(&self) -> usize {
-        self.frame().1.map_or(self.judge.start().len(), Fold::dim)
+        self.frame().1.map_or(self.search.context.dim(), Fold::dim)
     }
 
     #[inline]
     fn ask(&mut self, allowance: u64) -> Option<Batch<'_>> {
-        if self.queries.is_empty() {
-            let Self { width, norm, ref frame, ref mut seeds, ref mut radius, .. } = *self;
-            if let Some((values, turns)) = &mut self.under_way {
-                let mut context = Context { values, seeds, radius, frame, width, norm };
-                turns.ask(allowance, &mut self.judge, &mut context, &mut self.queries);
-            } else {
-                self.open(allowance);
-            }
+        if self.search.queries.is_empty()
+            && self.inherited.as_ref().is_none_or(|old| old.round.is_none())
+        {
+            self.search.open(allowance, self.horizon);
         }
-        if self.queries.is_empty() || self.queries.len() as u64 > allowance {
-            return None;
-        }
-        Some(self.frame.around(match &self.under_way {
-            Some((_, turns)) => turns.batch(&self.judge, &self.queries),
-            None => {
-                let old = self.inherited.as_ref().and_then(|old| old.base());
-                Batch::new(old.unwrap_or(self.judge.start()), &Directions::Signs, &self.queries)
-            }
-        }))
+        let (batch, (scale, fold)) = (self.batch(), self.frame());
+        let fits = (1..=allowance).contains(&(batch.queries().len() as u64));
+        fits.then(|| batch.with_scale(scale).with_fold(fold))
     }
 
     #[inline]
     fn tell(&mut self, told: &[f64]) -> Result<Option<Stop>, Error> {
-        if self.queries.is_empty() {
-            return Err(Error::NotAsked);
+        if let Some(old) = self.inherited.as_mut().filter(|old| old.round.is_some()) {
+            return old.tell(told, &mut self.search).map(|()| None);
         }
-        same_length("values told", self.queries.len(), told.len())?;
-        let Self { width, norm, ref frame, ref mut seeds, ref mut radius, .. } = *self;
-        let stop = if let Some((values, turns)) = &mut self.under_way {
-            self.read.clear();
-            self.read.extend(told.iter().map(|&value| values.read(value)));
-            let mut context = Context { values, seeds, radius, frame, width, norm };
-            turns.tell(&self.queries, &self.read, &mut self.judge, &mut context)
-        } else if self.inherited.as_mut().is_some_and(|old| old.close_round()) {
-            None
-        } else {
-            self.begin(told)?
-        };
-        self.queries.clear();
-        Ok(stop)
+        let outcome = self.search.tell(told);
+        self.go_on(outcome, told.len())
     }
 
-    /// The anchor, or under noise the descent's own average while its reviews go well.
     fn write_point(&self, x: &mut [f64]) {
-        let noisy = self.under_way.as_ref().filter(|(values, _)| !values.are_exact());
-        let running = noisy.and_then(|(_, turns)| turns.running());
-        let working = self.judge.anchor().len().min(x.len());
-        running.inspect(|descent| descent.write_candidate(x));
-        if running.is_none() || !max_abs(&x[..working]).is_finite() {
-            copy(x, self.judge.anchor());
+        let context = &self.search.context;
+        if let Some(working) = x.get_mut(..context.dim()) {
+            self.write_working(working);
+            context.frame.apply(x);
         }
-        self.frame.apply(x);
     }
 
     fn level(&self) -> Option<f64> {
-        match &self.under_way {
-            Some((values, _)) => Some(values.as_told(self.judge.value())),
-            None => self.inherited.as_ref().map(|old| old.level()),
-        }
+        self.old()
+            .map(|old| old.level)
+            .or(self.earlier().map(|found| found.1))
+            .or(self.search.level())
     }
 
     fn calibration(&self) -> Option<Calibration> {
-        match &self.under_way {
-            Some((values, turns)) => Some(turns.calibration(values, &self.radius)),
-            None => self.inherited.as_ref().map(|old| old.calibration()),
-        }
+        let Search { context, turns, .. } = &self.search;
+        let searched =
+            self.restarts.as_ref().filter(|r| !r.minima.is_empty()).map(|r| r.calibration);
+        let before = self.inherited.as_ref().map(|old| old.calibration).or(searched);
+        let own = || Calibration::of(turns.standings(), context, before.unwrap_or_default());
+        if turns.is_opening() && before.is_some() { before } else { (context.used > 0).then(own) }
     }
 
     fn warning(&self) -> Option<Warning> {
-        let changed = self.under_way.as_ref().is_none_or(|(values, _)| values.findings().changed);
-        if self.judge.start().is_empty() {
+        let Search { context, judge, turns, .. } = &self.search;
+        let gained = self
+            .restarts
+            .as_ref()
+            .map_or(judge.claims_gain(context), |r| r.has_gained(&self.search));
+        if context.dim() == 0 {
             Some(Warning::AllFixed)
-        } else if self.inherited.as_ref().is_some_and(|old| old.had_gained()) {
+        } else if gained || self.inherited.as_ref().is_some_and(|old| old.gained) {
             None
-        } else if !changed {
+        } else if turns.has_looked()
+            && !context.values.findings().changed
+            && self.earlier().is_none()
+        {
             Some(Warning::NoChange)
         } else {
-            let exact = self.under_way.as_ref().is_none_or(|(values, _)| values.are_exact());
-            (!self.judge.claims_gain(exact)).then_some(Warning::NoGain)
+            Some(Warning::NoGain)
         }
+    }
+
+    #[inline]
+    fn knows_value(&self) -> bool {
+        match self.restarts.as_ref().filter(|restarts| !restarts.minima.is_empty()) {
+            Some(restarts) => {
+                restarts.calibration.deterministic && self.search.context.values.are_exact()
+            }
+            None => !self.search.turns.is_opening() && self.search.context.is_quiet(),
+        }
+    }
+
+    #[inline]
+    fn foresee(&mut self, horizon: Horizon) {
+        self.horizon = horizon;
+    }
+
+    fn insight(&self) -> Option<Insight> {
+        let Search { context, judge, progress, .. } = &self.search;
+        let Scatter { deviation, freedom } = context.scatter;
+        let (unit, first) =
+            (context.values.as_told(1.0), self.inherited.is_none() && self.earlier().is_none());
+        let start = judge.at_start.value().filter(|_| first && judge.is_unsure(context));
+        let behind = self.restarts.as_ref().filter(|_| self.earlier().is_some());
+        Some(Insight {
+            scatter: Scatter { deviation: deviation * unit, freedom },
+            grain: context.values.grain() * unit,
+            idle_for: behind
+                .map_or(progress.idle_for(), |restarts| restarts.idle_for + context.used),
+            start: start.map(|value| (value * unit, judge.at_start.count())),
+        })
+    }
+
+    fn minima(&self) -> Vec<Minimum> {
+        let Some(restarts) = &self.restarts else { return Vec::new() };
+        // A search that is still on its way has found no minimum, but may have the best point.
+        let found = if self.earlier().is_some() {
+            restarts.minima.clone()
+        } else {
+            restarts.with(&self.search)
+        };
+        let minimum = |(mut x, value): restarts::Found| {
+            x.resize(self.dim(), 0.0);
+            self.search.context.frame.apply(&mut x);
+            Minimum { x, value }
+        };
+        found.into_iter().map(minimum).collect()
     }
 }

@@ -12,6 +12,7 @@ impl<S: Solver> Run<S> {
         match self.stop() {
             Some(Stop::Iterations) => limits.iterations = None,
             Some(Stop::Time) => limits.max_seconds = None,
+            Some(Stop::Stalled) => limits.patience = None,
             _ => {}
         }
         self.set_limits(limits)
@@ -30,6 +31,7 @@ impl<S: Solver> Run<S> {
             Some(Stop::Iterations) => !self.is_out_of_iterations(),
             Some(Stop::Time) => !self.is_out_of_time(),
             Some(Stop::Target) => limits.target != old.target,
+            Some(Stop::Stalled) => !self.is_out_of_patience(),
             stop => stop == Some(Stop::Requested),
         };
         // With no value left, it would only lose its final estimate.

@@ -16,9 +16,12 @@ pub struct Limits {
     pub iterations: Option<u64>,
     /// No round of the search starts after this many seconds.
     pub max_seconds: Option<f64>,
-    /// Stop once a fresh estimate of the value is two standard errors or more below this, or above
-    /// it in a run that maximises.
+    /// Stop once fresh values show beyond luck that the value is below this, or above it in a run that
+    /// maximises.
     pub target: Option<f64>,
+    /// Stop `auto` once so many values have shown no gain. Under noise it looks only at its reviews.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    pub patience: Option<u64>,
 }
 
 /// Defines a chaining setter for each named `Option` field.
@@ -45,11 +48,14 @@ impl Limits {
         iterations: u64 = iterations,
         max_seconds: f64 = max_seconds,
         target: f64 = target,
+        patience: u64 = patience,
     );
 
     /// Checks the limits and fills in the default budget.
     pub(crate) fn resolved(mut self, dim: usize, width: usize) -> Result<Self, Error> {
-        for (name, count) in [("budget", self.budget), ("iterations", self.iterations)] {
+        for (name, count) in
+            [("budget", self.budget), ("iterations", self.iterations), ("patience", self.patience)]
+        {
             require(count != Some(0), name, 0.0, "at least 1")?;
         }
         if let Some(seconds) = self.max_seconds {

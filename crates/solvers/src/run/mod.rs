@@ -11,13 +11,14 @@ mod warning;
 use ardfds_geometry::kernels::Vector;
 
 use crate::error::same_length;
+use crate::solver::Horizon;
 use crate::{AnySolver, Batch, Directions, Error, Solver, Stop};
 use clock::Clock;
 pub use drive::{Observer, is_milestone};
 use estimate::Estimate;
 pub use limits::Limits;
 pub(crate) use limits::setters;
-pub use outcome::Outcome;
+pub use outcome::{Minimum, Outcome};
 
 /// A solver under [`Limits`]. It counts the values, decides when to stop, and ends with a fresh
 /// estimate of the value at the returned point.
@@ -186,7 +187,10 @@ impl<S: Solver> Run<S> {
         }
         // With the time gone, the estimate is sized by the values used, not by those allowed.
         let most = if stop == Stop::Time { Estimate::size(self.evaluations) } else { u64::MAX };
-        let count = self.reserve().min(self.remaining()).min(most);
+        self.finish_with(stop, self.reserve().min(self.remaining()).min(most));
+    }
+
+    fn finish_with(&mut self, stop: Stop, count: u64) {
         self.plan_estimate(count);
         self.awaited = None;
         self.phase = if count == 0 { Phase::Done(stop) } else { Phase::Estimate(stop) };
@@ -197,8 +201,13 @@ impl<S: Solver> Run<S> {
     pub fn abandon_round(&mut self, computed: u64) {
         if let Some(awaited) = self.awaited {
             self.evaluations += computed.min(awaited as u64);
+            // A search that had ended keeps its reason.
+            let (ended, count) = (
+                self.stop(),
+                self.reserve().min(self.remaining()).min(Estimate::size(self.evaluations)),
+            );
             (self.phase, self.failed) = (Phase::Search, false);
-            self.finish(Stop::Time);
+            self.finish_with(ended.unwrap_or(Stop::Time), count);
         }
     }
 
@@ -217,7 +226,11 @@ impl<S: Solver> Run<S> {
                 .and_then(|mean| mean.value())
                 .or(self.solver.level().filter(|_| self.is_exact()))
                 .map(|value| self.signed(value)),
-            standard_error: mean.and_then(|mean| mean.standard_error()),
+            standard_error: mean.and_then(|_| {
+                self.estimate
+                    .standard_error(self.solver.insight())
+                    .or(self.solver.knows_value().then_some(0.0))
+            }),
             evaluations: self.evaluations,
             non_finite: self.non_finite,
             iterations: self.iterations,
@@ -225,6 +238,12 @@ impl<S: Solver> Run<S> {
             stop: stop.unwrap_or(Stop::Interrupted),
             warning: self.warning(),
             calibration: self.solver.calibration(),
+            minima: self
+                .solver
+                .minima()
+                .into_iter()
+                .map(|found| Minimum { value: self.signed(found.value), ..found })
+                .collect(),
         }
     }
 
@@ -280,7 +299,22 @@ impl<S: Solver> Run<S> {
     /// The values held back for the final estimate.
     fn reserve(&self) -> u64 {
         let size = self.limits.budget.unwrap_or(self.evaluations.max(2));
-        if self.estimates_value { Estimate::size(size) } else { 0 }
+        if self.estimates_value && !self.solver.knows_value() { Estimate::size(size) } else { 0 }
+    }
+
+    /// The clock plans a run only if nothing else limits it, so that other runs keep their bits.
+    #[inline]
+    fn horizon(&self) -> Horizon {
+        let Limits { budget, iterations, max_seconds, .. } = self.limits;
+        let timed = max_seconds.filter(|_| budget.or(iterations).is_none() && self.evaluations > 0);
+        let in_time =
+            |limit: f64| (self.evaluations as f64 * (limit / self.elapsed() - 1.0)) as u64;
+        let rounds = iterations.map(|limit| limit.saturating_sub(self.iterations));
+        Horizon { rounds, values_in_time: timed.map(in_time) }
+    }
+
+    fn elapsed(&self) -> f64 {
+        self.working.seconds() + self.observing.seconds()
     }
 
     #[inline]
@@ -290,8 +324,14 @@ impl<S: Solver> Run<S> {
 
     #[inline]
     fn is_out_of_time(&self) -> bool {
-        let late = |limit| self.working.seconds() + self.observing.seconds() >= limit;
-        self.limits.max_seconds.is_some_and(late)
+        self.limits.max_seconds.is_some_and(|limit| self.elapsed() >= limit)
+    }
+
+    #[inline]
+    fn is_out_of_patience(&self) -> bool {
+        let is_over =
+            |limit| self.solver.insight().is_some_and(|insight| insight.idle_for >= limit);
+        self.limits.patience.is_some_and(is_over)
     }
 
     /// Opens the next round unless a limit forbids it.
@@ -302,7 +342,10 @@ impl<S: Solver> Run<S> {
             Some(Stop::Iterations)
         } else if self.is_out_of_time() {
             Some(Stop::Time)
+        } else if self.is_out_of_patience() {
+            Some(Stop::Stalled)
         } else {
+            self.solver.foresee(self.horizon());
             let allowance = self.remaining().saturating_sub(self.reserve());
             self.solver.ask(allowance).is_none().then_some(Stop::Budget)
         }
@@ -333,12 +376,25 @@ impl<S: Solver> Run<S> {
             self.working.pause();
             return Ok(None);
         }
+        let (target, count) =
+            (self.signed(self.limits.target.unwrap_or(f64::NAN)), self.estimate.mean.count());
+        let reached = self.estimate.is_surely_below(target, self.solver.insight());
+        // While the mean stays below the target, more values may yet show it.
+        let affordable =
+            count <= self.evaluations / 10 && 2 * count + self.reserve() <= self.remaining();
+        if !reached
+            && affordable
+            && self.estimate.mean.value().is_some_and(|value| value < target)
+            && !self.is_out_of_time()
+        {
+            self.estimate.extend(count);
+            return Ok(None);
+        }
         self.phase = Phase::Search;
         // Failed checks then take a tenth of the values at most.
-        self.next_check = self.evaluations + (10 * values.len() as u64).max(self.evaluations / 20);
-        let reached =
-            self.limits.target.filter(|&target| self.estimate.is_surely_below(self.signed(target)));
-        Ok(reached.map(|_| Stop::Target))
+        self.next_check =
+            self.evaluations + (10 * count.max(values.len() as u64)).max(self.evaluations / 20);
+        Ok(reached.then_some(Stop::Target))
     }
 
     fn is_exact(&self) -> bool {
@@ -346,7 +402,7 @@ impl<S: Solver> Run<S> {
     }
 
     fn plan_estimate(&mut self, count: u64) {
-        self.estimate.plan(if self.is_exact() { count.min(2) } else { count });
+        self.estimate.plan(if self.solver.knows_value() { count.min(2) } else { count });
         if count > 0 {
             let dim = self.solver.dim();
             self.solver.write_point(self.estimated.sized(dim));
@@ -354,8 +410,14 @@ impl<S: Solver> Run<S> {
     }
 
     fn check_target(&mut self, target: f64, values: &[f64]) {
-        let count = Estimate::size(self.evaluations);
-        if self.phase == Phase::Search
+        // Wins and losses agree by chance, so a few that do prove nothing.
+        let is_count = || self.solver.insight().is_some_and(|insight| insight.grain > 0.0);
+        let count = Estimate::size(self.evaluations).max(if is_count() { 8 } else { 0 });
+        if self.solver.knows_value() {
+            if self.solver.level().is_some_and(|level| level <= target) {
+                self.finish(Stop::Target);
+            }
+        } else if self.phase == Phase::Search
             && self.evaluations >= self.next_check
             && values.iter().any(|&value| value <= target)
             && count + self.reserve() <= self.remaining()

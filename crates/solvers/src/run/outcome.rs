@@ -9,7 +9,7 @@ pub struct Outcome {
     /// The mean of fresh values at `x`, drawn after `x` was chosen. Absent if the run did not get
     /// as far as that estimate, unless `auto` already knew a deterministic objective's value there.
     pub value: Option<f64>,
-    /// The standard error of `value`, if it is a mean of two or more.
+    /// The standard error of `value`, from those values and from what `auto` knows of the noise.
     pub standard_error: Option<f64>,
     /// How many values were used.
     pub evaluations: u64,
@@ -25,6 +25,19 @@ pub struct Outcome {
     pub warning: Option<Warning>,
     /// What [`Auto`](crate::Auto) measured and chose.
     pub calibration: Option<Calibration>,
+    /// With [`restarts`](crate::Settings::restarts), the minima found, best first. The first is `x`.
+    pub minima: Vec<Minimum>,
+}
+
+/// Where one of a run's searches ended.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Minimum {
+    /// The point.
+    pub x: Vec<f64>,
+    /// Its value. Under noise it is the search's own figure, which may flatter it.
+    pub value: f64,
 }
 
 impl Outcome {

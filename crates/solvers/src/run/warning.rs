@@ -19,7 +19,18 @@ impl<S: Solver> Run<S> {
         let no_better = value.zip(self.start_value).is_some_and(|(end, start)| end >= start);
         // A solver that keeps its point's value can judge a gain better than two readings do.
         let idle = self.solver.level().is_none() && (no_better || self.iterations == 0);
-        self.solver.warning().or(idle.then_some(Warning::NoBetter))
+        // Where the solver's own tests may have been lucky, the fresh values must bear them out.
+        let insight = self.solver.insight();
+        let is_borne_out = |(value, (start, count)): (f64, (f64, u64))| {
+            let counts = [count, self.estimate.mean.count()].map(|count| (count as f64).recip());
+            start - value
+                > 1.5 * self.estimate.noise(insight).unwrap_or(0.0) * (counts[0] + counts[1]).sqrt()
+        };
+        let lucky = !value.zip(insight.and_then(|insight| insight.start)).is_none_or(is_borne_out);
+        self.solver
+            .warning()
+            .or(lucky.then_some(Warning::NoGain))
+            .or(idle.then_some(Warning::NoBetter))
     }
 
     /// The mean of the open round's finite values at its base point.

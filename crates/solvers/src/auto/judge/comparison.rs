@@ -21,7 +21,7 @@ impl Comparison {
     /// From values whose own `noise` no sample cancels. Against `outliers` it goes by medians.
     ///
     /// There is none if the candidate fails far more often, however good its other values.
-    pub fn of([candidate, anchor]: &[Poll; 2], noise: f64, outliers: bool) -> Option<Self> {
+    pub fn of(candidate: &Poll, anchor: &Poll, noise: f64, outliers: bool) -> Option<Self> {
         let is_sound = |value: &f64| !value.is_nan();
         let [new, old]: [Mean; 2] =
             [candidate, anchor].map(|poll| poll.values().filter(is_sound).collect());
@@ -84,15 +84,15 @@ mod tests {
     #[test]
     fn shared_luck_cancels_and_a_median_ignores_one_wild_value() {
         let polls = [poll(&[9.0, 0.0, 4.0, 5.0, 1e5]), poll(&[10.0, 1.0, 5.0, 6.0, 2.0])];
-        let robust = Comparison::of(&polls, 0.0, true).unwrap();
+        let robust = Comparison::of(&polls[0], &polls[1], 0.0, true).unwrap();
         assert_eq!((robust.change, robust.doubt), (-1.0, 0.0));
-        assert!(Comparison::of(&polls, 0.0, false).unwrap().change > 1e4);
+        assert!(Comparison::of(&polls[0], &polls[1], 0.0, false).unwrap().change > 1e4);
     }
 
     #[test]
     fn a_candidate_that_mostly_fails_has_no_value() {
         let polls = [poll(&[0.0, f64::NAN, f64::NAN]), poll(&[1.0; 3])];
-        assert_eq!(Comparison::of(&polls, 0.0, false), None);
+        assert_eq!(Comparison::of(&polls[0], &polls[1], 0.0, false), None);
     }
 
     #[test]

@@ -2,11 +2,10 @@
 
 mod comparison;
 
-use ardfds_estimators::{Poll, Values};
+use ardfds_engines::{Context, Verdict};
+use ardfds_estimators::{Mean, Poll};
 use ardfds_geometry::kernels::{Vector, max_abs};
 
-use super::Context;
-use crate::solver::copy;
 use crate::{Batch, Directions, Query};
 use comparison::{Comparison, has_outcomes, mostly_agree};
 
@@ -15,26 +14,12 @@ const SHOWN: f64 = 2.5;
 /// Once a gain is shown, a later point has the benefit of this many standard errors of doubt.
 const BENEFIT: f64 = 1.5;
 /// In loud noise, reviews can show together what none can alone. The earlier ones keep this weight
-/// at each new one, none counts for more than the second figure, and their sum must be the third.
+/// at each new one.
 const FADING: f64 = 0.9;
-const LOUDEST_REVIEW: f64 = 3.0;
-const SHOWN_TOGETHER: f64 = 2.0;
-/// A path is astray once its reviews' losses, each less the allowance, sum to so many standard errors.
-const ASTRAY: f64 = 3.0;
-const ALLOWANCE: f64 = 0.5;
-
-/// How a candidate compares with the anchor.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Verdict {
-    /// It is shown to be better by this much, and is the new anchor.
-    Gain(f64),
-    /// Nothing is shown either way.
-    Even,
-    /// It is shown to be worse by this much.
-    Loss(f64),
-    /// It has no value, or has looked worse for too long.
-    Astray,
-}
+/// Of many reviews some show a gain by luck, but never one of this many standard errors in all.
+const SURE: f64 = 4.5;
+/// The degrees of freedom that the measured noise keeps when the anchor moves.
+const MEMORY: f64 = 4.0;
 
 /// What a candidate that shows no gain may still hope for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,257 +32,252 @@ pub(super) enum Terms {
     Last,
 }
 
-/// What stands behind the anchor's claim to beat the start.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Standing {
-    /// It is the start. This holds a fading sum of the reviews' changes in standard errors, and the
-    /// sum's variance.
-    Start(f64, f64),
-    /// It looked better at the end of the budget, though no gain was shown.
-    Likely,
-    /// Single values, which had always repeated.
-    Exact,
-    /// Fresh samples.
-    Sampled,
-}
-
-stored!(enum Standing: Start(sum, variance), Likely, Exact, Sampled);
-
 /// Keeps the anchor, and reviews candidates against it under shared, fresh samples.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Judge {
     start: Vector,
-    anchor: Vector,
-    /// The anchor's value, and how far the accepted changes have brought it below the start's.
-    value: f64,
-    gained: f64,
-    standing: Standing,
-    /// Whether the last candidate was accepted.
-    trusting: bool,
+    /// Noisy values at the start.
+    pub at_start: Mean,
+    /// The gain as of the last review that showed one.
+    shown: f64,
+    /// The variance of the gain, until it is beyond doubt.
+    unsure: Option<f64>,
+    /// Since then, a fading sum of the reviews' changes in standard errors, and the sum's variance.
+    evidence: (f64, f64),
     /// The evidence, in standard errors, that the candidates are going astray.
     against: f64,
+    /// The exact value to beat: the anchor's at the last review, before the probes since moved it.
+    mark: f64,
+    /// The candidate being asked.
     candidate: Vector,
-    /// The candidate's values, and then the anchor's.
-    polls: [Poll; 2],
-    asking_anchor: bool,
+    /// The anchor's values and then each candidate's, of which so many are still to be asked.
+    polls: Vec<Poll>,
+    waiting: usize,
 }
 
-stored!(struct Judge {
-    start, anchor, value, gained, standing, trusting, against, candidate, polls, asking_anchor
-});
+/// How a review ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Decision {
+    pub verdict: Verdict,
+    /// The candidate that did best, and whether it is now the anchor.
+    pub which: usize,
+    pub accepted: bool,
+    /// Its value, which is NaN if it has none.
+    pub value: f64,
+}
 
 impl Judge {
     pub fn new(start: &[f64]) -> Self {
         Self {
             start: start.into(),
-            anchor: start.into(),
-            value: 0.0,
-            gained: 0.0,
-            standing: Standing::Start(0.0, 0.0),
-            trusting: false,
+            at_start: Mean::default(),
+            shown: 0.0,
+            unsure: Some(0.0),
+            evidence: (0.0, 0.0),
             against: 0.0,
+            mark: 0.0,
             candidate: Vector::default(),
-            polls: Default::default(),
-            asking_anchor: false,
+            polls: Vec::new(),
+            waiting: 0,
         }
-    }
-
-    /// Takes the value at the start.
-    pub fn begin(&mut self, value: f64) {
-        self.value = value;
     }
 
     pub fn start(&self) -> &[f64] {
         &self.start
     }
 
-    pub fn anchor(&self) -> &[f64] {
-        &self.anchor
+    /// How far the anchor is shown to lie below the start, if by more than rounding.
+    #[inline]
+    pub fn gain(&self, context: &Context) -> f64 {
+        let gain = if context.values.are_exact() { context.gained } else { self.shown };
+        if gain > 8.0 * f64::EPSILON * context.level.abs() { gain } else { 0.0 }
     }
 
-    pub fn value(&self) -> f64 {
-        self.value
+    pub fn claims_gain(&self, context: &Context) -> bool {
+        self.gain(context) > 0.0
     }
 
-    pub fn gained(&self) -> f64 {
-        self.gained
+    /// Whether luck in the reviews might explain all of the gain.
+    pub fn is_unsure(&self, context: &Context) -> bool {
+        self.unsure.is_some() && !context.values.are_exact()
     }
 
-    pub fn has_shown_gain(&self) -> bool {
-        matches!(self.standing, Standing::Exact | Standing::Sampled)
-    }
-
-    /// The same, but single values count only while they are still `exact`.
-    pub fn claims_gain(&self, exact: bool) -> bool {
-        self.standing == Standing::Sampled || (self.standing == Standing::Exact && exact)
-    }
-
-    pub fn is_trusting(&self) -> bool {
-        self.trusting
-    }
-
-    /// Takes a point whose value is exact, if that is the least so far.
-    pub fn offer(&mut self, point: &[f64], value: f64) {
-        if value < self.value && max_abs(point).is_finite() {
-            copy(&mut self.anchor, point);
-            (self.gained, self.value) = (self.gained + self.value - value, value);
-            self.standing = Standing::Exact;
+    /// Takes a point whose exact value is the least so far.
+    #[inline]
+    pub fn offer(point: &[f64], value: f64, context: &mut Context) {
+        if max_abs(point).is_finite() {
+            context.anchor.copy_from_slice(point);
+            (context.gained, context.level) = (context.gained + (context.level - value), value);
         }
     }
 
-    /// Begins a review, on `samples` samples, of the candidate that `write` writes.
-    pub fn open(
-        &mut self,
-        write: impl FnOnce(&mut [f64]),
-        samples: u64,
-        context: &mut Context<'_>,
-    ) {
-        write(self.candidate.sized(self.anchor.len()));
-        if self.standing == Standing::Exact && !context.values.are_exact() {
-            // Those values may have been luck.
-            copy(&mut self.anchor, &self.start);
-            (self.value, self.gained) = (self.value + self.gained, 0.0);
-            self.standing = Standing::Start(0.0, 0.0);
+    /// Begins an engine's turn, whose candidates answer for no earlier ones.
+    pub fn begin_turn(&mut self, context: &Context) {
+        (self.mark, self.against) = (context.level, 0.0);
+    }
+
+    /// Goes back to the start, since the values that moved the anchor may have been luck. The old anchor
+    /// becomes the candidate.
+    pub fn withdraw(&mut self, context: &mut Context) {
+        self.candidate = std::mem::replace(&mut context.anchor, self.start.clone());
+        (context.level, context.gained) = (context.level + context.gained, 0.0);
+    }
+
+    /// The room for the next candidate to be asked.
+    pub fn candidate(&mut self) -> &mut [f64] {
+        self.candidate.sized(self.start.len())
+    }
+
+    /// Begins a review of so many `candidates`, on `samples` samples. They are asked from the last to
+    /// the first, and then the anchor is, unless it is to be `spared`.
+    pub fn open(&mut self, candidates: usize, samples: u64, spared: bool, context: &mut Context) {
+        let (twice, seeds) = (context.values.findings().outliers, &mut context.seeds);
+        self.polls.resize_with(self.polls.len().max(1 + candidates), Poll::default);
+        let first = seeds.clone();
+        for (i, poll) in self.polls.iter_mut().enumerate() {
+            seeds.clone_from(&first);
+            let count = if i > candidates || (i == 0 && spared) { 0 } else { samples };
+            poll.open((0..count).map(|_| Query::new(0, 0.0, seeds.sample())), twice);
         }
-        let twice = context.values.findings().outliers;
-        let [candidate, anchor] = &mut self.polls;
-        candidate.open((0..samples).map(|_| Query::new(0, 0.0, context.seeds.sample())), twice);
-        anchor.open(candidate.results().map(|(query, _)| query), twice);
-        self.asking_anchor = false;
+        *seeds = crate::Seeds::new(first.clone().draw() ^ samples);
+        self.waiting = 1 + candidates;
+    }
+
+    /// Which candidate is being asked, unless the anchor is.
+    pub fn asking(&self) -> Option<usize> {
+        self.waiting.checked_sub(2)
     }
 
     pub fn ask(&self, most: usize, queries: &mut Vec<Query>) {
-        self.polls[usize::from(self.asking_anchor)].ask(most, queries);
+        self.polls[self.waiting - 1].ask(most, queries);
     }
 
-    pub fn batch<'a>(&'a self, queries: &'a [Query]) -> Batch<'a> {
-        let point = if self.asking_anchor { &self.anchor } else { &self.candidate };
-        Batch::new(point, &Directions::Signs, queries)
+    pub fn batch<'a>(&'a self, anchor: &'a [f64], queries: &'a [Query]) -> Batch<'a> {
+        Batch::new(
+            if self.waiting > 1 { &self.candidate } else { anchor },
+            &Directions::Signs,
+            queries,
+        )
     }
 
-    /// Takes a round's values, whose own noise is about `noise`.
+    /// Takes a round's values, whose own noise is about `noise`. Candidates are written by `write`.
     pub fn tell(
         &mut self,
         read: &[f64],
-        noise: f64,
-        terms: Terms,
-        values: &mut Values,
-    ) -> Option<Verdict> {
-        if !self.polls[usize::from(self.asking_anchor)].tell(read, noise, values) {
+        (noise, terms): (f64, Terms),
+        write: impl Fn(usize, &mut [f64]),
+        context: &mut Context,
+    ) -> Option<Decision> {
+        if !self.polls[self.waiting - 1].tell(read, noise, &mut context.values) {
             return None;
         }
-        self.asking_anchor = !self.asking_anchor;
-        if self.asking_anchor {
+        self.waiting -= 1;
+        if let Some(which) = self.asking() {
+            write(which, self.candidate());
+        }
+        if self.waiting > usize::from(self.polls[0].values().len() == 0) {
             return None;
         }
+        let (values, outliers) = (&mut context.values, self.polls.iter().any(mostly_agree));
         if values.are_exact() {
-            values.repeated(self.value, self.polls[1].value(0));
-        }
-        if self.polls.iter().any(has_outcomes) {
+            self.polls[0].values().for_each(|value| values.repeated(context.level, value));
+            return Some(self.decide_exactly(context));
+        } else if self.polls.iter().any(has_outcomes) {
             values.saw_outcomes();
-        } else if !values.are_exact() && self.polls.iter().any(mostly_agree) {
+        } else if outliers {
             values.saw_outlier();
         }
-        let found = Comparison::of(&self.polls, noise, values.findings().outliers);
-        let Some(found) = found.filter(|_| max_abs(&self.candidate).is_finite()) else {
-            self.trusting = false;
-            return Some(Verdict::Astray);
+        let compare = |new: usize, old: usize| {
+            Comparison::of(
+                self.polls.get(new)?,
+                &self.polls[old],
+                noise,
+                values.findings().outliers,
+            )
         };
-        let doubt = if values.are_exact() { 0.0 } else { found.doubt };
-        Some(self.decide(Comparison { doubt, ..found }, terms, values))
+        // A second guess must beat the first by a standard error.
+        let which = usize::from(compare(2, 1).is_some_and(|found| found.change < -found.doubt));
+        let found = compare(1 + which, 0);
+        if which > 0 {
+            write(which, self.candidate());
+        }
+        let decision = match found.filter(|_| max_abs(&self.candidate).is_finite()) {
+            Some(found) => Decision { which, ..self.decide(found, terms, context) },
+            None => Decision {
+                verdict: Verdict::Loss(f64::INFINITY),
+                which,
+                accepted: false,
+                value: f64::NAN,
+            },
+        };
+        // The noise may differ where the value does.
+        let level = matches!(decision.verdict, Verdict::Even);
+        context.scatter.freedom =
+            context.scatter.freedom.min(if level { 4.0 * MEMORY } else { MEMORY });
+        for (i, is_anchor) in [(0, !decision.accepted), (1 + which, decision.accepted)] {
+            let sound = self.polls[i].values().filter(|value| !value.is_nan());
+            if level || is_anchor {
+                context.scatter.pool(sound.clone().collect());
+            }
+            if i == 0 && context.gained == 0.0 {
+                sound.for_each(|value| self.at_start.push(value));
+            }
+        }
+        Some(decision)
     }
 
-    fn decide(&mut self, found: Comparison, terms: Terms, values: &mut Values) -> Verdict {
+    /// Any lower value has already moved the anchor.
+    fn decide_exactly(&mut self, context: &mut Context) -> Decision {
+        let known = self.polls.get(1).and_then(|poll| poll.values().next());
+        let value = known.unwrap_or(context.level);
+        let verdict = match value - std::mem::replace(&mut self.mark, context.level) {
+            0.0 => Verdict::Even,
+            change if change < 0.0 => Verdict::Gain(-change),
+            change => Verdict::Loss(change.min(f64::INFINITY)),
+        };
+        Decision { verdict, which: 0, accepted: value == context.level, value }
+    }
+
+    fn decide(&mut self, found: Comparison, terms: Terms, context: &mut Context) -> Decision {
         let Comparison { value, change, doubt } = found;
-        let shown = change < -SHOWN * doubt;
-        if terms == Terms::Strict && !shown {
-            return Verdict::Even;
+        let (score, (sum, variance)) = ((change / doubt).clamp(-3.0, 3.0), &mut self.evidence);
+        let gained = score < -SHOWN;
+        let strict = terms == Terms::Strict || score.is_nan();
+        if !strict {
+            (*sum, *variance) = (FADING * *sum + score, FADING * FADING * *variance + 1.0);
         }
-        let proof = if values.are_exact() { Standing::Exact } else { Standing::Sampled };
-        let standing = match &mut self.standing {
-            _ if shown => Some(proof),
-            Standing::Start(sum, variance) if doubt > 0.0 => {
-                *sum = FADING * *sum + (change / doubt).clamp(-LOUDEST_REVIEW, LOUDEST_REVIEW);
-                *variance = FADING * FADING * *variance + 1.0;
-                let together = change < 0.0 && *sum < -SHOWN_TOGETHER * variance.sqrt();
-                let likely = terms == Terms::Last && *sum < 0.0 && change < doubt;
-                together.then_some(proof).or(likely.then_some(Standing::Likely))
-            }
-            Standing::Start(..) => None,
+        let shown = gained || (!strict && change < 0.0 && *sum < -2.0 * variance.sqrt());
+        let accepted = match terms {
+            _ if shown || strict => shown,
             // The benefit of the doubt is never enough to give back what was gained.
-            standing => (change <= (BENEFIT * doubt).min(self.gained / 2.0)).then_some(*standing),
+            _ if self.shown > 0.0 => change <= (BENEFIT * doubt).min(context.gained / 2.0),
+            Terms::Last => *sum < 0.0 && score < 1.0,
+            _ => false,
         };
-        self.trusting = standing.is_some();
-        if let Some(standing) = standing {
-            std::mem::swap(&mut self.anchor, &mut self.candidate);
-            (self.value, self.gained, self.standing) = (value, self.gained - change, standing);
-            values.confirm(value);
+        if accepted {
+            std::mem::swap(&mut context.anchor, &mut self.candidate);
+            (context.level, context.gained) = (value, context.gained - change);
+            context.values.confirm(value);
+            let variance = self.unsure.map(|variance| variance + doubt * doubt);
+            self.unsure = variance.filter(|variance| context.gained <= SURE * variance.sqrt());
         }
-        match self.is_astray(found) {
-            _ if shown => Verdict::Gain(-change),
-            true => Verdict::Astray,
-            false if change > SHOWN * doubt => Verdict::Loss(change),
-            false => Verdict::Even,
+        if shown {
+            (self.shown, self.evidence) = (context.gained.max(self.shown), (0.0, 0.0));
         }
-    }
-
-    /// Adds a review to the evidence against the path, which starts afresh once it is enough.
-    fn is_astray(&mut self, Comparison { change, doubt, .. }: Comparison) -> bool {
-        let against = (self.against + (change / doubt).min(SHOWN) - ALLOWANCE).max(0.0);
-        let counts = !self.trusting && doubt > 0.0;
-        let astray = counts && against > ASTRAY;
-        self.against = if counts && !astray { against } else { 0.0 };
-        if astray && let Standing::Start(sum, variance) = &mut self.standing {
-            (*sum, *variance) = (0.0, 0.0);
-        }
-        astray
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::super::testing::{Surroundings, evaluate, noise};
-    use super::*;
-
-    /// Reviews the point `x` of f(x) = x on 16 samples, under uniform noise of this `size`.
-    fn review(judge: &mut Judge, x: f64, size: f64, seed: u64) -> Verdict {
-        let (mut around, mut noise, mut queries) =
-            (Surroundings::noisy(), noise(size, seed), vec![]);
-        judge.open(|candidate| candidate[0] = x, 16, &mut around.context());
-        loop {
-            queries.clear();
-            judge.ask(8, &mut queries);
-            let read = evaluate(judge.batch(&queries), |x| x[0] + noise());
-            if let Some(verdict) = judge.tell(&read, size / 2.0, Terms::Usual, &mut around.values) {
-                return verdict;
-            }
-        }
-    }
-
-    #[test]
-    fn the_anchor_moves_for_a_gain_and_not_for_a_loss() {
-        let mut judge = Judge::new(&[0.0]);
-        assert!(matches!(review(&mut judge, 1.0, 0.1, 0), Verdict::Loss(_)));
-        assert!(judge.anchor() == [0.0] && !judge.has_shown_gain());
-        assert!(matches!(review(&mut judge, -1.0, 0.1, 1), Verdict::Gain(_)));
-        assert!(judge.anchor() == [-1.0] && judge.claims_gain(false));
-    }
-
-    #[test]
-    fn faint_reviews_add_up_either_way() {
-        let mut judge = Judge::new(&[0.0]);
-        assert!((0..20).any(|seed| review(&mut judge, 0.3, 1.0, seed) == Verdict::Astray));
-        assert_eq!(judge.anchor(), [0.0]);
-        (0..20).for_each(|seed| _ = review(&mut judge, -0.3, 1.0, seed));
-        assert_eq!(judge.anchor(), [-0.3]);
-    }
-
-    #[test]
-    fn a_gain_from_single_values_is_withdrawn_once_they_prove_random() {
-        let mut judge = Judge::new(&[0.0]);
-        judge.offer(&[5.0], -1.0);
-        assert!(judge.claims_gain(true) && !judge.claims_gain(false));
-        review(&mut judge, 5.0, 0.1, 0);
-        assert_eq!(judge.anchor(), [0.0]);
+        // Small losses add up too, each less half a standard error.
+        self.against =
+            if accepted { 0.0 } else { (self.against + score.min(SHOWN) - 0.5).max(0.0) };
+        let verdict = if gained {
+            Verdict::Gain(-change)
+        } else if self.against > 3.0 {
+            (self.against, self.evidence) = (0.0, (0.0, 0.0));
+            Verdict::Loss(f64::INFINITY)
+        } else if score > SHOWN {
+            Verdict::Loss(change)
+        } else {
+            Verdict::Even
+        };
+        Decision { verdict, which: 0, accepted, value }
     }
 }

@@ -1,29 +1,68 @@
-//! `Auto` as it is stored. The format is `v2`, and no working struct is part of it.
+//! `Auto` as it is stored: a lasting core, and beside it the state that only its own build can read.
 //!
-//! Each part lists its fields once more with `stored!`, which copies them to and from its namesake in
-//! `v2`. A part that outgrows its namesake stops compiling, and then needs a new version.
+//! Each is CBOR within the outer format, which may be one that has no NaN. A build with another tag
+//! opens the core, and starts its engines afresh at the point. So a changed rule needs no migration.
 
-mod number;
+mod lasting;
 mod v1;
-pub(super) mod v2;
+mod v2;
 
-use std::collections::VecDeque;
-
-use ardfds_estimators::{Findings, Lattice, Poll, Reading, Values};
-use ardfds_geometry::kernels::Vector;
-use ardfds_geometry::{Fold, Metric};
-use ardfds_prox::Mirror;
-use serde::ser::SerializeStruct;
+use serde::de::{DeserializeOwned, Error as _};
+use serde::ser::{Error as _, SerializeStruct};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_bytes::ByteBuf;
 
-use super::{Auto, Calibration};
-use crate::{Direction, Norm, Query, Seeds, Setup};
-use number::Number;
+use super::{Auto, Search};
+use lasting::Core;
+
+/// The release, and a checksum of the state's field names that a test keeps true.
+const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/00000000");
+
+/// Format version 3.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Layers {
+    core: ByteBuf,
+    build: String,
+    state: ByteBuf,
+}
+
+fn encode(value: &impl Serialize) -> Result<ByteBuf, String> {
+    let mut bytes = Vec::new();
+    ciborium::into_writer(value, &mut bytes).map_err(|error| error.to_string())?;
+    Ok(ByteBuf::from(bytes))
+}
+
+fn decode<T: DeserializeOwned>(bytes: ByteBuf) -> Option<T> {
+    ciborium::from_reader(&bytes[..]).ok()
+}
+
+impl Layers {
+    fn of(auto: &Auto) -> Result<Self, String> {
+        let (core, state) = (encode(&Core::of(auto))?, encode(&(&auto.search, &auto.inherited))?);
+        Ok(Self { core, build: BUILD.into(), state })
+    }
+
+    fn open(self) -> Option<Auto> {
+        let core: Core = decode(self.core)?;
+        match (self.build == BUILD).then(|| decode::<(Search, _)>(self.state)).flatten() {
+            Some((mut search, inherited)) => {
+                search.context.frame = core.frame()?;
+                Some(Auto {
+                    search,
+                    inherited,
+                    restarts: core.restarts,
+                    horizon: Default::default(),
+                })
+            }
+            None => core.reopen(),
+        }
+    }
+}
 
 impl Serialize for Auto {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut auto = serializer.serialize_struct("Auto", 1)?;
-        auto.serialize_field("v2", &self.store())?;
+        auto.serialize_field("v3", &Layers::of(self).map_err(S::Error::custom)?)?;
         auto.end()
     }
 }
@@ -31,137 +70,10 @@ impl Serialize for Auto {
 impl<'de> Deserialize<'de> for Auto {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let auto = match v1::Auto::deserialize(deserializer)? {
-            v1::Auto { v2: Some(stored), .. } => Self::restore(stored),
-            old => old.migrate(),
+            v1::Auto { v3: Some(layers), .. } => layers.open(),
+            v1::Auto { v2: Some(old), .. } => old.migrate().and_then(Core::reopen),
+            old => old.migrate().and_then(Core::reopen),
         };
-        auto.ok_or_else(|| {
-            serde::de::Error::custom("the parts of auto's state do not fit together")
-        })
+        auto.ok_or_else(|| D::Error::custom("the parts of auto's state do not fit together"))
     }
 }
-
-/// A value with a stored form.
-pub(super) trait Store: Sized {
-    type Stored;
-
-    fn store(&self) -> Self::Stored;
-
-    /// The value, unless what was stored is unsound.
-    fn restore(stored: Self::Stored) -> Option<Self>;
-}
-
-/// Implements [`Store`] field by field, or variant by variant.
-macro_rules! convert {
-    (struct $name:ident { $($field:ident),* }) => {
-        impl crate::auto::stored::Store for $name {
-            type Stored = crate::auto::stored::v2::$name;
-
-            fn store(&self) -> Self::Stored {
-                Self::Stored { $($field: self.$field.store()),* }
-            }
-
-            fn restore(stored: Self::Stored) -> Option<Self> {
-                Some(Self { $($field: crate::auto::stored::Store::restore(stored.$field)?),* })
-            }
-        }
-    };
-    (enum $name:ident: $($variant:ident $(($($part:ident),*))?),*) => {
-        impl crate::auto::stored::Store for $name {
-            type Stored = crate::auto::stored::v2::$name;
-
-            fn store(&self) -> Self::Stored {
-                match self {$(
-                    Self::$variant $(($($part),*))? => Self::Stored::$variant $(($($part.store()),*))?
-                ),*}
-            }
-
-            fn restore(stored: Self::Stored) -> Option<Self> {
-                Some(match stored {$(
-                    Self::Stored::$variant $(($($part),*))? =>
-                        Self::$variant $(($(crate::auto::stored::Store::restore($part)?),*))?
-                ),*})
-            }
-        }
-    };
-}
-pub(super) use convert;
-
-/// Implements [`Store`] from two expressions for each type.
-macro_rules! forms {
-    ($([$($generics:tt)*] $type:ty => $stored:ty, |$this:ident| $to:expr, |$form:pat_param| $from:expr;)*) => {$(
-        impl<$($generics)*> Store for $type {
-            type Stored = $stored;
-
-            fn store(&self) -> $stored {
-                let $this = self;
-                $to
-            }
-
-            fn restore($form: $stored) -> Option<Self> {
-                $from
-            }
-        }
-    )*};
-}
-
-/// These are stored as they are, since their own forms are released.
-macro_rules! as_they_are {
-    ($($type:ty),*) => {
-        forms! { $([] $type => $type, |this| this.to_owned(), |stored| Some(stored);)* }
-    };
-}
-
-as_they_are!(bool, u8, u32, u64, usize, Norm, Query, Seeds, Direction, Mirror<Setup>, Calibration);
-
-fn store_all<'a, T: Store + 'a>(items: impl IntoIterator<Item = &'a T>) -> Vec<T::Stored> {
-    items.into_iter().map(T::store).collect()
-}
-
-fn numbers(stored: Vec<Number>) -> Vec<f64> {
-    stored.into_iter().map(|number| number.0).collect()
-}
-
-forms! {
-    [] f64 => Number, |x| Number(*x), |x| Some(x.0);
-    [] Vector => Vec<Number>, |x| store_all(x.iter()), |x| Some(numbers(x)[..].into());
-    [T: Store] Box<T> => T::Stored, |x| T::store(x), |x| T::restore(x).map(Box::new);
-    [T: Store] Option<T> => Option<T::Stored>,
-        |x| x.as_ref().map(T::store),
-        |x| x.map_or(Some(None), |x| T::restore(x).map(Some));
-    [T: Store] Vec<T> => Vec<T::Stored>, |x| store_all(x), |x| x.into_iter().map(T::restore).collect();
-    [T: Store] VecDeque<T> => Vec<T::Stored>, |x| store_all(x), |x| Vec::restore(x).map(Self::from);
-    [T: Store, const N: usize] [T; N] => [T::Stored; N],
-        |x| x.each_ref().map(T::store),
-        |x| Vec::restore(x.into())?.try_into().ok();
-    [A: Store, B: Store] (A, B) => (A::Stored, B::Stored),
-        |x| (x.0.store(), x.1.store()),
-        |(a, b)| A::restore(a).zip(B::restore(b));
-    [] Values => v2::Findings, |x| x.findings().store(), |x| Findings::restore(x).map(Self::from);
-    [] Metric => v2::Metric,
-        |x| v2::Metric { dim: x.dim(), entries: store_all(x.entries()) },
-        |x| Self::from_entries(x.dim, &numbers(x.entries));
-    [] Fold => [Vec<Number>; 3],
-        |x| x.parts().map(store_all),
-        |x| {
-            let [lower, upper, margins] = x.map(numbers);
-            let fits = lower.len() == upper.len() && lower.len() == margins.len();
-            fits.then(|| Self::new(&lower, &upper, &margins))
-        };
-    [] Reading => v2::Reading,
-        |x| v2::Reading(x.query.direction, x.query.offset.store(), x.query.sample, x.seen.store(), x.failures),
-        |v2::Reading(direction, offset, sample, seen, failures)| {
-            let query = Query::new(direction, offset.0, sample);
-            Some(Self { query, seen: seen.map(|value| value.0), failures })
-        };
-    [] Poll => v2::Poll,
-        |x| {
-            let (readings, waiting, confirming) = x.parts();
-            v2::Poll { readings: store_all(readings), waiting: store_all(waiting), confirming }
-        },
-        |x| Self::from_parts(Vec::restore(x.readings)?, x.waiting, x.confirming);
-}
-
-convert!(struct Lattice { recent, step });
-convert!(struct Findings {
-    first, usual, unit, grain, changed, random, outliers, discrete, shared, failed_again, recovered
-});

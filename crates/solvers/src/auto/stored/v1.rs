@@ -1,21 +1,18 @@
-//! Format version 1, as far as it is read, and the way from it.
-//!
-//! An old run keeps its point, its seeds, its report and its open round. It then goes on as a new
-//! run would from that point.
+//! Format version 1, as far as it is read, and the way from it to the core.
 
-use ardfds_geometry::kernels::Vector;
 use serde::Deserialize;
 
-use super::v2;
-use crate::auto::radius::{Knowledge, Radius};
-use crate::auto::{Calibration, Frame, Inherited};
-use crate::{Norm, Query, Seeds};
+use super::Layers;
+use super::lasting::{self, Core, Report, Ways};
+use super::v2::{self, Number};
+use crate::{Calibration, Norm, Query, Seeds};
 
-/// Version 1 has no tag, so this also takes the one key of version 2. Trying each form in turn would
+/// Version 1 has no tag, so this also takes the one key of each later version. Trying each form in turn would
 /// hold the whole state in memory several times over.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub(super) struct Auto {
+    pub v3: Option<Layers>,
     pub v2: Option<v2::Auto>,
     width: usize,
     scale: Option<Vec<f64>>,
@@ -44,20 +41,20 @@ enum Round {
 
 #[derive(Deserialize)]
 struct Path {
-    x: Vector,
+    x: Vec<f64>,
     z: Mirror,
-    average: Vector,
+    average: Vec<f64>,
     averaged: f64,
 }
 
 #[derive(Deserialize)]
-struct Mirror {
-    prox: Prox,
+pub(super) struct Mirror {
+    pub prox: Prox,
 }
 
 #[derive(Deserialize)]
-struct Prox {
-    norm: Norm,
+pub(super) struct Prox {
+    pub norm: Norm,
 }
 
 #[derive(Deserialize)]
@@ -74,8 +71,10 @@ struct Means {
 }
 
 #[derive(Deserialize)]
-struct Fading {
-    mean: f64,
+pub(super) struct Fading {
+    pub mean: Number,
+    #[serde(default)]
+    pub count: Number,
 }
 
 #[derive(Deserialize)]
@@ -95,7 +94,7 @@ struct Noisy {
 
 #[derive(Deserialize)]
 struct Guard {
-    anchor: Vector,
+    anchor: Vec<f64>,
     value: f64,
     /// The greatest double until the first values are told.
     start_value: f64,
@@ -104,7 +103,7 @@ struct Guard {
 }
 
 impl Auto {
-    pub fn migrate(self) -> Option<crate::Auto> {
+    pub fn migrate(self) -> Option<Core> {
         let (path, gauge, pace, guard) = (self.path?, self.gauge?, self.pace?, self.guard?);
         let candidate = if path.averaged > 0.0 { &path.average } else { &path.x };
         let running = guard.trusting && !gauge.deterministic && self.failures == 0;
@@ -118,8 +117,8 @@ impl Auto {
         let calibration =
             Calibration {
                 smoothing: gauge.smoothing,
-                curvature: gauge.means.curvature.mean,
-                noise: gauge.means.noise.mean,
+                curvature: gauge.means.curvature.mean.0,
+                noise: gauge.means.noise.mean.0,
                 noise_share: pace.noise_share,
                 deterministic: gauge.deterministic,
                 step: pace.step.min(pace.noisy.map_or(f64::MAX, |noisy| {
@@ -129,20 +128,26 @@ impl Auto {
                 norm: path.z.prox.norm,
                 retreats: self.retreats,
                 radius: size,
-                ..Calibration::NONE
+                ..Calibration::default()
             };
-        // If it had not begun, its open round is a survey of the start, as an opening round is.
-        let inherited = (guard.start_value < f64::MAX)
-            .then(|| Inherited::new(guard.value, calibration, guard.moved, base.cloned()).into());
-        let radius = Radius::new(vec![size], Knowledge::Blind);
-        let fits = !point.is_empty() && self.width > 0;
-        fits.then_some(crate::Auto {
+        let report = Report { level: guard.value, calibration, gained: guard.moved };
+        let round = |base: &Vec<f64>| lasting::Round {
+            base: base.clone(),
+            ways: Ways::Signs,
+            queries: self.queries,
+        };
+        (!point.is_empty()).then_some(Core {
             width: self.width,
             norm: (self.next_trial == u64::MAX).then_some(calibration.norm),
             seeds: self.seeds?,
-            queries: if self.round.is_some() { self.queries } else { Vec::new() },
-            inherited,
-            ..crate::Auto::framed(Frame::scaled(self.scale), point, radius)
+            scale: self.scale,
+            fold: None,
+            point: point.clone(),
+            sizes: vec![size],
+            archive: Vec::new(),
+            report: (guard.start_value < f64::MAX).then_some(report),
+            round: base.map(round),
+            restarts: None,
         })
     }
 }

@@ -1,169 +1,186 @@
-//! Which part gets the next round. This file passes rounds on, and `choice` decides.
+//! Which part gets the next round. This file passes rounds on, and `standings` chooses the engine.
 
-mod choice;
+mod reviews;
+mod standings;
 
-use ardfds_estimators::Values;
+use ardfds_engines::{AnyEngine, Context, Scan, Status};
 
-use super::check::Check;
-use super::descent::{self, Descent};
-use super::judge::{Judge, Terms, Verdict};
-use super::radius::Radius;
-use super::scan::Scan;
-use super::sweep::{self, Sweep};
-use super::{Calibration, Context};
-use crate::solver::copy;
-use crate::{Batch, Query, Stop};
+use super::check::{Check, Finding};
+use super::judge::Judge;
+use super::opening::{Opened, Opening};
+use super::prior::Kept;
+use crate::{Batch, Directions, Error, Query, Stop};
+use reviews::Review;
+pub(super) use standings::Standings;
 
-/// A review takes one sample for so many values since the last. While no gain is shown, it takes
-/// one for every so many of the whole run.
-const VALUES_A_SAMPLE: u64 = 64;
-const VALUES_A_SAMPLE_UNPROVEN: u64 = 40;
-/// The fewest and the most samples of a noisy review.
-const SAMPLES: (u64, u64) = (3, 512);
 /// A run is unbounded once its value is this many times the start's size below zero, or its point
 /// is this many times as far out.
-const RUNAWAY_VALUE: f64 = 1e100;
-const RUNAWAY_POINT: f64 = 1e20;
+const RUNAWAY: (f64, f64) = (1e100, 1e20);
+/// Values that never change may hide a rare event, so this many are needed to call them constant.
+const CONSTANT_AFTER: u64 = 2000;
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Stage {
-    /// Nothing is chosen yet, since that takes the budget.
-    Choose,
-    /// The radius is being found, for this engine.
-    Scan(Box<Scan>, Engine),
-    Run(Engine),
+    Opening(Opening),
+    /// A scan, and the point that it is about.
+    Scan(Box<Scan>, Vec<f64>),
+    /// An engine's turn.
+    Turn,
     Check(Box<Check>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Engine {
-    Descent,
-    Sweep,
-}
-
-/// Why the engine's point is being reviewed.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Review {
-    Routine,
-    /// Its turn is over.
-    Turn,
-    Stalled,
-    /// The budget is nearly spent.
-    Last,
-}
-
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Turns {
     stage: Stage,
     review: Option<Review>,
-    descent: Option<Box<Descent>>,
-    sweep: Option<Box<Sweep>>,
-    /// Time, in values: now, at the last review, and when the turn began and is to end.
-    used: u64,
+    standings: Standings,
+    /// Whether each coordinate's size is known.
+    sized: bool,
+    /// The coordinates that changed nothing, however far they were tried.
+    idle: Vec<usize>,
+    /// The values used at the last review.
     reviewed: u64,
-    began: u64,
-    ends: u64,
-    /// What the budget has left.
-    left: u64,
-    /// Whether Descent is running to match a trial of Sweep.
-    racing: bool,
-    /// Whether Sweep stalled when it last ran.
-    stalled: bool,
-    /// What had been gained when the turn began.
-    gained: f64,
-    /// The values that each engine has had.
-    descent_values: u64,
-    sweep_values: u64,
-    retreats: u64,
-    /// Whether the engine has moved since its last review.
-    moved: bool,
-    /// Whether Descent's last review was accepted, and Sweep has not beaten it since.
-    vouched: bool,
-    /// Checks in a row that found a lower point where Sweep had stalled.
-    oversights: u32,
-    /// The factor on Descent's turns, raised by each trial that Sweep loses.
-    patience: f64,
+    /// Whether that review was the last.
+    closed: bool,
+    /// Whether it accepted the running engine's candidate.
+    trusted: bool,
+    /// Whether the values were exact before this round.
+    exact: bool,
+    /// Old values that wait for their best point to be measured again, and whether it disagreed.
+    pub prior: Vec<Kept>,
+    dropped_prior: bool,
+    /// Whether the search ends when its engines have stalled, since another can follow.
+    ends: bool,
 }
 
-stored!(enum Stage: Choose, Scan(scan, engine), Run(engine), Check(check));
-stored!(enum Engine: Descent, Sweep);
-stored!(enum Review: Routine, Turn, Stalled, Last);
-stored!(struct Turns {
-    stage, review, descent, sweep, used, reviewed, began, ends, left, racing, stalled, gained,
-    descent_values, sweep_values, retreats, moved, vouched, oversights, patience
-});
-
 impl Turns {
-    /// The turns of a run whose opening round has `used` so many values.
-    pub fn new(used: u64) -> Self {
+    pub fn new(sized: bool) -> Self {
         Self {
-            stage: Stage::Choose,
+            stage: Stage::Opening(Opening::default()),
             review: None,
-            descent: None,
-            sweep: None,
-            used,
-            reviewed: used,
-            began: used,
-            ends: u64::MAX,
-            left: 0,
-            racing: false,
-            stalled: false,
-            gained: 0.0,
-            descent_values: 0,
-            sweep_values: 0,
-            retreats: 0,
-            moved: false,
-            vouched: false,
-            oversights: 0,
-            patience: 1.0,
+            standings: Standings::new(),
+            sized,
+            idle: Vec::new(),
+            reviewed: 0,
+            closed: false,
+            trusted: false,
+            exact: true,
+            prior: Vec::new(),
+            dropped_prior: false,
+            ends: false,
         }
     }
 
-    /// Lists the next round's queries, or none if nothing more fits in `allowance`.
+    pub fn standings(&self) -> &Standings {
+        &self.standings
+    }
+
+    /// Makes the search end at a stall: of this `engine`, which then has every turn, or else of all.
+    pub fn leave_to(&mut self, engine: Option<usize>) {
+        (self.ends, self.standings.only) = (true, engine);
+    }
+
+    pub fn dropped_prior(&self) -> bool {
+        self.dropped_prior
+    }
+
+    /// The values used at the last review.
     #[inline]
-    pub fn ask(
-        &mut self,
-        allowance: u64,
-        judge: &mut Judge,
-        context: &mut Context<'_>,
-        queries: &mut Vec<Query>,
-    ) {
-        self.left = allowance;
-        if matches!(self.stage, Stage::Choose) {
-            self.choose(judge, context);
-        }
-        // Enough is held back for a last review, repeats included.
-        let samples = self.samples(judge, context);
-        let each = if context.values.findings().outliers { 6 } else { 2 };
-        let spare =
-            allowance.saturating_sub(each * samples + 2 * u64::from(context.values.retries()));
-        if self.review.is_none() && spare < 2 {
-            if !self.moved || allowance < each {
-                return;
+    pub fn reviewed(&self) -> u64 {
+        self.reviewed
+    }
+
+    /// Whether the open round repeats a point on purpose.
+    pub fn tests_for_noise(&self, judge: &Judge) -> bool {
+        self.is_at_the_anchor(judge)
+            || matches!(&self.stage, Stage::Scan(scan, _) if scan.repeats())
+    }
+
+    pub fn idle(&self) -> &[usize] {
+        &self.idle
+    }
+
+    #[inline]
+    pub fn is_opening(&self) -> bool {
+        matches!(self.stage, Stage::Opening(_))
+    }
+
+    /// Whether an engine has had values.
+    pub fn has_looked(&self) -> bool {
+        self.standings.records.iter().any(|record| record.values > 0)
+    }
+
+    /// Whether the open round lies about the anchor itself.
+    #[inline]
+    pub fn is_at_the_anchor(&self, judge: &Judge) -> bool {
+        self.is_opening() || (self.review.is_some() && judge.asking().is_none())
+    }
+
+    #[inline]
+    fn engine(&self) -> Option<&AnyEngine> {
+        self.standings.running().engine.as_ref().filter(|_| matches!(self.stage, Stage::Turn))
+    }
+
+    /// The running engine, if its last review speaks for the point that it has gone on to.
+    pub fn trusted(&self) -> Option<&AnyEngine> {
+        self.engine().filter(|_| self.trusted && !self.closed)
+    }
+
+    /// Lists the next round's queries, or none if nothing more fits.
+    #[inline]
+    pub fn ask(&mut self, judge: &mut Judge, context: &mut Context, queries: &mut Vec<Query>) {
+        if self.review.is_none() && !self.is_opening() {
+            let reserve = self.reserve(judge, context);
+            let ending = context.left < reserve + 2;
+            if ending && !self.closed {
+                self.close(judge, context);
             }
-            self.open_review(Review::Last, samples.min(allowance / each), judge, context);
+            self.closed = ending;
+            let spent = context.allowance < 2 + reserve
+                && !(context.values.are_exact() && self.idle.is_empty());
+            if self.review.is_none() && (context.allowance == 0 || (ending && spent)) {
+                return;
+            } else if !ending {
+                (context.left, context.allowance) =
+                    (context.left - reserve, context.allowance - reserve);
+            }
         }
-        let round = 2 * context.width as u64;
-        let most = round.min(spare) as usize;
-        match (&self.stage, &mut self.descent, &self.sweep) {
-            _ if self.review.is_some() => judge.ask(round.max(8).min(allowance) as usize, queries),
-            (Stage::Scan(scan, _), ..) => scan.ask(most, queries),
-            (Stage::Check(check), ..) => check.ask(most, queries),
-            (Stage::Run(Engine::Sweep), _, Some(sweep)) => sweep.ask(most, queries),
-            (_, Some(descent), _) => descent.ask(spare, context, queries),
-            _ => {}
+        match (&self.stage, &mut self.standings.running_mut().engine) {
+            _ if self.review.is_some() => judge
+                .ask(context.round().max(8).min(context.allowance.min(1 << 30) as usize), queries),
+            (Stage::Opening(opening), _) => opening.ask(context, queries),
+            (Stage::Scan(scan, _), _) => scan.ask(context.round(), queries),
+            (Stage::Check(check), _) => check.ask(context.round(), queries),
+            (Stage::Turn, Some(engine)) => engine.ask(context, queries),
+            (Stage::Turn, None) => {}
         }
     }
 
     #[inline]
-    pub fn batch<'a>(&'a self, judge: &'a Judge, queries: &'a [Query]) -> Batch<'a> {
-        match (&self.stage, &self.descent, &self.sweep) {
-            _ if self.review.is_some() => judge.batch(queries),
-            (Stage::Scan(scan, _), ..) => scan.batch(judge.anchor(), queries),
-            (Stage::Check(check), ..) => check.batch(judge.anchor(), queries),
-            (Stage::Run(Engine::Sweep), _, Some(sweep)) => sweep.batch(queries),
-            (_, Some(descent), _) => descent.batch(queries),
-            _ => judge.batch(queries),
+    pub fn batch<'a>(
+        &'a self,
+        judge: &'a Judge,
+        anchor: &'a [f64],
+        queries: &'a [Query],
+    ) -> Batch<'a> {
+        match (&self.stage, self.engine()) {
+            _ if self.review.is_some() => judge.batch(anchor, queries),
+            (Stage::Scan(scan, centre), _) => scan.batch(centre, queries),
+            (Stage::Check(check), _) => check.batch(queries),
+            (_, Some(engine)) => engine.batch(queries),
+            _ => Batch::new(anchor, &Directions::Signs, queries),
+        }
+    }
+
+    /// Takes the measure of the values, if these are the first.
+    #[inline]
+    pub fn measure(&self, told: &[f64], context: &mut Context) -> Result<(), Error> {
+        if let Stage::Opening(opening) = &self.stage {
+            opening.measure(told, context)
+        } else {
+            Ok(())
         }
     }
 
@@ -172,189 +189,184 @@ impl Turns {
         &mut self,
         queries: &[Query],
         read: &[f64],
+        paid: usize,
         judge: &mut Judge,
-        context: &mut Context<'_>,
+        context: &mut Context,
     ) -> Option<Stop> {
-        let count = read.len() as u64;
-        (self.used, self.left) = (self.used + count, self.left.saturating_sub(count));
-        if let Some(review) = self.review {
-            return self.tell_review(review, read, judge, context);
-        }
-        match &mut self.stage {
-            Stage::Scan(scan, engine) => {
-                let engine = *engine;
-                *context.radius = scan.tell(read, context)?;
-                self.begin(engine, judge, context);
+        let stop = match (self.review, &mut self.stage) {
+            (Some(review), _) => self.tell_review(review, read, judge, context),
+            (_, Stage::Opening(opening)) => {
+                let opened = opening.tell(queries, read, context)?;
+                if context.dim() == 0 {
+                    return Some(Stop::Converged);
+                }
+                self.after_opening(opened, judge, context);
                 None
             }
-            Stage::Check(check) => {
-                let finding = check.tell(read, judge.anchor(), judge.gained(), context)?;
-                self.conclude(finding, judge, context)
+            (_, Stage::Scan(scan, _)) => {
+                if let Some(idle) = scan.tell(read, context) {
+                    self.idle = idle;
+                    self.doubt(judge, context);
+                    self.next_turn(judge, context);
+                }
+                None
             }
-            Stage::Run(Engine::Sweep) => self.tell_sweep(read, judge, context),
-            _ => self.tell_descent(queries, read, judge, context),
+            (_, Stage::Check(check)) => check
+                .tell(read, context)
+                .and_then(|finding| self.after_check(finding, judge, context)),
+            (_, Stage::Turn) => {
+                self.standings.running_mut().values += paid as u64;
+                self.tell_engine(queries, read, judge, context)
+            }
+        };
+        if self.doubt(judge, context) && matches!(self.stage, Stage::Turn | Stage::Check(_)) {
+            self.open(Review::Doubt, 1, self.samples(judge, context), judge, context);
+            return None;
+        }
+        stop
+    }
+
+    /// Withdraws a gain that single values showed, if they have just proved random. Returns whether it did.
+    #[inline]
+    fn doubt(&mut self, judge: &mut Judge, context: &mut Context) -> bool {
+        let refuted = self.exact && !context.values.are_exact();
+        if refuted {
+            judge.withdraw(context);
+            (self.exact, self.trusted) = (false, false);
+        }
+        refuted
+    }
+
+    fn after_opening(&mut self, opened: Opened, judge: &mut Judge, context: &mut Context) {
+        (self.exact, judge.at_start) = (context.values.are_exact(), opened.all);
+        let dim = context.dim() as u64;
+        // Enough old values are a design already, and a scan is then worth only a tenth of the budget.
+        let informed = self.prior.len() > context.dim() && context.left < 20 * dim;
+        let each = dim <= 32 || (dim < 64 && context.left >= 40 * dim);
+        self.stage = Stage::Turn;
+        if !(self.sized || informed || (!each && context.left < 100)) {
+            self.sized = each;
+            let scan = Scan::new(each, opened.reference, opened.noise, context);
+            self.stage = Stage::Scan(scan.into(), context.anchor.to_vec());
+        }
+        if !self.try_prior(judge, context) && matches!(self.stage, Stage::Turn) {
+            self.next_turn(judge, context);
         }
     }
 
-    fn tell_review(
-        &mut self,
-        review: Review,
-        read: &[f64],
-        judge: &mut Judge,
-        context: &mut Context<'_>,
-    ) -> Option<Stop> {
-        let exact = context.values.are_exact();
-        let descending = matches!(self.stage, Stage::Run(Engine::Descent));
-        let terms = match review {
-            _ if !descending && self.descent.is_some() => Terms::Strict,
-            Review::Last => Terms::Last,
-            _ => Terms::Usual,
-        };
-        let verdict = judge.tell(read, self.noise(), terms, context.values)?;
-        if exact && !context.values.are_exact() {
-            // One sample was too few after all.
-            self.open_review(review, self.samples(judge, context), judge, context);
-            return None;
+    fn next_turn(&mut self, judge: &mut Judge, context: &mut Context) {
+        let dim = context.dim() as u64;
+        if !self.sized
+            && context.values.are_exact()
+            && context.used.min(context.left / 4) >= 10 * dim
+        {
+            // By now a look along every axis costs little.
+            let scan = Scan::new(true, (0, context.level), 0.0, context);
+            (self.stage, self.sized) = (Stage::Scan(scan.into(), context.anchor.to_vec()), true);
+            return;
         }
-        (self.review, self.reviewed, self.moved) = (None, self.used, false);
-        if descending {
-            self.vouched = judge.is_trusting();
-            self.after_descent(review, verdict, judge, context);
-        } else {
-            self.vouched &= verdict == Verdict::Even;
-            self.after_sweep(review, verdict, judge, context);
-        }
-        is_unbounded(judge, context).then_some(Stop::Unbounded)
-    }
-
-    fn tell_sweep(
-        &mut self,
-        read: &[f64],
-        judge: &mut Judge,
-        context: &mut Context<'_>,
-    ) -> Option<Stop> {
-        let sweep = self.sweep.as_mut()?;
-        self.sweep_values += read.len() as u64;
-        let status = sweep.tell(read, context);
-        if status == sweep::Status::Busy {
-            return None;
-        }
-        if context.values.are_exact() {
-            judge.offer(sweep.point(), sweep.value());
-            if is_unbounded(judge, context) {
-                return Some(Stop::Unbounded);
+        if self.sized && context.values.are_exact() {
+            // A size is at least the distance that has paid so far.
+            for i in 0..context.dim() {
+                let moved = (context.anchor[i] - judge.start()[i]).abs() / context.sizes.of(i);
+                if moved > 1.0 {
+                    context.sizes.stretch(i, context.dim(), moved);
+                }
             }
         }
-        self.moved = true;
-        let review = match status {
-            sweep::Status::Stalled => Review::Stalled,
-            _ if self.used >= self.ends => Review::Turn,
-            _ => return None,
-        };
-        self.open_review(review, self.samples(judge, context), judge, context);
-        None
+        let led = self.standings.is_leading();
+        self.stage = Stage::Turn;
+        self.standings.begin(context);
+        self.trusted &= led && self.standings.is_leading() && self.standings.running().values > 0;
+        judge.begin_turn(context);
     }
 
     #[inline]
-    fn tell_descent(
+    fn tell_engine(
         &mut self,
         queries: &[Query],
         read: &[f64],
         judge: &mut Judge,
-        context: &mut Context<'_>,
+        context: &mut Context,
     ) -> Option<Stop> {
-        let descent = self.descent.as_mut()?;
-        (self.descent_values, self.moved) = (self.descent_values + read.len() as u64, true);
-        // Without noise a turn that follows a stall is a search of its own.
-        let apart = self.stalled && context.values.are_exact();
-        let left =
-            if apart { self.left.min(self.ends.saturating_sub(self.used)) } else { self.left };
-        let status = descent.tell(queries, read, left, context);
-        // Under noise a turn waits for the next routine review, unless it is a race.
-        let punctual = descent.unreviewed() > 0 && (self.racing || context.values.are_exact());
-        let over = self.used >= self.ends;
-        let review = match status {
-            descent::Status::Blocked if self.stalled || !self.affords_sweeps(judge, context) => {
-                return Some(Stop::Blocked);
+        let record = self.standings.running_mut();
+        let review = match record.engine.as_mut()?.tell(queries, read, context) {
+            Status::Busy => return None,
+            _ if context.level < -RUNAWAY.0 && is_unbounded(judge, context) => {
+                return Some(Stop::Unbounded);
             }
-            descent::Status::Blocked => Review::Stalled,
-            descent::Status::Due if !over => Review::Routine,
-            descent::Status::Busy if !(over && punctual) => return None,
-            _ => Review::Turn,
+            Status::Stalled => Review::Stalled,
+            Status::Stepped if !self.standings.is_over(context) => return None,
+            _ => Review::Due,
         };
-        self.open_review(review, self.samples(judge, context), judge, context);
+        if !self.closed {
+            self.open_review(review, self.samples(judge, context), judge, context);
+        }
         None
     }
 
-    /// How many samples a review compares its two points on: a few hundredths of the values, and
-    /// enough to keep the workers busy.
-    #[inline]
-    fn samples(&self, judge: &Judge, context: &Context<'_>) -> u64 {
-        if context.values.are_exact() {
-            return 1;
-        }
-        let unproven =
-            if judge.has_shown_gain() { 0 } else { self.used / VALUES_A_SAMPLE_UNPROVEN };
-        let samples = ((self.used - self.reviewed) / VALUES_A_SAMPLE).max(unproven);
-        samples.clamp(SAMPLES.0, SAMPLES.1).max((context.width as u64).min(self.used / 16))
-    }
-
-    fn open_review(
+    fn end_turn(
         &mut self,
-        review: Review,
-        samples: u64,
+        stalled: bool,
         judge: &mut Judge,
-        context: &mut Context<'_>,
-    ) {
-        self.review = Some(review);
-        let write = |x: &mut [f64]| match (&self.stage, &self.descent, &self.sweep) {
-            (Stage::Run(Engine::Descent), Some(descent), _) => descent.write_candidate(x),
-            (_, _, Some(sweep)) => copy(x, sweep.point()),
-            _ => {}
-        };
-        judge.open(write, samples, context);
+        context: &mut Context,
+    ) -> Option<Stop> {
+        let engine = self.engine()?;
+        let (readings, metric, closing_in) =
+            (engine.readings(), engine.metric(context), engine.is_closing_in(context));
+        let (led, gained) = (self.standings.is_leading(), self.standings.has_gained(context));
+        self.standings.end(stalled, closing_in, context);
+        if self.standings.is_leading() {
+            context.readings = readings;
+        }
+        if (gained || led) && judge.claims_gain(context) {
+            context.metric = metric.or(context.metric.take());
+        }
+        if self.ends && self.standings.have_stalled(context) {
+            return Some(Stop::Stalled);
+        } else if stalled && context.values.are_exact() && context.left >= Check::cost(context) {
+            self.stage = Stage::Check(Check::new(context).into());
+        } else {
+            self.next_turn(judge, context);
+        }
+        None
     }
 
-    /// The noise in a value at the running engine's point.
-    fn noise(&self) -> f64 {
-        match (&self.stage, &self.descent, &self.sweep) {
-            // The jumps that Descent has met lie beyond the reach of Sweep's nearest probes.
-            (Stage::Run(Engine::Sweep), Some(descent), Some(sweep)) if descent.is_paired() => {
-                sweep.noise().max(descent.noise_at_the_point())
+    /// Acts on a check, which means nothing if the values have meanwhile proved random.
+    fn after_check(
+        &mut self,
+        finding: Finding,
+        judge: &mut Judge,
+        context: &mut Context,
+    ) -> Option<Stop> {
+        let constant = !context.values.findings().changed;
+        match finding {
+            _ if !context.values.are_exact() => {}
+            // Integers may have to move together, which no look along the axes shows.
+            Finding::Minimum { .. }
+                if context.frame.has_integers() && !self.standings.have_stalled(context) => {}
+            Finding::Minimum { idle }
+                if idle.len() < context.dim() || (constant && context.used >= CONSTANT_AFTER) =>
+            {
+                self.idle = idle;
+                let stop = self.try_idle(true, judge, context);
+                // In case the run is given more to do.
+                self.next_turn(judge, context);
+                return stop;
             }
-            (Stage::Run(Engine::Sweep), _, Some(sweep)) => sweep.noise(),
-            (_, descent, _) => descent.as_ref().map_or(0.0, |descent| descent.noise_at_the_point()),
+            Finding::Lower => self.standings.forgive(),
+            Finding::Minimum { .. } | Finding::Rough => {}
         }
-    }
-
-    /// Descent, if its last review speaks for the point that it has gone on to.
-    pub fn running(&self) -> Option<&Descent> {
-        self.descent.as_deref().filter(|_| self.vouched)
-    }
-
-    /// What the engine that has done most has measured.
-    pub fn calibration(&self, values: &Values, radius: &Radius) -> Calibration {
-        let found = match (&self.descent, &self.sweep) {
-            (Some(descent), _) if self.descent_values >= self.sweep_values => descent.calibration(),
-            (_, Some(sweep)) => sweep.calibration(),
-            (descent, None) => descent.as_ref().map_or(Calibration::NONE, |d| d.calibration()),
-        };
-        Calibration {
-            curvature: values.as_told(found.curvature),
-            noise: values.as_told(found.noise),
-            step: found.step / values.as_told(1.0),
-            deterministic: values.are_exact(),
-            retreats: self.retreats,
-            radius: radius.typical(),
-            descent_values: self.descent_values,
-            sweep_values: self.sweep_values,
-            ..found
-        }
+        self.next_turn(judge, context);
+        None
     }
 }
 
-/// Whether the value has kept falling until the point or the value is out of all proportion.
-fn is_unbounded(judge: &Judge, context: &Context<'_>) -> bool {
-    let [now, start] = [judge.anchor(), judge.start()].map(|x| context.radius.measure(0, x));
-    judge.value() < -RUNAWAY_VALUE || now > RUNAWAY_POINT * start.max(1.0)
+/// Whether the value has kept falling until the point or the value is out of all proportion. It cannot
+/// in a finite box.
+fn is_unbounded(judge: &Judge, context: &Context) -> bool {
+    let [now, start] = [&context.anchor, judge.start()].map(|x| context.sizes.measure(0, x));
+    let is_open = |[lower, upper]: [f64; 2]| lower.is_infinite() || upper.is_infinite();
+    (context.level < -RUNAWAY.0 || now > RUNAWAY.1 * start.max(1.0))
+        && context.frame.bounds().take(context.dim()).any(is_open)
 }

@@ -1,0 +1,120 @@
+use ardfds_estimators::{Batch, Query};
+use ardfds_geometry::{Metric, Norm};
+
+use crate::Context;
+
+/// A way to search, as a state machine that proposes rounds and candidates.
+///
+/// Points are in working coordinates. Values are as `Values` reads them, so a failure is NaN. Every
+/// value that is told has already gone to the archive and, if it is exact and the least, to the anchor.
+pub trait Engine: Sized {
+    /// The values in a turn by which the engine can be judged, or `None` if it does not apply here.
+    fn turn(context: &Context) -> Option<u64>;
+
+    /// The engine at the anchor.
+    fn start(context: &mut Context) -> Option<Self>;
+
+    /// Begins a later turn. It is `overtaken` if others have since moved the anchor. Returns whether
+    /// it can go on, and is otherwise started afresh.
+    fn resume(&mut self, overtaken: bool, _context: &mut Context) -> bool {
+        !overtaken
+    }
+
+    /// Lists the next round's queries: at least one, and at most `context.allowance`, which is two or
+    /// more unless the values are exact.
+    fn ask(&mut self, context: &mut Context, queries: &mut Vec<Query>);
+
+    /// Says where those queries lie.
+    fn batch<'a>(&'a self, queries: &'a [Query]) -> Batch<'a>;
+
+    /// Takes their values.
+    fn tell(&mut self, queries: &[Query], read: &[f64], context: &mut Context) -> Status;
+
+    /// How many guesses at a minimiser it has. The first is its best.
+    fn candidates(&self) -> usize {
+        1
+    }
+
+    /// Writes one of them.
+    fn write_candidate(&self, which: usize, x: &mut [f64]);
+
+    /// Takes the verdict of a review, on the candidate that did best.
+    fn heed(&mut self, _verdict: Verdict, _which: usize, _context: &mut Context) {}
+
+    /// Whether it is behind the anchor, but would catch up in a turn like this one.
+    fn is_closing_in(&self, _context: &Context) -> bool {
+        false
+    }
+
+    /// A metric that it has learnt, each of whose columns is a reasonable move.
+    fn metric(&self, _context: &Context) -> Option<Metric> {
+        None
+    }
+
+    /// What it has measured.
+    fn readings(&self) -> Readings;
+}
+
+/// How a round went.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Status {
+    /// It is in the middle of a step.
+    Busy,
+    /// A step is over, so a turn may end here.
+    Stepped,
+    /// The same, and it wants its candidates reviewed.
+    Due,
+    /// It can find no more gains from here.
+    Stalled,
+}
+
+/// How a candidate compares with the anchor.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    /// It is shown to be better by this much.
+    Gain(f64),
+    /// Nothing is shown either way.
+    Even,
+    /// It is shown to be worse by this much, which is infinite if it has no value or has looked worse
+    /// for too long.
+    Loss(f64),
+}
+
+/// What an engine has measured, in working coordinates and read values.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Readings {
+    /// The distance of a probe from the engine's point.
+    pub smoothing: f64,
+    /// The mean curvature along its directions.
+    pub curvature: f64,
+    /// The noise in a probe's value that a shared sample does not cancel.
+    pub noise: f64,
+    /// The same at the point itself, which is less where the noise grows with the value.
+    pub noise_at_the_point: f64,
+    /// The share of the slopes' mean square that is noise.
+    pub noise_share: f64,
+    /// The step for each unit of slope.
+    pub step: f64,
+    /// How many directions its momentum remembers.
+    pub momentum: f64,
+    /// The norm of its steps.
+    pub norm: Norm,
+    /// How often it has gone back to the anchor.
+    pub retreats: u64,
+}
+
+impl Readings {
+    /// Nothing measured.
+    pub const NONE: Self = Self {
+        smoothing: 0.0,
+        curvature: 0.0,
+        noise: 0.0,
+        noise_at_the_point: 0.0,
+        noise_share: 0.0,
+        step: 0.0,
+        momentum: 0.0,
+        norm: Norm::TWO,
+        retreats: 0,
+    };
+}

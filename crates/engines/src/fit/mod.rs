@@ -1,0 +1,203 @@
+//! A trust region on a quadratic that is fitted to the archive, for when values are few.
+//!
+//! Each round fits the `model`, and `plan`s the step within the `region` and the points that the model
+//! most needs. This file sizes the region by how the step did.
+
+mod model;
+mod plan;
+mod region;
+
+use ardfds_estimators::{Along, Batch, Query, Weights};
+use ardfds_geometry::Norm;
+use ardfds_geometry::dense::Matrix;
+
+use crate::{Context, Engine, Readings, Status, Verdict};
+use region::Region;
+
+/// The largest dimension served. Beyond it a quadratic has too many terms for the values that a fit takes.
+const MOST_DIM: usize = 32;
+/// With more values a dimension than this, engines that cost less time do as well.
+const PLENTY: u64 = 150;
+/// The first radii, in sizes.
+const FIRST_RADIUS: f64 = 0.5;
+/// A step is poor if it gains less than the first share of what the model expects, and good from the second.
+const RATIO: (f64, f64) = (0.1, 0.7);
+/// After a good step the radius is this many times its length. A poor one shrinks it by the second factor.
+const GROW: f64 = 1.6;
+const CUT: f64 = 0.6;
+
+/// The step of the open round, and what the model expects of it.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+struct Trial {
+    step: Vec<f64>,
+    level: f64,
+    gain: f64,
+    /// Whether the model lacked points, and so is to blame before the radius is.
+    blind: bool,
+}
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Fit {
+    region: Region,
+    weights: Weights,
+    /// The open round's working points, as moves from the origin.
+    origin: Vec<f64>,
+    points: Matrix,
+    /// The first of them, if it is a step.
+    trial: Option<Trial>,
+    /// The directions of the region's next axes, and their factors.
+    bend: Option<(Matrix, Vec<f64>)>,
+    /// Whether the last step gained too little.
+    poor: bool,
+    /// The best guess at a minimiser, in working coordinates.
+    candidate: Vec<f64>,
+    noise: f64,
+    rounds: u64,
+    /// The sample in use, and the points asked so far.
+    sample: u64,
+    asked: u64,
+}
+
+impl Engine for Fit {
+    fn turn(context: &Context) -> Option<u64> {
+        let dim = context.dim() as u64;
+        let planned = context.used.saturating_add(context.counted.unwrap_or(4 * context.used));
+        let is_coarse = context.values.grain() > 0.0;
+        (context.dim() <= MOST_DIM && planned <= PLENTY * (dim + 1) && !is_coarse)
+            .then_some(9 * dim + 10)
+    }
+
+    fn start(context: &mut Context) -> Option<Self> {
+        let radii: Vec<f64> =
+            (0..context.dim()).map(|i| FIRST_RADIUS * context.sizes.of(i)).collect();
+        let mut centre = context.anchor.to_vec();
+        context.frame.enbox(&mut centre);
+        let noisy = !context.values.are_exact();
+        if noisy && context.gained == 0.0 {
+            // No review has moved the anchor yet, so the least value is the best guess.
+            let sound = context.archive.iter().filter(|kept| !kept.1.is_nan());
+            sound.min_by(|a, b| a.1.total_cmp(&b.1)).inspect(|best| centre.copy_from_slice(best.0));
+        }
+        Some(Self {
+            region: Region::new(centre, &radii),
+            weights: Weights { misfit: 1e-2, noise: if noisy { 1e-4 } else { 1e-16 } },
+            origin: vec![0.0; radii.len()],
+            points: Matrix::default(),
+            trial: None,
+            bend: None,
+            poor: false,
+            candidate: context.anchor.to_vec(),
+            noise: 0.0,
+            rounds: 0,
+            sample: 0,
+            asked: 0,
+        })
+    }
+
+    fn resume(&mut self, overtaken: bool, context: &mut Context) -> bool {
+        !overtaken && !self.has_stalled(context)
+    }
+
+    fn ask(&mut self, context: &mut Context, queries: &mut Vec<Query>) {
+        // On one worker, each value informs the next.
+        let count = if context.width > 1 || context.hurried { context.round().min(200) } else { 1 };
+        // A shared sample is kept long enough to show a whole slope.
+        let block = if context.values.findings().shared { context.dim() as u64 + 2 } else { 1 };
+        self.points = Matrix::zeros(count, context.dim());
+        for (i, mut point) in self.plan(count, context).into_iter().enumerate() {
+            context.frame.unbox(&mut point);
+            self.points[i].copy_from_slice(&point);
+            if self.asked.is_multiple_of(block) {
+                self.sample = context.seeds.sample();
+            }
+            self.asked += 1;
+            queries.push(Query::new(i as u64, 1.0, self.sample));
+        }
+    }
+
+    fn batch<'a>(&'a self, queries: &'a [Query]) -> Batch<'a> {
+        Batch::along(&self.origin, Along::Rows(&self.points), queries)
+    }
+
+    fn tell(&mut self, _: &[Query], read: &[f64], context: &mut Context) -> Status {
+        let factor = match self.trial.take() {
+            Some(trial) => self.judge(&trial, read[0], context),
+            None if read.iter().all(|value| value.is_nan()) => 0.7,
+            None => 1.0,
+        };
+        let ones = vec![1.0; context.dim()];
+        let (directions, mut factors) =
+            self.bend.take().unwrap_or_else(|| (Matrix::diagonal(&ones), ones));
+        factors.iter_mut().for_each(|each| *each *= factor);
+        self.region.reshape(&directions, &factors);
+
+        // The weights are relative to the curvature within the region, and so follow its size.
+        let factor =
+            libm::exp(factors.iter().map(|&f| libm::log(f)).sum::<f64>() / factors.len() as f64);
+        let exact = context.values.are_exact();
+        self.weights.misfit *= factor * factor;
+        if !exact || self.weights.noise > 1e-15 {
+            self.weights.noise /= factor.powi(4);
+        }
+        if exact {
+            self.candidate.copy_from_slice(&context.anchor);
+        }
+        if self.has_stalled(context) { Status::Stalled } else { Status::Stepped }
+    }
+
+    fn write_candidate(&self, _: usize, x: &mut [f64]) {
+        x.copy_from_slice(&self.candidate);
+    }
+
+    /// After a loss it goes back to the anchor, with half the region.
+    fn heed(&mut self, verdict: Verdict, _: usize, context: &mut Context) {
+        if matches!(verdict, Verdict::Loss(_)) && !context.values.are_exact() {
+            let halved =
+                |(i, reach): (usize, f64)| reach.min(FIRST_RADIUS * context.sizes.of(i)) / 2.0;
+            let radii: Vec<f64> = self.region.reach().into_iter().enumerate().map(halved).collect();
+            let mut centre = context.anchor.to_vec();
+            context.frame.enbox(&mut centre);
+            self.region = Region::new(centre, &radii);
+        }
+    }
+
+    fn readings(&self) -> Readings {
+        let smoothing = Norm::TWO.of(&self.region.reach()) / (self.origin.len() as f64).sqrt();
+        let (curvature, noise) = (self.region.mean_curvature().max(0.0), self.noise);
+        Readings { smoothing, curvature, noise, noise_at_the_point: noise, ..Readings::NONE }
+    }
+}
+
+impl Fit {
+    /// Exact values that can be fitted only as noise are too rough for any quadratic.
+    fn has_stalled(&self, context: &Context) -> bool {
+        self.region.is_spent(context) || (context.values.are_exact() && self.weights.noise > 1e3)
+    }
+
+    /// Takes the `value` at the step, and gives the factor on the radius.
+    fn judge(&mut self, trial: &Trial, value: f64, context: &Context) -> f64 {
+        let exact = context.values.are_exact();
+        let (got, length) = (trial.level - value, Norm::TWO.of(&trial.step));
+        if got > 0.0 && !exact {
+            self.region.centre = self.region.point(&trial.step, context);
+        }
+        let ratio = (got + if exact { 0.0 } else { self.noise }) / trial.gain;
+        self.poor = ratio < RATIO.0 || ratio.is_nan();
+        if got.is_nan() {
+            // Only that way is barred.
+            self.region.stretch(&trial.step, length.clamp(0.2, 1.0) / 2.0);
+            self.bend = None;
+            1.0
+        } else if ratio >= RATIO.1 {
+            (GROW * length).max(if exact { 0.5 } else { 1.0 })
+        } else if ratio >= RATIO.0 {
+            length.max(0.8)
+        } else if !trial.blind || ratio < -3.0 {
+            CUT
+        } else {
+            1.0
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! The trust region: an ellipsoid about a boxed point, and the curvature believed within it.
+
+use ardfds_geometry::dense::{Eigen, Matrix};
+use ardfds_geometry::kernels::{axpy, dot};
+
+use crate::Context;
+
+/// The unit ball of the coordinates z, where x = centre + Σ zₖ·axisₖ.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Region {
+    pub centre: Vec<f64>,
+    /// The axes as rows, and that matrix's inverse.
+    axes: Matrix,
+    inverse: Matrix,
+    /// H in the coordinates z.
+    pub curvature: Matrix,
+}
+
+impl Region {
+    pub fn new(centre: Vec<f64>, radii: &[f64]) -> Self {
+        let inverse = Matrix::diagonal(&radii.iter().map(|r| r.recip()).collect::<Vec<_>>());
+        let curvature = Matrix::zeros(radii.len(), radii.len());
+        Self { centre, axes: Matrix::diagonal(radii), inverse, curvature }
+    }
+
+    /// The coordinates z of each of `points`, as rows.
+    pub fn locate<'a>(&self, points: impl ExactSizeIterator<Item = &'a [f64]>) -> Matrix {
+        let mut offsets = Matrix::zeros(points.len(), self.centre.len());
+        for (i, point) in points.enumerate() {
+            offsets[i].iter_mut().zip(point).zip(&self.centre).for_each(|((d, x), c)| *d = x - c);
+        }
+        offsets.product(&self.inverse)
+    }
+
+    /// The point at `z`, cut back into the box.
+    pub fn point(&self, z: &[f64], context: &Context) -> Vec<f64> {
+        let mut x = self.axes.combine(z);
+        for ((x, centre), [lower, upper]) in
+            x.iter_mut().zip(&self.centre).zip(context.frame.bounds())
+        {
+            *x = (*x + centre).max(lower).min(upper);
+        }
+        x
+    }
+
+    /// The step to the least of the model with this `slope`, within the region and the box.
+    pub fn step(&self, slope: &[f64], eigen: &Eigen, context: &Context) -> Vec<f64> {
+        let room = |(x, sides): (&f64, [f64; 2])| sides.map(|side| side - x);
+        let room: Vec<[f64; 2]> =
+            self.centre.iter().zip(context.frame.bounds()).map(room).collect();
+        ardfds_prox::step_in_box(slope, (&self.curvature, eigen), &self.axes.transposed(), &room)
+    }
+
+    /// Turns the axes onto the orthonormal rows of `directions`, and multiplies each by its factor.
+    pub fn reshape(&mut self, directions: &Matrix, factors: &[f64]) {
+        let dim = factors.len();
+        let map = Matrix::from_fn(dim, dim, |i, j| factors[i] * directions[i][j]);
+        let undone = Matrix::from_fn(dim, dim, |i, j| directions[j][i] / factors[j]);
+        (self.axes, self.inverse) = (map.product(&self.axes), self.inverse.product(&undone));
+        self.curvature = map.product(&self.curvature).product(&map.transposed());
+    }
+
+    /// Multiplies the region's length along `z` by `factor`.
+    pub fn stretch(&mut self, z: &[f64], factor: f64) {
+        let (dim, square) = (z.len(), dot(z, z).max(f64::MIN_POSITIVE));
+        let map = |factor: f64| {
+            let mut map = Matrix::diagonal(&vec![1.0; dim]);
+            (0..dim).for_each(|i| axpy(&mut map[i], (factor - 1.0) * z[i] / square, z));
+            map
+        };
+        let (map, undone) = (map(factor), map(factor.recip()));
+        (self.axes, self.inverse) = (map.product(&self.axes), self.inverse.product(&undone));
+        self.curvature = map.product(&self.curvature).product(&map);
+    }
+
+    /// The curvature's trace over n, in boxed coordinates.
+    pub fn mean_curvature(&self) -> f64 {
+        let along = |j: usize| dot(&self.inverse[j], &self.curvature.times(&self.inverse[j]));
+        (0..self.centre.len()).map(along).sum::<f64>() / self.centre.len() as f64
+    }
+
+    /// How far each coordinate reaches within the region.
+    pub fn reach(&self) -> Vec<f64> {
+        let columns = self.axes.transposed();
+        (0..columns.rows()).map(|j| ardfds_geometry::Norm::TWO.of(&columns[j])).collect()
+    }
+
+    /// Whether the region is too small or too thin for doubles to tell its points apart.
+    pub fn is_spent(&self, context: &Context) -> bool {
+        let grains: Vec<f64> = (self.centre.iter().zip(self.reach()).enumerate())
+            .map(|(i, (x, reach))| 1e-12 * (x.abs() + reach + 1e-3 * context.sizes.of(i)))
+            .collect();
+        let resolves =
+            |(j, grain): (usize, &f64)| self.inverse[j].iter().all(|b| b.abs() * grain < 1.0);
+        !grains.iter().enumerate().all(resolves)
+    }
+}

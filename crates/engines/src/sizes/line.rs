@@ -1,0 +1,90 @@
+//! The search along one line for the distance at which the value changes as much as is wanted.
+
+/// A change within this factor of the goal is near enough, and so are two distances.
+const NEAR: f64 = 4.0;
+/// The guess stands while its change is within these factors of the goal.
+const ALIKE: (f64, f64) = (0.03, 15.0);
+/// A line goes further out by this factor where values are exact, and comes in by at least the second.
+const LEAP: f64 = 30.0;
+const SHRINK: f64 = 3.0;
+
+/// What every line's change is compared with.
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Aim {
+    pub goal: f64,
+    /// The largest change that may be noise or rounding.
+    pub floor: f64,
+    pub noisy: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Line {
+    pub direction: u64,
+    /// The factor on the guessed size that is being tried, and the most that it may be.
+    pub factor: f64,
+    most: f64,
+    /// The change at a factor of 1, and the largest that was finite.
+    first: f64,
+    largest: f64,
+    /// The nearest factors that are known to be too small and too large.
+    bracket: (f64, f64),
+    pub settled: bool,
+}
+
+impl Line {
+    pub fn new(direction: u64, most: f64) -> Self {
+        let bracket = (0.0, f64::INFINITY);
+        Self { direction, factor: 1.0, most, first: 0.0, largest: 0.0, bracket, settled: false }
+    }
+
+    /// Whether it changed nothing, as far out as it may go.
+    pub fn is_idle(&self) -> bool {
+        self.largest == 0.0 && self.factor >= self.most
+    }
+
+    /// The factor that the values have justified.
+    pub fn found(&self, aim: Aim) -> f64 {
+        if self.is_venturing(aim) { 1.0 } else { self.factor }
+    }
+
+    /// Whether it is further out than a larger change has justified. A wave never justifies it.
+    fn is_venturing(&self, aim: Aim) -> bool {
+        self.factor > 1.0 && self.largest <= (SHRINK * self.first).max(2.0 * aim.floor)
+    }
+
+    /// Takes the probes' larger `change`, which is infinite if both failed, and whether both `rose`.
+    pub fn tell(&mut self, change: f64, rose: bool, aim: Aim) {
+        let (tried, ratio, hidden) = (self.factor, change / aim.goal, change <= aim.floor);
+        let (least, most) = if tried == 1.0 { ALIKE } else { (NEAR.recip(), NEAR) };
+        self.first = if tried == 1.0 { change } else { self.first };
+        self.largest = self.largest.max(if change.is_finite() { change } else { 0.0 });
+        let (venturing, (near, far)) = (self.is_venturing(aim), &mut self.bracket);
+        // Noise would hide the way back from a plateau, so probes that pass the minimum on both sides are too far.
+        let passed = aim.noisy && rose && ratio > 1.0;
+        let leap = if aim.noisy { 2.0 * NEAR } else { LEAP * tried.max(1.0) };
+        let next = if change.is_infinite() {
+            *far = far.min(tried);
+            tried / leap.min(LEAP)
+        } else if venturing && far.is_infinite() {
+            *near = if hidden || !aim.noisy { tried } else { *near };
+            tried * leap
+        } else if passed || ratio > most || (aim.noisy && tried > 1.0 && !hidden) {
+            *far = if aim.noisy && tried > 1.0 { tried.min(*near * leap) } else { tried };
+            // As for a parabola, which never overshoots a line that is straight.
+            tried / ratio.sqrt().max(SHRINK)
+        } else if hidden || (ratio < least && (tried < 1.0 || change >= self.largest)) {
+            *near = tried;
+            tried * if hidden { leap } else { leap.min(libm::pow(ratio, -0.75)) }
+        } else {
+            tried
+        };
+        let (next, (near, far)) = (next.min(self.most), self.bracket);
+        let narrow = far <= 2.0 * NEAR * near;
+        let inside = (2.0 * near..far / 2.0).contains(&next) && !hidden;
+        self.settled = next == tried || narrow;
+        let bisects = near > 0.0 && far.is_finite() && (narrow || (next != tried && !inside));
+        self.factor = if bisects { near.sqrt() * far.sqrt() } else { next };
+    }
+}

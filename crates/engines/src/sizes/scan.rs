@@ -1,0 +1,178 @@
+//! Correcting the sizes by values.
+
+use ardfds_estimators::{Along, Batch, Poll, Query, median};
+use ardfds_geometry::{Directions, Metric};
+
+use super::line::{Aim, Line};
+use crate::{Context, Sizes};
+
+/// The probes on a line, in sizes. They differ, so that neither a mirror nor a wave makes them alike.
+const PROBES: [f64; 2] = [0.47, -0.41];
+/// A change of this many times the noise is visible.
+const VISIBLE: f64 = 3.0;
+/// Without bounds a line is tried out to so many sizes: where values are exact, and under noise, which
+/// hides far more than rounding does.
+const FURTHEST: (f64, f64) = (1e22, 4096.0);
+/// Under noise the goal is at least this share of a usual change.
+const LEAST_GOAL: f64 = 1.0 / 16.0;
+const MOST_PASSES: u32 = 10;
+
+/// Finds along each line the distance at which the value changes visibly, about as much as along the
+/// others, and less than it can. Where values show nothing better, the guess stands.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Scan {
+    /// The guessed sizes, if the lines are the axes.
+    axes: Option<Metric>,
+    /// A probe's offset for each unit of `PROBES` and of the factor.
+    offset: f64,
+    lines: Vec<Line>,
+    poll: Poll,
+    passes: u32,
+    /// The sample, and the value under it at the centre.
+    sample: u64,
+    level: f64,
+    aim: Aim,
+    sides: usize,
+    /// How often the centre is asked again in this pass.
+    repeats: usize,
+}
+
+impl Scan {
+    /// A scan of `each` axis, or else of three directions, around a point whose value under `sample` is
+    /// `level`, with this `noise`.
+    pub fn new(each: bool, (sample, level): (u64, f64), noise: f64, context: &mut Context) -> Self {
+        let dim = context.dim();
+        let noisy = !context.values.are_exact();
+        let open = if noisy { FURTHEST.1 } else { FURTHEST.0 };
+        let room =
+            |(i, [lower, upper]): (usize, [f64; 2])| match (upper - lower) / context.sizes.of(i) {
+                f64::INFINITY => open,
+                widths => (widths / 2.0).max(1.0),
+            };
+        let rooms = context.frame.bounds().take(dim).enumerate().map(room);
+        let line = |(direction, most)| Line::new(direction, most);
+        let (axes, offset, lines) = if each {
+            (Some(context.sizes.metric(dim)), 1.0, (0..).zip(rooms).map(line).collect())
+        } else {
+            let (most, offset) =
+                (rooms.fold(open, f64::min), context.sizes.typical() * (dim as f64).sqrt());
+            (None, offset, (0..3).map(|_| line((context.seeds.draw(), most))).collect())
+        };
+        let aim = Aim { goal: 0.0, floor: VISIBLE * noise.max(level.abs() * f64::EPSILON), noisy };
+        let (poll, passes) = (Poll::default(), 0);
+        // Both sides must leave as many values again to move by.
+        let sides = if context.left < 4 * dim as u64 + 8 { 1 } else { 2 };
+        let mut scan =
+            Self { axes, offset, lines, poll, passes, sample, level, aim, sides, repeats: 0 };
+        scan.open();
+        scan
+    }
+
+    fn open(&mut self) {
+        let open = self
+            .lines
+            .iter()
+            .filter(|line| !line.settled)
+            .map(|line| (line.direction, line.factor));
+        let (offset, sample, sides) = (self.offset, self.sample, &PROBES[..self.sides]);
+        let probes = open.flat_map(|(direction, factor)| {
+            sides.iter().map(move |side| Query::new(direction, side * factor * offset, sample))
+        });
+        let repeats =
+            (1..=self.repeats as u64).map(|i| Query::new(0, 0.0, (sample + i) % (1 << 31)));
+        self.poll.open(repeats.chain(probes), false);
+    }
+
+    /// Whether this pass asks for the centre again.
+    pub fn repeats(&self) -> bool {
+        self.repeats > 0
+    }
+
+    /// Lists the next round's queries.
+    pub fn ask(&self, most: usize, queries: &mut Vec<Query>) {
+        self.poll.ask(most, queries);
+    }
+
+    /// Says where they lie around the `centre`.
+    pub fn batch<'a>(&'a self, centre: &'a [f64], queries: &'a [Query]) -> Batch<'a> {
+        let along = self.axes.as_ref().map_or(Along::Law(&Directions::Signs), Along::Columns);
+        Batch::along(centre, along, queries)
+    }
+
+    /// Takes a round's values. Once it has corrected the sizes, it gives the coordinates that changed
+    /// nothing however far they were tried.
+    pub fn tell(&mut self, read: &[f64], context: &mut Context) -> Option<Vec<usize>> {
+        if !self.poll.tell(read, self.aim.floor / VISIBLE, &mut context.values) {
+            return None;
+        }
+        let repeats = || self.poll.values().take(self.repeats).filter(|value| !value.is_nan());
+        if repeats().any(|value| value != self.level) {
+            repeats().for_each(|value| context.values.repeated(self.level, value));
+            let all: ardfds_estimators::Mean = repeats().chain([self.level]).collect();
+            let noise = all.standard_error().unwrap_or(0.0) * (all.count() as f64).sqrt();
+            *self = Self::new(self.axes.is_some(), (self.sample, all.value()?), noise, context);
+            return None;
+        }
+        self.measure(context);
+        // Counts and scores repeat by chance, and their jumps would pass for changes.
+        let doubtful = self.passes == 0 && context.values.are_exact() && !context.is_quiet();
+        self.repeats = if doubtful {
+            (context.left / 12).min(8).max(context.left / 50).min(40) as usize
+        } else {
+            0
+        };
+        context.values.confirm(self.aim.goal);
+        self.passes += 1;
+        let asks = self.repeats > 0 || self.lines.iter().any(|line| !line.settled);
+        // A scan may take a third of the values.
+        if asks && self.passes < MOST_PASSES && context.left > 2 * context.used {
+            self.open();
+            return None;
+        }
+        let factors = self.lines.iter().map(|line| line.found(self.aim));
+        let size = |(i, factor): (usize, f64)| (factor * context.sizes.of(i)).clamp(1e-300, 1e300);
+        context.sizes = Sizes::new(match self.axes {
+            Some(_) => factors.enumerate().map(size).collect(),
+            None => std::iter::repeat_n(median(factors), context.sizes.list().len())
+                .enumerate()
+                .map(size)
+                .collect(),
+        });
+        Some(
+            (0..self.lines.len())
+                .filter(|&i| self.axes.is_some() && self.lines[i].is_idle())
+                .collect(),
+        )
+    }
+
+    /// Gives each open line its change. The first that are visible set the goal.
+    fn measure(&mut self, context: &Context) {
+        let changes: Vec<f64> =
+            self.poll.values().skip(self.repeats).map(|value| value - self.level).collect();
+        // One side may fail, since the point may lie on an edge.
+        let larger = |sides: &[f64]| {
+            sides.iter().map(|side| side.abs()).fold(f64::NAN, f64::max).min(f64::INFINITY)
+        };
+        let (lines, aim) = (changes.chunks(self.sides), &mut self.aim);
+        if aim.goal <= aim.floor {
+            let visible = lines
+                .clone()
+                .map(larger)
+                .filter(|&change| change.is_finite() && change > aim.floor);
+            let usual = -median(visible.map(|change| -change));
+            // Under noise there is no call for changes far larger than can be gained.
+            let gain = changes.iter().fold(0f64, |gain, change| gain.max(-change));
+            let enough =
+                (2.0 * gain).max(VISIBLE * context.scatter.deviation).max(LEAST_GOAL * usual);
+            aim.goal = if aim.noisy { usual.min(enough) } else { usual }.max(aim.floor);
+        }
+        for (line, sides) in self.lines.iter_mut().filter(|line| !line.settled).zip(lines) {
+            line.tell(
+                larger(sides),
+                sides.len() > 1 && sides.iter().all(|&side| side > aim.floor),
+                *aim,
+            );
+        }
+    }
+}

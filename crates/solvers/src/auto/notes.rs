@@ -1,0 +1,55 @@
+//! What a run that has ended should say about its point.
+
+use super::Auto;
+use crate::Stop;
+
+/// A coordinate is on a bound if it lies within this share of its size: without noise, and with it.
+const ON: (f64, f64) = (1e-9, 1e-3);
+/// A note names at most so many parameters.
+const NAMED: usize = 8;
+
+impl Auto {
+    /// The notes on a run that ended for this reason, whose coordinates may have `names`.
+    pub(crate) fn notes(&self, stop: Stop, names: &[String]) -> Vec<String> {
+        let (search, context) = (&self.search, &self.search.context);
+        let list = |working: Vec<usize>| {
+            let name = |i: usize| {
+                names.get(i).map_or(format!("coordinate {i}"), |name| format!("`{name}`"))
+            };
+            let mut words: Vec<_> =
+                working.iter().take(NAMED).map(|&j| name(context.frame.index(j))).collect();
+            words.extend(
+                (working.len() > NAMED).then(|| format!("and {} more", working.len() - NAMED)),
+            );
+            (!working.is_empty()).then(|| words.join(", "))
+        };
+        let exact = context.values.are_exact();
+        let mut point = vec![0.0; if context.frame.fold.is_some() { context.dim() } else { 0 }];
+        if !point.is_empty() {
+            self.write_working(&mut point);
+            context.frame.enbox(&mut point);
+        }
+        let sides = point.iter().zip(context.frame.bounds()).zip(context.frame.steps()).enumerate();
+        let bounded = sides.filter_map(|(j, ((x, [lower, upper]), step))| {
+            let near = (if exact { ON.0 } else { ON.1 } * context.sizes.of(j)).max(step / 2.0);
+            ((x - lower).min(upper - x) <= near).then_some(j)
+        });
+        let has_stayed = |&j: &usize| context.anchor[j] == search.judge.start()[j];
+        let idle = search.turns.idle().iter().copied().filter(has_stayed);
+        let idle = idle.filter(|_| exact && context.values.findings().changed);
+        let cut_short = matches!(stop, Stop::Budget | Stop::Iterations | Stop::Time);
+        let notes = [
+            (search.turns.dropped_prior() && self.inherited.is_none()).then(|| {
+                "the prior values were dropped: their best point now has another value".into()
+            }),
+            list(idle.collect()).map(|names| {
+                format!("no effect on the value at any size tried, and left at the start: {names}")
+            }),
+            list(bounded.collect()).map(|names| format!("on a bound at the end: {names}")),
+            (cut_short && self.earlier().is_none() && search.progress.is_fast()).then(|| {
+                "the run was still gaining fast when it ended: more values would help".into()
+            }),
+        ];
+        notes.into_iter().flatten().collect()
+    }
+}

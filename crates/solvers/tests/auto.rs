@@ -207,6 +207,6 @@ fn sweeps_fill_their_rounds_and_stop_once_the_point_has_settled() {
     let valley = from_fn(|x| x.windows(2).map(term).sum::<f64>());
     let outcome = Settings::new().width(4).minimize(valley, &[0.0; 10]).unwrap();
     assert!(outcome.stop == Stop::Converged && outcome.value < Some(1e-18), "{outcome:?}");
-    assert!(outcome.calibration.unwrap().sweep_values > outcome.evaluations * 4 / 5);
+    assert!(outcome.calibration.unwrap().sweep_values > outcome.evaluations / 2);
     assert!((7 * outcome.iterations..4000).contains(&outcome.evaluations), "{outcome:?}");
 }

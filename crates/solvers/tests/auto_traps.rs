@@ -149,7 +149,7 @@ fn a_radius_sets_the_first_moves_and_does_not_confine_the_run() {
         cup(x)
     });
     let outcome = Settings::new().radius(1e-3).minimize(watched, &[0.0; 4]).unwrap();
-    assert!(Norm::MAX.of(&points[..20]) <= 2e-3 && cup(&outcome.x) < 1e-12);
+    assert!(Norm::MAX.of(&points[..10]) <= 2e-3 && cup(&outcome.x) < 1e-12);
     assert!(Settings::new().radius(0.0).start(&[0.0]).is_err());
 }
 

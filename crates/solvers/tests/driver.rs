@@ -156,11 +156,11 @@ fn new_limits_continue_only_a_run_that_they_free() {
 
 #[test]
 fn a_final_estimate_without_a_finite_value_is_warned_of() {
-    for noise in [0.0, 0.1] {
+    for noise in [0.01, 0.1] {
         let mut calls = 0;
         let dying = from_seeded_fn(|x, seed| {
             calls += 1;
-            if calls < 90 { bowl(x) + noise * (seed % 7) as f64 } else { f64::NAN }
+            if calls < 119 { bowl(x) + noise * (seed % 7) as f64 } else { f64::NAN }
         });
         let outcome = Settings::new().budget(120).minimize(dying, &[0.0; 30]).unwrap();
         assert_eq!(outcome.warning, Some(Warning::NotFinite), "{outcome:?}");

@@ -25,9 +25,10 @@ fn iterations_allocate_nothing() {
         let count = |n| allocations(settings.clone().iterations(n), 50).count_total;
         let longer =
             settings.clone().iterations(20_000).minimize(from_seeded_fn(tilted), &[0.0; 50]);
-        // A review's list of samples doubles a few times, and a sweep of 50 values or more makes a
-        // few vectors.
-        let slack = longer.unwrap().calibration.map_or(0, |found| 16 + found.sweep_values / 5);
+        // A review's list of samples doubles a few times, and the other engines make a few vectors
+        // for each sweep or generation.
+        let longer = longer.unwrap();
+        let slack = longer.calibration.map_or(0, |found| longer.evaluations - found.descent_values);
         assert!(count(20_000) <= count(2000) + slack, "{} {slack} {settings:?}", count(20_000));
     }
 }

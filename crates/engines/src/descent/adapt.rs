@@ -61,6 +61,9 @@ impl Descent {
             return self.stumble();
         }
         self.failures = 0;
+        if self.gauge.noise().is_paired() && self.gauge.surveys() > 2.0 {
+            context.values.saw_sharing();
+        }
         let least = FINEST_SMOOTHING * Norm::TWO.of(self.path.x()).max(1e-30 * self.trusted());
         // An integer's two probes must lie a step apart.
         let root = (context.dim() as f64).sqrt();

@@ -3,7 +3,7 @@
 /// A change within this factor of the goal is near enough, and so are two distances.
 const NEAR: f64 = 4.0;
 /// The guess stands while its change is within these factors of the goal.
-const ALIKE: (f64, f64) = (0.03, 15.0);
+pub(super) const ALIKE: (f64, f64) = (0.03, 15.0);
 /// A line goes further out by this factor where values are exact, and comes in by at least the second.
 const LEAP: f64 = 30.0;
 const SHRINK: f64 = 3.0;
@@ -16,6 +16,8 @@ pub(super) struct Aim {
     /// The largest change that may be noise or rounding.
     pub floor: f64,
     pub noisy: bool,
+    /// Whether some line's first change was far above the goal, so that the guess is not to be trusted.
+    pub mixed: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +59,7 @@ impl Line {
     /// Takes the probes' larger `change`, which is infinite if both failed, and whether both `rose`.
     pub fn tell(&mut self, change: f64, rose: bool, aim: Aim) {
         let (tried, ratio, hidden) = (self.factor, change / aim.goal, change <= aim.floor);
-        let (least, most) = if tried == 1.0 { ALIKE } else { (NEAR.recip(), NEAR) };
+        let (least, most) = if tried == 1.0 && !aim.mixed { ALIKE } else { (NEAR.recip(), NEAR) };
         self.first = if tried == 1.0 { change } else { self.first };
         self.largest = self.largest.max(if change.is_finite() { change } else { 0.0 });
         let (venturing, (near, far)) = (self.is_venturing(aim), &mut self.bracket);

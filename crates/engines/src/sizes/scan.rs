@@ -3,7 +3,7 @@
 use ardfds_estimators::{Along, Batch, Poll, Query, median};
 use ardfds_geometry::{Directions, Metric};
 
-use super::line::{Aim, Line};
+use super::line::{ALIKE, Aim, Line};
 use crate::{Context, Sizes};
 
 /// The probes on a line, in sizes. They differ, so that neither a mirror nor a wave makes them alike.
@@ -59,7 +59,8 @@ impl Scan {
                 (rooms.fold(open, f64::min), context.sizes.typical() * (dim as f64).sqrt());
             (None, offset, (0..3).map(|_| line((context.seeds.draw(), most))).collect())
         };
-        let aim = Aim { goal: 0.0, floor: VISIBLE * noise.max(level.abs() * f64::EPSILON), noisy };
+        let floor = VISIBLE * noise.max(level.abs() * f64::EPSILON);
+        let aim = Aim { goal: 0.0, floor, noisy, mixed: false };
         let (poll, passes) = (Poll::default(), 0);
         // Both sides must leave as many values again to move by.
         let sides = if context.left < 4 * dim as u64 + 8 { 1 } else { 2 };
@@ -166,6 +167,7 @@ impl Scan {
             let enough =
                 (2.0 * gain).max(VISIBLE * context.scatter.deviation).max(LEAST_GOAL * usual);
             aim.goal = if aim.noisy { usual.min(enough) } else { usual }.max(aim.floor);
+            aim.mixed = !aim.noisy && lines.clone().any(|sides| larger(sides) > ALIKE.1 * aim.goal);
         }
         for (line, sides) in self.lines.iter_mut().filter(|line| !line.settled).zip(lines) {
             line.tell(

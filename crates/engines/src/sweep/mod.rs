@@ -154,6 +154,7 @@ impl Engine for Sweep {
         }
         if overtaken || self.has_stalled(context) {
             self.x.copy_from_slice(&context.anchor);
+            self.level.set(context.level);
             (self.failures, self.doubt) = (0, 1.0);
         } else if exact {
             return true;

@@ -33,7 +33,7 @@ impl Opening {
         if self.0.is_empty() {
             let count = (context.left / 200)
                 .max(context.width as u64)
-                .clamp(2, 6)
+                .clamp(2, if context.dim() > 0 { 6 } else { 2 })
                 .min(context.allowance.max(2));
             return queries.extend((0..count).map(|_| Query::new(0, 0.0, context.seeds.sample())));
         }

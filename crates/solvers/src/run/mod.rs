@@ -220,11 +220,14 @@ impl<S: Solver> Run<S> {
     pub fn outcome(&self) -> Outcome {
         let mean = matches!(self.phase, Phase::Done(_)).then_some(self.estimate.mean);
         let stop = if self.failed { Some(Stop::Failed) } else { self.stop() };
+        // Values that prove random in the last round leave none for an estimate.
+        let unestimated =
+            mean.is_some() && self.estimates_value && self.estimate.queries.is_empty();
         Outcome {
             x: self.point(),
             value: mean
                 .and_then(|mean| mean.value())
-                .or(self.solver.level().filter(|_| self.is_exact()))
+                .or(self.solver.level().filter(|_| self.is_exact() || unestimated))
                 .map(|value| self.signed(value)),
             standard_error: mean.and_then(|_| {
                 self.estimate

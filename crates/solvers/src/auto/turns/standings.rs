@@ -9,6 +9,8 @@ use ardfds_engines::{AnyEngine, Context, ENGINES};
 /// An engine waits for so many of its own turns' worth of values, and needs the second number to be left.
 const WAIT: u64 = 2;
 const WORTH: u64 = 3;
+/// A leader's turn may be longer than its cost, up to the values used over this.
+const LONGEST: u64 = 8;
 /// A challenger has lost if the leader gains this many times faster.
 const OUTPACED: f64 = 4.0;
 
@@ -92,15 +94,7 @@ impl Standings {
         };
         let (running, length) = match challenges.filter(worth).min() {
             Some((due, i, cost)) if due == context.used && staying.is_some() => (i, cost),
-            // The leader's rate must be fresh when it is challenged.
-            next => {
-                let free = next.map_or(u64::MAX, |(due, ..)| (due - context.used) / 2);
-                let length = free.min(context.used).max(costs[leader].unwrap_or(1));
-                (
-                    leader,
-                    if next.is_none() && context.left < 3 * length { context.left } else { length },
-                )
-            }
+            _ => (leader, costs[leader].unwrap_or(1).max(context.used / LONGEST)),
         };
         (self.leader, self.running) = (Some(leader), running);
         (self.began, self.ends) =
@@ -143,10 +137,15 @@ impl Standings {
         let gain = if stalled { 0.0 } else { (context.gained - self.began.1).max(0.0) };
         let rate = gain / (context.used - self.began.0).max(1) as f64;
         let rival = self.leader.filter(|_| !self.is_leading()).map(|i| self.records[i].rate);
+        // Gains shrink as a run goes on, which flatters whoever went first.
+        let last = self.records.iter().position(|record| record.ended.0 == self.began.0);
+        let better = last.filter(|&i| i != self.running && self.records[i].rate > OUTPACED * rate);
         let record = &mut self.records[self.running];
         (record.rate, record.stalled, record.ended) =
             (rate, stalled, (context.used, context.gained));
-        if rate > rival.unwrap_or(0.0) {
+        if rival.is_none() && better.is_some() {
+            self.leader = better;
+        } else if rate > rival.unwrap_or(0.0) {
             (record.losses, self.leader) = (0, Some(self.running));
         } else if stalled || rival.is_some_and(|rival| !closing_in && rate <= rival / OUTPACED) {
             record.losses += 1;

@@ -70,14 +70,31 @@ pub enum Status {
 
 /// How a candidate compares with the anchor.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Verdict {
-    /// It is shown to be better by this much.
-    Gain(f64),
-    /// Nothing is shown either way.
-    Even,
-    /// It is shown to be worse by this much, which is infinite if it has no value or has looked worse
-    /// for too long.
-    Loss(f64),
+pub struct Verdict {
+    /// By how much it looks better. It is minus infinity if the candidate has no value, or has looked
+    /// worse for too long.
+    pub gain: f64,
+    /// The standard error of that.
+    pub doubt: f64,
+}
+
+impl Verdict {
+    /// No difference.
+    pub const EVEN: Self = Self { gain: 0.0, doubt: 0.0 };
+    /// A candidate not to go on from.
+    pub const LOST: Self = Self { gain: f64::NEG_INFINITY, doubt: 0.0 };
+    /// A change of this many standard errors is shown.
+    pub const SHOWN: f64 = 2.5;
+
+    /// Whether the candidate is shown to be better.
+    pub fn is_gain(&self) -> bool {
+        self.gain > Self::SHOWN * self.doubt
+    }
+
+    /// Whether it is shown to be worse.
+    pub fn is_loss(&self) -> bool {
+        -self.gain > Self::SHOWN * self.doubt
+    }
 }
 
 /// What an engine has measured, in working coordinates and read values.

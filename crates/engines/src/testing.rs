@@ -52,7 +52,7 @@ pub fn run<E: Engine>(
         context.used += read.len() as u64;
         (context.left, context.allowance) = (budget - context.used, budget - context.used);
         match engine.tell(&queries, &read, context) {
-            Status::Due => engine.heed(Verdict::Even, 0, context),
+            Status::Due => engine.heed(Verdict::EVEN, 0, context),
             Status::Stalled => break,
             _ => {}
         }

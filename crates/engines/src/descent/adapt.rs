@@ -18,14 +18,14 @@ const FINEST_SMOOTHING: f64 = 1e-13;
 const MOST_STUMBLES: u32 = 60;
 
 /// How many radii the noise's random walk may be long, and how many directions a dimension it is
-/// planned ahead: in the 1-norm, and in the 2-norm, where the first is divided by n^¼.
+/// planned ahead: in the 1-norm, and in the 2-norm.
 const SPARSE_WALK: (f64, f64) = (5.0, 20.0);
-const DENSE_WALK: (f64, f64) = (1.1, 3.0);
+const DENSE_WALK: (f64, f64) = (0.6, 3.0);
 
 /// Under noise a gain grows the radius by this factor in the 1-norm. In the 2-norm it grows by the
 /// root of how far the gain exceeds `WORTHWHILE` times the steps' cost, up to the second factor.
 const GROWTH: (f64, f64) = (1.2, 2.0);
-const WORTHWHILE: f64 = 1.2;
+const WORTHWHILE: f64 = 1.5;
 /// The radius is at least this share of the distance over which gains have been shown.
 const PROVEN_SHARE: f64 = 0.35;
 /// The factors on the step after a gain and after a loss, and on the momentum after a loss.
@@ -46,10 +46,10 @@ pub(super) struct Sound {
     age: u64,
 }
 
-/// When the 1-norm is first put on trial: once n/4 directions can show a drift, or after a fifth of
+/// When the 1-norm is first put on trial: once n/4 directions can show a drift, or after a fortieth of
 /// the values that are `left`.
 pub(super) fn first_trial(dim: usize, left: u64) -> u64 {
-    (dim as u64 / 4).min(left / 10).max(32)
+    (dim as u64 / 4).min(left / 80).max(32)
 }
 
 impl Descent {
@@ -71,6 +71,7 @@ impl Descent {
         let least =
             context.integers().map(|(i, step)| 0.5 * step * root / unit(i)).fold(least, f64::max);
         self.gauge.scale_smoothing((least / self.gauge.smoothing()).max(1.0));
+        self.pace.plan(self.age as f64 + left as f64 / 2.0);
         self.pace.set_step(
             &self.gauge,
             self.path.norm(),
@@ -137,10 +138,7 @@ impl Descent {
 
     /// Limits the step under noise, for the values that are `left`.
     pub(super) fn cap_step(&mut self, left: u64) {
-        let (walk, ahead) = match self.path.norm() {
-            Norm::ONE => SPARSE_WALK,
-            _ => (DENSE_WALK.0 / (self.path.x().len() as f64).sqrt().sqrt(), DENSE_WALK.1),
-        };
+        let (walk, ahead) = if self.path.norm() == Norm::ONE { SPARSE_WALK } else { DENSE_WALK };
         let walk = walk * self.radius * self.path.unit_move();
         self.pace.set_cap(walk, ahead, self.gauge.noise_share(), left as f64 / 2.0 + 1.0);
     }
@@ -166,19 +164,23 @@ impl Descent {
     pub(super) fn adapt(&mut self, verdict: Verdict) -> bool {
         self.reviewed = self.age;
         let cost = std::mem::take(&mut self.cost);
-        match verdict {
-            Verdict::Loss(loss) => return self.lose(loss),
-            _ => {
-                self.sound =
-                    Sound { energy: self.pace.energy(), gap: self.pace.gap(), age: self.age }
-            }
-        }
-        if let Verdict::Gain(gain) = verdict {
+        let (Verdict { gain, doubt }, wanted) = (verdict, WORTHWHILE * cost);
+        if self.pace.is_noisy() && self.pace.is_brief() && wanted > 0.0 {
+            // What the steps cost is never won back, so they must earn it as they go.
+            let surplus = (gain - wanted) * wanted / (wanted * wanted + doubt * doubt);
+            self.pace.trust(libm::pow(BOLDER, 1.5 * surplus.clamp(-1.0, 1.0)));
+        } else if verdict.is_gain() {
             self.pace.trust(BOLDER);
+        }
+        if verdict.is_loss() {
+            return self.lose(-gain);
+        }
+        self.sound = Sound { energy: self.pace.energy(), gap: self.pace.gap(), age: self.age };
+        if verdict.is_gain() {
             let (growth, spread) = if self.path.norm() == Norm::ONE {
                 (GROWTH.0, 1.0)
             } else {
-                let growth = (gain / cost / WORTHWHILE).sqrt().min(GROWTH.1);
+                let growth = (gain / wanted).sqrt().min(GROWTH.1);
                 (growth.max(1.0), (self.path.x().len() as f64).sqrt())
             };
             let grown = self.radius * if self.pace.is_noisy() { growth } else { 1.0 };
@@ -233,9 +235,9 @@ mod tests {
     fn the_radius_grows_with_a_shown_gain_and_shrinks_with_a_retreat() {
         let mut descent = <Descent as crate::Engine>::start(&mut crate::testing::exact(4)).unwrap();
         descent.path.restart(Some(&[10.0; 4]), Norm::TWO);
-        assert!(!descent.adapt(Verdict::Even) && descent.radius == 1.0);
-        assert!(!descent.adapt(Verdict::Gain(1.0)) && descent.radius == 3.5);
-        assert!(descent.adapt(Verdict::Loss(f64::INFINITY)));
+        assert!(!descent.adapt(Verdict::EVEN) && descent.radius == 1.0);
+        assert!(!descent.adapt(Verdict { gain: 1.0, doubt: 0.0 }) && descent.radius == 3.5);
+        assert!(descent.adapt(Verdict::LOST));
         descent.retreat(&[1.0; 4]);
         assert!(descent.radius < 2.0 && descent.path.x() == [1.0; 4]);
     }

@@ -7,6 +7,8 @@ use super::noise::Noise;
 
 /// How many surveys the means remember.
 const MEMORY: f64 = 12.0;
+/// The mean curvature is taken to be at least this share of the root mean square.
+const LEAST_BEND: f64 = 0.3;
 /// A survey spans the second multiple of t, or as little as the first where the radius is short.
 const SPAN: (f64, f64) = (1.5, 2.8);
 /// The objective levels off within the span if the inner curvature is this many times the outer,
@@ -153,6 +155,11 @@ impl Gauge {
     /// Λ, the root mean square of the curvature along the directions.
     pub fn curvature(&self) -> f64 {
         self.curvature_squared.mean.sqrt()
+    }
+
+    /// The curvature that random steps meet on average. A mean near zero is more likely chance.
+    pub fn bend(&self) -> f64 {
+        self.curvature.mean.max(LEAST_BEND * self.curvature())
     }
 
     /// Whether no survey has found any curvature.

@@ -19,7 +19,7 @@ use pace::Pace;
 use path::Path;
 
 /// As shares of the trusted length: the first t, the longest t, and the longest likely step.
-const FIRST_SMOOTHING: f64 = 0.15;
+const FIRST_SMOOTHING: f64 = 0.25;
 const MOST_SMOOTHING: f64 = 0.3;
 const MOST_STEP: f64 = 0.25;
 /// A rise of the slopes' energy by this factor calls a review at once.
@@ -267,9 +267,9 @@ impl Descent {
         self.pace.shed();
         self.cap_step(left);
         self.cost +=
-            block as f64 * self.pace.step().powi(2) * self.pace.energy() * self.gauge.curvature()
-                / 2.0;
-        self.path.update_average(block as f64, self.pace.is_noisy());
+            block as f64 * self.pace.step().powi(2) * self.pace.energy() * self.gauge.bend() / 2.0;
+        // An average trails a path that has no time to settle.
+        self.path.update_average(block as f64, self.pace.is_noisy() && !self.pace.is_brief());
         if self.next_trial.is_some_and(|trial| self.age >= trial) {
             self.try_one_norm();
         }

@@ -10,6 +10,8 @@ const NOISY_SHARE: (f64, f64) = (0.03, 0.01);
 /// h as a share of 1/Λ, the step that would minimise along an average direction. Under noise it is
 /// the second figure, since the cap and the average then keep it safe.
 const STEP_SHARE: (f64, f64) = (0.65, 1.1);
+/// Under noise h is this share of that, for each gradient's worth of directions in the run.
+const TIMID: f64 = 0.13;
 /// The power of the curvature's spread by which h is shortened.
 const SPREAD_POWER: f64 = 0.8;
 /// A slope counts for at most this many times the usual one.
@@ -44,6 +46,8 @@ pub(super) struct Pace {
     step: f64,
     /// A factor on every step, lowered when one has gone wrong.
     caution: f64,
+    /// Another under noise, which is less than 1 if the run is too short to undo its random walk.
+    daring: f64,
     /// How many directions the momentum remembers.
     momentum: f64,
     /// The mean square of recent slopes: ‖∇f‖²/n plus their noise.
@@ -62,12 +66,23 @@ impl Pace {
             dim: dim as f64,
             step: 0.0,
             caution: 1.0,
+            daring: 1.0,
             momentum: 0.0,
             energy: Fading::default(),
             low: 0.0,
             noisy: None,
             cap: f64::MAX,
         }
+    }
+
+    /// Plans for so many `directions` in all.
+    pub fn plan(&mut self, directions: f64) {
+        self.daring = (TIMID * (directions / self.dim).max(1.0)).min(1.0);
+    }
+
+    /// Whether there are too few of them to undo the noise's random walk.
+    pub fn is_brief(&self) -> bool {
+        self.daring < 1.0
     }
 
     pub fn is_noisy(&self) -> bool {
@@ -111,15 +126,17 @@ impl Pace {
         let (sparse, spread) =
             (if norm == Norm::ONE { SPARSE_OVERLAP } else { 0.0 }, gauge.spread());
         let overlap = (1.5 / self.dim).max(((spread * spread - 1.0) / 8.0).sqrt()).max(sparse);
-        let curvature = gauge.curvature()
-            * (libm::pow(spread, SPREAD_POWER) + (width - 1) as f64 * overlap / spread);
+        let (share, alone) = match self.noisy {
+            Some(_) => (STEP_SHARE.1 * self.daring, gauge.bend()),
+            None => (STEP_SHARE.0, gauge.curvature() * libm::pow(spread, SPREAD_POWER)),
+        };
+        let curvature = alone + gauge.curvature() * (width - 1) as f64 * overlap / spread;
         if self.energy.count < 4.0 {
             self.energy = Fading { mean: gauge.slope_squared(), count: self.energy.count.max(1.0) };
         }
         self.energy.mean =
             self.energy.mean.max((gauge.noise().size() / gauge.smoothing()).powi(2) / 4.0);
         let slope = (self.energy.mean * width as f64).sqrt().max(1e-150);
-        let share = if self.is_noisy() { STEP_SHARE.1 } else { STEP_SHARE.0 };
         let step = self.caution * (share / curvature).min(trusted / slope);
         if step > 2.0 * self.step {
             self.momentum *= self.step / step;
@@ -139,7 +156,7 @@ impl Pace {
             let horizon = horizon * horizon / (horizon + grace);
             let spread = (self.energy.mean * noise_share * horizon).sqrt().max(1e-150);
             let stable = self.step * if self.momentum > 0.0 { 2.0 } else { 1.0 };
-            (self.caution * walk / spread).min(stable) * (left / (left + past)).sqrt()
+            (self.caution * walk / self.daring.sqrt() / spread).min(stable) * (left / (left + past)).sqrt()
         });
     }
 

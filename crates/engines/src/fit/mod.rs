@@ -132,6 +132,7 @@ impl Engine for Fit {
             self.bend.take().unwrap_or_else(|| (Matrix::diagonal(&ones), ones));
         factors.iter_mut().for_each(|each| *each *= factor);
         self.region.reshape(&directions, &factors);
+        self.region.reach_neighbours(context);
 
         // The weights are relative to the curvature within the region, and so follow its size.
         let factor =
@@ -153,7 +154,7 @@ impl Engine for Fit {
 
     /// After a loss it goes back to the anchor, with half the region.
     fn heed(&mut self, verdict: Verdict, _: usize, context: &mut Context) {
-        if matches!(verdict, Verdict::Loss(_)) && !context.values.are_exact() {
+        if verdict.is_loss() && !context.values.are_exact() {
             let halved =
                 |(i, reach): (usize, f64)| reach.min(FIRST_RADIUS * context.sizes.of(i)) / 2.0;
             let radii: Vec<f64> = self.region.reach().into_iter().enumerate().map(halved).collect();

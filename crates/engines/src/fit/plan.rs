@@ -56,6 +56,7 @@ impl Fit {
                 }
             }
             (true, false) if !model.blind => 0.5,
+            (true, false) => 0.9,
             _ => 1.0,
         };
         let (mut points, mut around, mut radius) = (Vec::new(), vec![0.0; dim], 1.0);

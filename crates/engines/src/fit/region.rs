@@ -2,6 +2,7 @@
 
 use ardfds_geometry::dense::{Eigen, Matrix};
 use ardfds_geometry::kernels::{axpy, dot};
+use ardfds_prox::step_in_box;
 
 use crate::Context;
 
@@ -47,9 +48,31 @@ impl Region {
     /// The step to the least of the model with this `slope`, within the region and the box.
     pub fn step(&self, slope: &[f64], eigen: &Eigen, context: &Context) -> Vec<f64> {
         let room = |(x, sides): (&f64, [f64; 2])| sides.map(|side| side - x);
-        let room: Vec<[f64; 2]> =
+        let mut room: Vec<[f64; 2]> =
             self.centre.iter().zip(context.frame.bounds()).map(room).collect();
-        ardfds_prox::step_in_box(slope, (&self.curvature, eigen), &self.axes.transposed(), &room)
+        let (model, axes) = ((&self.curvature, eigen), self.axes.transposed());
+        let step = step_in_box(slope, model, &axes, &room);
+        if !context.frame.has_integers() {
+            return step;
+        }
+        // The integers move by whole steps, and the others then make the best of that.
+        let (wanted, mut whole) = (self.axes.combine(&step), vec![0.0; step.len()]);
+        for (i, unit) in context.integers() {
+            axpy(&mut whole, (wanted[i] / unit).round() * unit, &self.inverse[i]);
+            room[i] = [0.0; 2];
+        }
+        let mut slope_there = self.curvature.times(&whole);
+        axpy(&mut slope_there, 1.0, slope);
+        axpy(&mut whole, 1.0, &step_in_box(&slope_there, model, &axes, &room));
+        whole
+    }
+
+    /// Stretches it to reach each integer's neighbours.
+    pub fn reach_neighbours(&mut self, context: &Context) {
+        for (i, unit) in context.integers() {
+            let way = self.inverse[i].to_vec();
+            self.stretch(&way, (unit * dot(&way, &way).sqrt()).max(1.0));
+        }
     }
 
     /// Turns the axes onto the orthonormal rows of `directions`, and multiplies each by its factor.

@@ -9,8 +9,6 @@ use ardfds_geometry::kernels::{Vector, max_abs};
 use crate::{Batch, Directions, Query};
 use comparison::{Comparison, has_outcomes, mostly_agree};
 
-/// A change of this many standard errors is shown.
-const SHOWN: f64 = 2.5;
 /// Once a gain is shown, a later point has the benefit of this many standard errors of doubt.
 const BENEFIT: f64 = 1.5;
 /// In loud noise, reviews can show together what none can alone. The earlier ones keep this weight
@@ -205,14 +203,14 @@ impl Judge {
         let decision = match found.filter(|_| max_abs(&self.candidate).is_finite()) {
             Some(found) => Decision { which, ..self.decide(found, terms, context) },
             None => Decision {
-                verdict: Verdict::Loss(f64::INFINITY),
+                verdict: Verdict::LOST,
                 which,
                 accepted: false,
                 value: f64::NAN,
             },
         };
         // The noise may differ where the value does.
-        let level = matches!(decision.verdict, Verdict::Even);
+        let level = !decision.verdict.is_gain() && !decision.verdict.is_loss();
         context.scatter.freedom =
             context.scatter.freedom.min(if level { 4.0 * MEMORY } else { MEMORY });
         for (i, is_anchor) in [(0, !decision.accepted), (1 + which, decision.accepted)] {
@@ -231,23 +229,20 @@ impl Judge {
     fn decide_exactly(&mut self, context: &mut Context) -> Decision {
         let known = self.polls.get(1).and_then(|poll| poll.values().next());
         let value = known.unwrap_or(context.level);
-        let verdict = match value - std::mem::replace(&mut self.mark, context.level) {
-            0.0 => Verdict::Even,
-            change if change < 0.0 => Verdict::Gain(-change),
-            change => Verdict::Loss(change.min(f64::INFINITY)),
-        };
+        let gain = (std::mem::replace(&mut self.mark, context.level) - value).max(f64::NEG_INFINITY);
+        let verdict = Verdict { gain, doubt: 0.0 };
         Decision { verdict, which: 0, accepted: value == context.level, value }
     }
 
     fn decide(&mut self, found: Comparison, terms: Terms, context: &mut Context) -> Decision {
         let Comparison { value, change, doubt } = found;
         let (score, (sum, variance)) = ((change / doubt).clamp(-3.0, 3.0), &mut self.evidence);
-        let gained = score < -SHOWN;
+        let mut verdict = Verdict { gain: -change, doubt };
         let strict = terms == Terms::Strict || score.is_nan();
         if !strict {
             (*sum, *variance) = (FADING * *sum + score, FADING * FADING * *variance + 1.0);
         }
-        let shown = gained || (!strict && change < 0.0 && *sum < -2.0 * variance.sqrt());
+        let shown = verdict.is_gain() || (!strict && change < 0.0 && *sum < -2.0 * variance.sqrt());
         let accepted = match terms {
             _ if shown || strict => shown,
             // The benefit of the doubt is never enough to give back what was gained.
@@ -267,17 +262,10 @@ impl Judge {
         }
         // Small losses add up too, each less half a standard error.
         self.against =
-            if accepted { 0.0 } else { (self.against + score.min(SHOWN) - 0.5).max(0.0) };
-        let verdict = if gained {
-            Verdict::Gain(-change)
-        } else if self.against > 3.0 {
-            (self.against, self.evidence) = (0.0, (0.0, 0.0));
-            Verdict::Loss(f64::INFINITY)
-        } else if score > SHOWN {
-            Verdict::Loss(change)
-        } else {
-            Verdict::Even
-        };
+            if accepted { 0.0 } else { (self.against + score.min(Verdict::SHOWN) - 0.5).max(0.0) };
+        if self.against > 3.0 {
+            (self.against, self.evidence, verdict) = (0.0, (0.0, 0.0), Verdict::LOST);
+        }
         Decision { verdict, which: 0, accepted, value }
     }
 }

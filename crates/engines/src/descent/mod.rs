@@ -96,6 +96,8 @@ impl Engine for Descent {
         let sparse = dim >= SPARSE_FROM && context.metric.is_none();
         let norm = context.norm.unwrap_or(if sparse { Norm::ONE } else { Norm::TWO });
         let on_trial = (sparse && context.norm.is_none()).then_some(context.left);
+        // Sizes that were found along one axis at a time are too long for all of them at once.
+        let spread = libm::pow(dim as f64, if dim < SPARSE_FROM { 0.25 } else { 0.5 });
         let chart = metric.map(|metric| Chart { origin: x[..].into(), metric });
         Some(Self {
             path: if chart.is_some() {
@@ -105,7 +107,7 @@ impl Engine for Descent {
             }
             .ok()?,
             chart,
-            gauge: Gauge::new(FIRST_SMOOTHING * radius * (dim as f64).sqrt()),
+            gauge: Gauge::new(FIRST_SMOOTHING * radius * spread),
             pace: Pace::new(dim),
             radius,
             first_radius: radius,

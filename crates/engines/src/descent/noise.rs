@@ -23,14 +23,14 @@ pub(super) struct Noise {
     /// The share of the noise that sharing a sample does not cancel.
     unshared: Fading,
     own: bool,
-    /// Whether a survey has met rounding.
-    rounded: bool,
+    /// The share of the surveys that met rounding.
+    rounded: Fading,
 }
 
 impl Noise {
     /// Takes the latest of so many `surveys`.
     pub fn record(&mut self, survey: &Survey, surveys: f64) {
-        self.rounded |= survey.rounded;
+        self.rounded.push(f64::from(survey.rounded), KIND_MEMORY);
         let own = if survey.rounded { 0.0 } else { survey.noise };
         if !survey.repeats {
             self.own |= own > OWN.0 * survey.spread && self.unshared.mean > OWN.1;
@@ -67,7 +67,7 @@ impl Noise {
 
     /// The same at the point itself, which is less where the noise grows with the value.
     pub fn at_the_point(&self) -> f64 {
-        let known = self.unshared.count > 2.0 && !self.is_paired() && !self.rounded;
+        let known = self.unshared.count > 2.0 && !self.is_paired() && self.rounded.mean < 0.3;
         self.size() * if known { (self.unshared.mean / EVEN_SHARE).min(1.0) } else { 1.0 }
     }
 

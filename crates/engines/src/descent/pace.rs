@@ -156,7 +156,8 @@ impl Pace {
             let horizon = horizon * horizon / (horizon + grace);
             let spread = (self.energy.mean * noise_share * horizon).sqrt().max(1e-150);
             let stable = self.step * if self.momentum > 0.0 { 2.0 } else { 1.0 };
-            (self.caution * walk / self.daring.sqrt() / spread).min(stable) * (left / (left + past)).sqrt()
+            (self.caution * walk / self.daring.sqrt() / spread).min(stable)
+                * (left / (left + past)).sqrt()
         });
     }
 

@@ -20,6 +20,12 @@ pub(super) struct Aim {
     pub mixed: bool,
 }
 
+/// The larger of the changes on a line, which is infinite if all failed. One may fail alone, since the
+/// point may lie on an edge.
+pub(super) fn larger(sides: &[f64]) -> f64 {
+    sides.iter().map(|side| side.abs()).fold(f64::NAN, f64::max).min(f64::INFINITY)
+}
+
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Line {
@@ -56,8 +62,11 @@ impl Line {
         self.factor > 1.0 && self.largest <= (SHRINK * self.first).max(2.0 * aim.floor)
     }
 
-    /// Takes the probes' larger `change`, which is infinite if both failed, and whether both `rose`.
-    pub fn tell(&mut self, change: f64, rose: bool, aim: Aim) {
+    /// Takes the changes of value on its `sides`.
+    pub fn tell(&mut self, sides: &[f64], aim: Aim) {
+        let (change, rose) =
+            (larger(sides), sides.len() > 1 && sides.iter().all(|&s| s > aim.floor));
+        let fell = sides.iter().any(|&side| side < -aim.floor);
         let (tried, ratio, hidden) = (self.factor, change / aim.goal, change <= aim.floor);
         let (least, most) = if tried == 1.0 && !aim.mixed { ALIKE } else { (NEAR.recip(), NEAR) };
         self.first = if tried == 1.0 { change } else { self.first };
@@ -72,6 +81,9 @@ impl Line {
         } else if venturing && far.is_infinite() {
             *near = if hidden || !aim.noisy { tried } else { *near };
             tried * leap
+        } else if aim.noisy && fell && ratio > least && tried <= 1.0 {
+            // A move that gains is not too long.
+            tried
         } else if passed || ratio > most || (aim.noisy && tried > 1.0 && !hidden) {
             *far = if aim.noisy && tried > 1.0 { tried.min(*near * leap) } else { tried };
             // As for a parabola, which never overshoots a line that is straight.

@@ -3,7 +3,7 @@
 use ardfds_estimators::{Along, Batch, Poll, Query, median};
 use ardfds_geometry::{Directions, Metric};
 
-use super::line::{ALIKE, Aim, Line};
+use super::line::{ALIKE, Aim, Line, larger};
 use crate::{Context, Sizes};
 
 /// The probes on a line, in sizes. They differ, so that neither a mirror nor a wave makes them alike.
@@ -151,10 +151,6 @@ impl Scan {
     fn measure(&mut self, context: &Context) {
         let changes: Vec<f64> =
             self.poll.values().skip(self.repeats).map(|value| value - self.level).collect();
-        // One side may fail, since the point may lie on an edge.
-        let larger = |sides: &[f64]| {
-            sides.iter().map(|side| side.abs()).fold(f64::NAN, f64::max).min(f64::INFINITY)
-        };
         let (lines, aim) = (changes.chunks(self.sides), &mut self.aim);
         if aim.goal <= aim.floor {
             let visible = lines
@@ -170,11 +166,7 @@ impl Scan {
             aim.mixed = !aim.noisy && lines.clone().any(|sides| larger(sides) > ALIKE.1 * aim.goal);
         }
         for (line, sides) in self.lines.iter_mut().filter(|line| !line.settled).zip(lines) {
-            line.tell(
-                larger(sides),
-                sides.len() > 1 && sides.iter().all(|&side| side > aim.floor),
-                *aim,
-            );
+            line.tell(sides, *aim);
         }
     }
 }

@@ -202,12 +202,7 @@ impl Judge {
         }
         let decision = match found.filter(|_| max_abs(&self.candidate).is_finite()) {
             Some(found) => Decision { which, ..self.decide(found, terms, context) },
-            None => Decision {
-                verdict: Verdict::LOST,
-                which,
-                accepted: false,
-                value: f64::NAN,
-            },
+            None => Decision { verdict: Verdict::LOST, which, accepted: false, value: f64::NAN },
         };
         // The noise may differ where the value does.
         let level = !decision.verdict.is_gain() && !decision.verdict.is_loss();
@@ -229,7 +224,8 @@ impl Judge {
     fn decide_exactly(&mut self, context: &mut Context) -> Decision {
         let known = self.polls.get(1).and_then(|poll| poll.values().next());
         let value = known.unwrap_or(context.level);
-        let gain = (std::mem::replace(&mut self.mark, context.level) - value).max(f64::NEG_INFINITY);
+        let gain =
+            (std::mem::replace(&mut self.mark, context.level) - value).max(f64::NEG_INFINITY);
         let verdict = Verdict { gain, doubt: 0.0 };
         Decision { verdict, which: 0, accepted: value == context.level, value }
     }

@@ -8,6 +8,8 @@ mod unknown;
 use std::collections::HashSet;
 use std::io::BufRead;
 
+pub use ardfds_geometry::Kind;
+
 use super::numbers::Marks;
 use super::records::{Record, shown};
 use crate::ReadError;
@@ -17,18 +19,6 @@ use header::Header;
 use row::Row;
 use unknown::Unknown;
 
-/// Which numbers a parameter takes, and on what scale it is searched.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Kind {
-    /// Any number.
-    #[default]
-    Real,
-    /// A positive number, searched by its logarithm.
-    Log,
-    /// A whole number.
-    Integer,
-}
-
 /// A table's columns. One that is absent or empty throughout is `None`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -37,6 +27,8 @@ pub struct Parameters {
     pub names: Vec<String>,
     /// Its value at the start. Where none is given that is the middle of its bounds.
     pub start: Vec<f64>,
+    /// The places of the parameters whose start is that middle.
+    pub centred: Vec<usize>,
     /// Its lower bound, or −∞.
     pub lower: Option<Vec<f64>>,
     /// Its upper bound, or ∞.
@@ -96,6 +88,7 @@ pub fn read_parameters(source: impl BufRead) -> Result<Parameters, ReadError> {
     Ok(Parameters {
         names,
         start: rows.iter().map(|row| row.start).collect(),
+        centred: (0..rows.len()).filter(|&at| rows[at].centred).collect(),
         lower: column(|row| row.lower, |_| f64::NEG_INFINITY),
         upper: column(|row| row.upper, |_| f64::INFINITY),
         scale: column(|row| row.scale, |start| if start.is_normal() { start.abs() } else { 1.0 }),

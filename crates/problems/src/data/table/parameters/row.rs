@@ -142,8 +142,8 @@ impl<'a> Cells<'a> {
 fn middle(kind: Kind, lower: f64, upper: f64) -> f64 {
     match kind {
         Kind::Log => (lower.sqrt() * upper.sqrt()).max(lower).min(upper),
-        Kind::Integer => lower.midpoint(upper).round() + 0.0,
-        Kind::Real => lower.midpoint(upper),
+        Kind::Integer => lower.midpoint(upper).floor() + 0.0,
+        _ => lower.midpoint(upper),
     }
 }
 

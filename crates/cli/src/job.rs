@@ -24,6 +24,9 @@ pub struct Job {
     pub directory: Name,
     /// How the start was given.
     pub x0: Option<String>,
+    /// The files of earlier values. Only a new run reads them.
+    #[serde(default)]
+    pub prior: Vec<Name>,
     /// The target of a built-in problem, which is checked on exact values.
     pub target: Option<f64>,
     pub initial_gap: Option<f64>,
@@ -60,6 +63,7 @@ impl Job {
             workers: args.workers.into(),
             directory: (&std::env::current_dir().unwrap_or_default()).into(),
             x0: args.x0.as_ref().map(|x0| x0.display().to_string()),
+            prior: args.prior.iter().map(Name::from).collect(),
             target: None,
             initial_gap: None,
             trace: name(&args.outputs.trace),
@@ -73,8 +77,8 @@ impl Job {
             id: None,
             notes: Vec::new(),
         };
-        let inputs = [&args.x0, &args.scale, &args.lower, &args.upper];
-        job.check_outputs(inputs.into_iter().flatten().map(PathBuf::as_path))?;
+        let inputs = [&args.x0, &args.scale, &args.lower, &args.upper, &args.kinds];
+        job.check_outputs(inputs.into_iter().flatten().chain(&args.prior).map(PathBuf::as_path))?;
         if args.checkpoint.is_some() {
             job.data = job.data_file().map(fingerprint).transpose()?;
         }

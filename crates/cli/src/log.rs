@@ -1,9 +1,9 @@
 //! The log, as a run's workers share it.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
-use ardfds_solvers::{Batch, Oracle, Scratch};
+use ardfds_solvers::{Batch, Kind, Oracle, Scratch};
 use ardfds_store::{Entry, Error, Mark};
 
 /// Gives a checkpoint the mark of a log's first row. The end of that round may be hours away.
@@ -13,18 +13,22 @@ type Open = Option<(ardfds_store::Log, Claim)>;
 
 /// It does nothing until it is given a file.
 #[derive(Clone, Default)]
-pub struct Log(Arc<Mutex<Open>>);
+pub struct Log {
+    open: Arc<Mutex<Open>>,
+    kinds: Arc<OnceLock<Vec<Kind>>>,
+}
 
 impl Log {
     fn lock(&self) -> MutexGuard<'_, Open> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.open.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn with<T>(&self, act: impl FnOnce(&mut ardfds_store::Log) -> T) -> Option<T> {
         self.lock().as_mut().map(|(file, _)| act(file))
     }
 
-    pub fn begin(&self, file: ardfds_store::Log, claim: Claim) {
+    pub fn begin(&self, file: ardfds_store::Log, kinds: Vec<Kind>, claim: Claim) {
+        self.kinds.get_or_init(|| kinds);
         *self.lock() = Some((file, claim));
     }
 
@@ -41,7 +45,8 @@ impl Log {
             Some(Some(spare)) => Ok(spare),
             Some(None) => {
                 let (value, seconds) = evaluate()?;
-                let entry = Entry::new(x, seed, value, seconds);
+                let kinds = self.kinds.get().map_or(&[][..], Vec::as_slice);
+                let entry = Entry::new(x, kinds, seed, value, seconds);
                 if let Some((file, claim)) = self.lock().as_mut() {
                     file.add(entry, claim);
                 }

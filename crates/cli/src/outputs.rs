@@ -79,7 +79,8 @@ impl Outputs {
                 }
             };
             let file = ardfds_store::Log::open(path, settings.names.as_deref(), dim, opening);
-            log.begin(file.map_err(|error| advised(error, occasion))?, claim(checkpoint.clone()));
+            let file = file.map_err(|error| advised(error, occasion))?;
+            log.begin(file, settings.kinds.unwrap_or_default(), claim(checkpoint.clone()));
         }
         Ok(Self { trace: Trace::new(rows, job.trace.as_deref())?, job, checkpoint, log, title })
     }

@@ -1,11 +1,12 @@
 //! The result of a run, for people and for scripts.
 
 use std::io::{self, Write};
+use std::rc::Rc;
 
 use anyhow::Result;
 use ardfds_problems::Problem;
-use ardfds_solvers::{Run, Settings, Solver, Stop};
-use serde::Serialize;
+use ardfds_solvers::{Kind, Run, Settings, Solver, Stop};
+use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json, to_value};
 
 use crate::job::Job;
@@ -15,14 +16,61 @@ use crate::signals;
 /// How many coordinates the readable result shows, without names and with them.
 const SHOWN: usize = 6;
 const SHOWN_BY_NAME: usize = 200;
+/// How many minima it shows.
+const SHOWN_MINIMA: usize = 5;
+
+/// A point whose integers are written as such.
+#[derive(Debug)]
+struct Point {
+    x: Vec<f64>,
+    kinds: Rc<[Kind]>,
+}
+
+impl Point {
+    fn coordinates(&self) -> impl Iterator<Item = Coordinate> {
+        self.x.iter().enumerate().map(|(i, &x)| match self.kinds.get(i) {
+            Some(Kind::Integer) if x.abs() < i64::MAX as f64 => Coordinate::Whole(x as i64),
+            _ => Coordinate::Real(x),
+        })
+    }
+}
+
+impl Serialize for Point {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.coordinates())
+    }
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Coordinate {
+    Whole(i64),
+    Real(f64),
+}
+
+impl Coordinate {
+    fn short(self) -> String {
+        match self {
+            Self::Whole(x) => x.to_string(),
+            Self::Real(x) => short(x),
+        }
+    }
+}
+
+#[derive(Debug, Serialize)]
+struct Minimum {
+    x: Point,
+    value: f64,
+}
 
 #[derive(Debug, Serialize)]
 pub struct Report {
-    x: Vec<f64>,
+    x: Point,
     #[serde(skip_serializing_if = "Option::is_none")]
     names: Option<Vec<String>>,
     value: Option<f64>,
     standard_error: Option<f64>,
+    minima: Vec<Minimum>,
     gap: Option<f64>,
     initial_gap: Option<f64>,
     evaluations: u64,
@@ -58,10 +106,14 @@ impl Report {
             Some(error) => (Stop::Failed, error.to_string()),
             None => (outcome.stop, outcome.message()),
         };
+        let kinds: Rc<[Kind]> = given.kinds.as_deref().unwrap_or_default().into();
+        let point = |x| Point { x, kinds: kinds.clone() };
+        let minima = outcome.minima.into_iter();
         Ok(Self {
             settings: settings(&given, run, job),
             names: given.names,
-            x: outcome.x,
+            x: point(outcome.x),
+            minima: minima.map(|found| Minimum { x: point(found.x), value: found.value }).collect(),
             value,
             standard_error,
             gap,
@@ -91,6 +143,12 @@ impl Report {
             writeln!(out, "gap      {gap:.3e}, from {initial:.3e} at the start")?;
         }
         self.write_point(out)?;
+        if self.minima.len() > 1 {
+            let values = self.minima.iter().take(SHOWN_MINIMA).map(|found| short(found.value));
+            let rest =
+                self.minima.get(SHOWN_MINIMA).map(|_| format!("… ({} in all)", self.minima.len()));
+            writeln!(out, "minima   {}", values.chain(rest).collect::<Vec<_>>().join(" "))?;
+        }
         let Self { evaluations, iterations, seconds, non_finite, .. } = self;
         writeln!(out, "work     {evaluations} values in {iterations} iterations, {seconds:.2} s")?;
         if *non_finite > 0 {
@@ -101,12 +159,14 @@ impl Report {
 
     fn write_point(&self, out: &mut dyn Write) -> io::Result<()> {
         let most = if self.names.is_some() { SHOWN_BY_NAME } else { SHOWN };
-        let mut shown: Vec<String> = self.x.iter().take(most).map(|&x| short(x)).collect();
+        let mut shown: Vec<String> =
+            self.x.coordinates().take(most).map(Coordinate::short).collect();
         let names = || self.names.iter().flatten().take(most);
         let width = names().map(|name| name.chars().count()).max().unwrap_or(0).min(40);
         shown.iter_mut().zip(names()).for_each(|(x, name)| *x = format!("{name:width$}  {x}"));
-        if self.x.len() > most {
-            shown.push(format!("… ({} in all; --json prints every one)", self.x.len()));
+        let dim = self.x.x.len();
+        if dim > most {
+            shown.push(format!("… ({dim} in all; --json prints every one)"));
         }
         writeln!(
             out,
@@ -118,7 +178,9 @@ impl Report {
 
 /// Everything given, defaulted or calibrated, in one flat object.
 fn settings(given: &Settings, run: &Run, job: &Job) -> Map<String, Value> {
-    let rest = json!({ "workers": job.workers, "x0": job.x0, "target": job.target });
+    let prior = Some(&job.prior).filter(|files| !files.is_empty());
+    let rest =
+        json!({ "workers": job.workers, "x0": job.x0, "prior": prior, "target": job.target });
     let calibration = to_value(run.solver().calibration());
     // What was given comes again after the calibration, and so stands.
     let radius = json!({ "radius": given.radius });

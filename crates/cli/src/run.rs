@@ -23,13 +23,12 @@ pub fn start(args: &RunArgs) -> Result<ExitCode> {
     let create = |path| outputs::new_checkpoint(path, args.overwrite);
     let checkpoint = args.checkpoint.as_deref().map(create).transpose()?;
     let (mut job, mut settings, log) = (Job::new(args)?, args.method.settings(), Log::default());
-    let bounded = args.lower.is_some() || args.upper.is_some();
+    let bounded = [&args.lower, &args.upper, &args.kinds].iter().any(|list| list.is_some());
     let need =
         Need::of(&settings, job.workers, [args.scale.is_some(), bounded, checkpoint.is_some()]);
     let objective = Objective::load(&job.problem, job.workers, &log, Some(need))?;
     let known = objective.known.as_deref();
     let x0 = start::read(args, known, need, &mut settings, &mut job.notes)?;
-    job.notes.iter().for_each(|note| message::complain("note", note));
 
     if settings.method == Method::Auto {
         settings.width.get_or_insert(objective.busy_width);
@@ -41,10 +40,11 @@ pub fn start(args: &RunArgs) -> Result<ExitCode> {
             job.target = settings.limits.target.take();
             ensure!(job.target.is_none_or(f64::is_finite), "target must be finite");
             fill_constants(&mut settings, &job.problem, known);
-            settings.start(&x0)?.without_estimate()
+            start::begin(&settings, &x0, &mut job)?.without_estimate()
         }
-        None => settings.start(&x0)?,
+        None => start::begin(&settings, &x0, &mut job)?,
     };
+    job.notes.iter().for_each(|note| message::complain("note", note));
     drop((x0, settings));
     let occasion = Occasion::New { overwrite: args.overwrite };
     let outputs = Outputs::open(job, &run, Vec::new(), checkpoint, log, occasion)?;
@@ -56,6 +56,10 @@ pub fn resume(args: &ResumeArgs) -> Result<ExitCode> {
     let Saved { mut job, mut run, trace }: Saved = checkpoint.read()?;
     if let Some(budget) = args.budget {
         run.extend(budget)?;
+    }
+    // After the budget, which drops the patience of a run that has stalled.
+    if let Some(patience) = args.patience {
+        run.set_limits(run.limits().patience(patience))?;
     }
     job.workers = args.workers.map_or(job.workers, usize::from);
     if std::mem::take(&mut job.shifted) {

@@ -1,16 +1,17 @@
 //! From the arguments and the files that they name to a start and its settings.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
-use ardfds_problems::{Kind, MAX_DIM, Problem};
-use ardfds_solvers::Settings;
+use anyhow::{Context, Result, ensure};
+use ardfds_problems::{MAX_DIM, Parameters, Problem};
+use ardfds_solvers::{Kind, Run, Settings};
 
 use crate::args::{ProblemArgs, RunArgs};
 use crate::input::{self, Entries, Order};
+use crate::job::Job;
 use crate::memory::Need;
 
-/// The start. Its scale, bounds and names go to `settings`, and what was noticed goes to `notes`.
+/// The start. Its scale, bounds, kinds and names go to `settings`, and what was noticed to `notes`.
 pub fn read(
     args: &RunArgs,
     known: Option<&dyn Problem>,
@@ -18,64 +19,128 @@ pub fn read(
     settings: &mut Settings,
     notes: &mut Vec<String>,
 ) -> Result<Vec<f64>> {
-    let (mut dim, table) = match &args.problem {
+    let (mut dim, path) = match &args.problem {
         ProblemArgs::Program { dim, parameters, .. } => (*dim, parameters.as_deref()),
         _ => (known.and_then(|known| known.dim()), None),
     };
-    let (mut order, mut listed, mut fixed) = (Order::default(), None, Vec::new());
-    if let Some(path) = table {
-        let table = input::parameters(path, notes)?;
-        let (path, found) = (path.display(), table.start.len());
-        let dim = *dim.get_or_insert(found);
-        ensure!(found == dim, "{path} lists {found} parameters, but the dimension is {dim}");
-        if let Some(at) = table.kinds.iter().flatten().position(|&kind| kind != Kind::Real) {
-            bail!("{path}: only real parameters can be searched, but {:?} is not", table.names[at]);
-        }
-        (settings.lower, settings.upper, settings.scale) = (table.lower, table.upper, table.scale);
-        (order, listed, fixed) = (Order::of_table(table.names), Some(table.start), table.fixed);
+    let mut table = path.map(|path| input::parameters(path, notes)).transpose()?;
+    let mut order = Order::default();
+    if let Some((path, table)) = path.zip(table.as_mut()) {
+        agree(&mut dim, path, table.start.len(), "parameters")?;
+        (settings.lower, settings.upper) = (table.lower.take(), table.upper.take());
+        (settings.scale, settings.kinds) = (table.scale.take(), table.kinds.take());
+        order = Order::of_table(std::mem::take(&mut table.names));
     }
-    let x0 = match (
-        args.x0.as_deref(),
-        dim,
-        listed.or_else(|| Some(known.filter(|_| args.x0.is_none())?.start())),
-    ) {
-        (None, _, Some(start)) => start,
-        (Some(path), ..) if path != Path::new("zeros") => {
-            let x0 = input::vector(path, Entries::Finite, &mut order, notes)?;
-            let (path, found, dim) = (path.display(), x0.len(), dim.unwrap_or(x0.len()));
-            ensure!(found == dim, "{path} holds {found} numbers, but the dimension is {dim}");
-            x0
-        }
-        (_, Some(dim @ 1..=MAX_DIM), _) => need.check(dim).map(|()| vec![0.0; dim])?,
-        (_, Some(dim), _) => bail!("the dimension must be from 1 to {MAX_DIM}, not {dim}"),
-        (_, None, _) => {
-            bail!("give the dimension with --dim N, a start with --x0 FILE, or --parameters FILE")
-        }
-    };
-    need.check(x0.len())?;
+    let mut given = None;
+    if let Some(path) = args.x0.as_deref().filter(|&path| path != Path::new("zeros")) {
+        let x0 = given.insert(input::vector(path, Entries::Finite, &mut order, notes)?);
+        agree(&mut dim, path, x0.len(), "numbers")?;
+    }
+    let dim = read_lists(args, dim, need, settings, &mut order, notes)?;
+    settings.names = order.into_table_names();
 
+    let x0 = match (given, &table, known) {
+        (Some(x0), ..) => x0,
+        _ if args.x0.is_some() => vec![0.0; dim],
+        (_, Some(table), _) => listed(table, settings)?,
+        (_, _, Some(known)) => known.start(),
+        _ if has_dim(args) && admits_zero(settings) => vec![0.0; dim],
+        _ => settings.middle().context("give a start with --x0 FILE")?,
+    };
+    hold(table.as_ref().map_or(&[], |table| &table.fixed), &x0, settings);
+    Ok(x0)
+}
+
+/// The run, with any values of earlier ones.
+pub fn begin(settings: &Settings, x0: &[f64], job: &mut Job) -> Result<Run> {
+    if job.prior.is_empty() {
+        return Ok(settings.start(x0)?);
+    }
+    let (names, mut prior) = (settings.names.as_deref(), settings.prior(x0.len()));
+    for path in &job.prior {
+        let push = |x: &[f64], value| prior.push(x, value);
+        job.notes.extend(ardfds_store::read_values(path, names, x0.len(), push)?);
+    }
+    Ok(settings.start_with(x0, prior)?)
+}
+
+/// Takes the dimension that a file shows, unless there is another already.
+fn agree(dim: &mut Option<usize>, path: &Path, found: usize, what: &str) -> Result<()> {
+    let (path, dim) = (path.display(), *dim.get_or_insert(found));
+    ensure!(found == dim, "{path} holds {found} {what}, but the dimension is {dim}");
+    Ok(())
+}
+
+/// Reads the options that have an entry for each coordinate, and settles the dimension.
+fn read_lists(
+    args: &RunArgs,
+    dim: Option<usize>,
+    need: Need,
+    settings: &mut Settings,
+    order: &mut Order,
+    notes: &mut Vec<String>,
+) -> Result<usize> {
+    let twice =
+        |name| format!("--{name} is also a column of the parameter table: give one of them");
+    let number = |given: &PathBuf| given.to_str()?.parse().ok();
     let lists = [
         ("scale", &args.scale, Entries::Finite, &mut settings.scale),
         ("lower", &args.lower, Entries::OpenAt(f64::NEG_INFINITY), &mut settings.lower),
         ("upper", &args.upper, Entries::OpenAt(f64::INFINITY), &mut settings.upper),
     ];
+    let (mut dim, mut for_all) = (dim, Vec::new());
     for (name, given, entries, list) in lists {
         let Some(given) = given else { continue };
-        ensure!(
-            list.is_none(),
-            "--{name} is also a column of the parameter table: give one of them"
-        );
-        let number = given
-            .to_str()
-            .and_then(|text| text.parse().ok())
-            .filter(|_| entries != Entries::Finite);
-        *list = Some(match number {
-            Some(bound) => vec![bound; x0.len()],
-            None => input::vector(given, entries, &mut order, notes)?,
-        });
+        ensure!(list.is_none(), twice(name));
+        match number(given).filter(|_| entries != Entries::Finite) {
+            Some(bound) => for_all.push((list, bound)),
+            None => {
+                let found = list.insert(input::vector(given, entries, order, notes)?).len();
+                dim = dim.or((entries != Entries::Finite).then_some(found));
+            }
+        }
     }
-    settings.names = order.into_table_names();
-    hold(&fixed, &x0, settings);
+    let kinds = args.kinds.as_deref().map(|given| input::kinds(given, order)).transpose()?;
+    let dim = dim.or(kinds.as_ref().map(Vec::len).filter(|&count| count > 1));
+    let dim = dim
+        .context("give the dimension with --dim N, a start with --x0 FILE, or --parameters FILE")?;
+    ensure!((1..=MAX_DIM).contains(&dim), "the dimension must be from 1 to {MAX_DIM}, not {dim}");
+    need.check(dim)?;
+    for_all.into_iter().for_each(|(list, bound)| *list = Some(vec![bound; dim]));
+    if let Some(kinds) = kinds {
+        ensure!(settings.kinds.is_none(), twice("kinds"));
+        settings.kinds = Some(if let [kind] = kinds[..] { vec![kind; dim] } else { kinds });
+    }
+    Ok(dim)
+}
+
+fn has_dim(args: &RunArgs) -> bool {
+    matches!(args.problem, ProblemArgs::Program { dim: Some(_), .. })
+}
+
+fn admits_zero(settings: &Settings) -> bool {
+    let excludes =
+        |side: &Option<Vec<f64>>, sign: f64| side.iter().flatten().any(|x| sign * x > 0.0);
+    let positive = settings.kinds.iter().flatten().any(|&kind| kind == Kind::Log);
+    !(positive || excludes(&settings.lower, 1.0) || excludes(&settings.upper, -1.0))
+}
+
+/// The table's starts. Those that it left out take the middle by the kinds that `--kinds` may give.
+fn listed(table: &Parameters, settings: &Settings) -> Result<Vec<f64>> {
+    let mut x0 = table.start.clone();
+    if !table.centred.is_empty() {
+        // The others may have no middle, so they get a box that has one by any kind.
+        let mut boxed = settings.clone().lower(vec![1.0; x0.len()]).upper(vec![1.0; x0.len()]);
+        for (side, own) in
+            [(&mut boxed.lower, &settings.lower), (&mut boxed.upper, &settings.upper)]
+        {
+            if let Some((side, own)) = side.as_mut().zip(own.as_ref()) {
+                table.centred.iter().for_each(|&at| side[at] = own[at]);
+            }
+        }
+        let middle = boxed.middle()?;
+        table.centred.iter().for_each(|&at| x0[at] = middle[at]);
+    }
     Ok(x0)
 }
 

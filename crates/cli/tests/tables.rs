@@ -58,5 +58,5 @@ fn a_table_without_starts_runs_from_the_middle_and_notes_its_other_columns() {
 fn a_kind_that_the_run_cannot_honour_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let table = "name,start,kind\na,1,real\nb,2,integer";
-    assert_fails(&mut run(folder.path(), table, ""), 2, &["\"b\"", "only real"]);
+    assert_fails(&mut run(folder.path(), table, "--method rsgf --lipschitz 2"), 2, &["kinds"]);
 }

@@ -1,7 +1,8 @@
-//! The files of a long run: its [`Checkpoint`], and the [`Log`] of its values.
+//! The files of a long run: its [`Checkpoint`], the [`Log`] of its values, and those of earlier runs,
+//! which [`read_values`] gives back.
 //!
-//! Each is locked while its run lives. A kill at any moment leaves a whole checkpoint, and a log
-//! that gives back the values since that was saved.
+//! The first two are locked while their run lives. A kill at any moment leaves a whole checkpoint,
+//! and a log that gives back the values since that was saved.
 //!
 //! ```
 //! use ardfds_solvers::{Run, Settings, from_fn};
@@ -25,6 +26,7 @@ mod log;
 mod prior;
 #[doc(hidden)]
 pub mod sink;
+mod spelling;
 #[doc(hidden)]
 pub mod text;
 
@@ -32,3 +34,5 @@ pub use checkpoint::Checkpoint;
 pub use error::{Error, Role};
 pub use log::{Entry, Log, Mark, Opening};
 pub use prior::read_values;
+#[doc(hidden)]
+pub use spelling::spell;

@@ -43,7 +43,9 @@ fn a_kill_at_any_byte_leaves_a_log_that_gives_back_its_whole_rows() {
         for value in values {
             match log.take_spare(&[0.1], 7) {
                 Some(spare) => reused += usize::from(spare == value),
-                None => log.add(Entry::new(&[0.1], 7, value, 0.0), |mark| claimed = Some(mark)),
+                None => {
+                    log.add(Entry::new(&[0.1], &[], 7, value, 0.0), |mark| claimed = Some(mark))
+                }
             }
         }
         (claimed, reused, fs::read(&path).unwrap())

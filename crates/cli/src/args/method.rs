@@ -47,6 +47,9 @@ pub struct MethodArgs {
     /// [default: found by the run]
     #[arg(long, global = true, value_name = "R", allow_hyphen_values = true, help_heading = "Run")]
     radius: Option<f64>,
+    /// Once auto has found a minimum, spend what is left looking for a lower one
+    #[arg(long, global = true, help_heading = "Run")]
+    restarts: bool,
     /// Seek the greatest value. Values, targets, traces and logs keep the objective's sign
     #[arg(long, global = true, alias = "maximise", help_heading = "Run")]
     maximize: bool,
@@ -64,6 +67,9 @@ pub struct MethodArgs {
     /// Stop once the value is at most F, or at least F with --maximize
     #[arg(long, global = true, value_name = "F", allow_hyphen_values = true, help_heading = LIMITS)]
     target: Option<f64>,
+    /// Stop once N values have shown no gain
+    #[arg(long, global = true, value_name = "N", value_parser = count::<u64>, help_heading = LIMITS)]
+    patience: Option<u64>,
 
     /// The norm of the prox set-up [default: 1; auto finds out which helps]
     #[arg(long, global = true, value_parser = one_of(NORMS), help_heading = PUBLISHED)]
@@ -104,6 +110,8 @@ impl MethodArgs {
         settings.limits.iterations = self.iterations;
         settings.limits.max_seconds = self.max_seconds;
         settings.limits.target = self.target;
+        settings.limits.patience = self.patience;
+        settings.restarts = self.restarts;
         settings.width = self.width;
         settings.radius = self.radius;
         settings.maximize = self.maximize;

@@ -20,6 +20,8 @@ Examples:
     ardfds run program --dim 20 --budget 5000 --workers 4 -- python3 objective.py
   The same with named, bounded parameters, keeping every value:
     ardfds run program --parameters table.csv --maximize --log values.csv -- ./simulate
+  A warm start from those values, with restarts for a function with many minima:
+    ardfds run program --parameters table.csv --maximize --prior values.csv --restarts -- ./simulate
   A long run that survives being killed, and is later given more:
     ardfds run program --x0 start.txt --checkpoint run.ckpt --trace run.csv -- ./simulate
     ardfds resume run.ckpt --budget 200000
@@ -58,7 +60,8 @@ pub enum Command {
 pub struct RunArgs {
     #[command(subcommand)]
     pub problem: ProblemArgs,
-    /// The start: `zeros`, or a file of numbers [default: the problem's own]
+    /// The start: `zeros`, or a file of numbers [default: the problem's own, or the middle of a
+    /// finite box]
     #[arg(long, global = true, value_name = "zeros|FILE", help_heading = "Run")]
     pub x0: Option<PathBuf>,
     /// A file of each coordinate's typical size, for parameters in different units
@@ -82,6 +85,13 @@ pub struct RunArgs {
         help_heading = "Run"
     )]
     pub upper: Option<PathBuf>,
+    /// Each coordinate's kind, which is real, log or integer: one for all, a list, or a file of them
+    #[arg(long, global = true, value_name = "KIND,…|FILE", help_heading = "Run")]
+    pub kinds: Option<PathBuf>,
+    /// Values already paid for: a log, or a table with the column `value` and the parameters' names.
+    /// It may be given several times
+    #[arg(long, global = true, value_name = "LOG.csv", help_heading = "Run")]
+    pub prior: Vec<PathBuf>,
     /// Evaluations at once
     #[arg(long, global = true, value_name = "P", default_value_t = 1, help_heading = "Run")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=4096), allow_negative_numbers = true)]
@@ -121,6 +131,9 @@ pub struct ResumeArgs {
     /// A new budget for the whole run, which extends a finished one
     #[arg(long, value_name = "E", value_parser = count::<u64>)]
     pub budget: Option<u64>,
+    /// Stop once N values have shown no gain. More extends a run that has stalled [default: as before]
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
+    pub patience: Option<u64>,
     /// Evaluations at once. It does not change the result [default: as before]
     #[arg(long, value_name = "P", value_parser = clap::value_parser!(u16).range(1..=4096))]
     pub workers: Option<u16>,

@@ -25,10 +25,10 @@ pub enum ProblemArgs {
     /// Your own objective, in any language
     #[command(allow_negative_numbers = true, after_help = PROTOCOL)]
     Program {
-        /// The dimension, for a start at zero. Give this, --x0 or --parameters
+        /// The dimension, for a start at zero. Give this, --x0, --parameters or files of bounds
         #[arg(long, value_name = "N", value_parser = count::<usize>)]
         dim: Option<usize>,
-        /// A table with the columns name and start, and any of lower, upper and scale
+        /// A table with the column name, and any of start, lower, upper, kind, scale and fixed
         #[arg(long, value_name = "FILE", value_parser = name())]
         parameters: Option<Name>,
         /// The longest wait for one value [default: no limit]

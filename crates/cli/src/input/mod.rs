@@ -8,6 +8,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use ardfds_problems::{Dataset, Parameters, read_libsvm, read_parameters, read_table_without};
+use ardfds_solvers::Kind;
 pub use vector::{Entries, Order};
 
 /// The most text in a file, after decompression.
@@ -22,13 +23,29 @@ pub fn vector(
     notes: &mut Vec<String>,
 ) -> Result<Vec<f64>> {
     let mut read = || {
-        let mut bytes = Vec::new();
-        open::text(path, MAX_VECTOR_GIB)?.read_to_end(&mut bytes)?;
+        let bytes = contents(path)?;
         let (numbers, noticed) = vector::parse(&String::from_utf8_lossy(&bytes), entries, order)?;
         notes.extend(about(path, &noticed));
         anyhow::Ok(numbers)
     };
     read().with_context(|| path.display().to_string())
+}
+
+/// The kinds that `given` lists, or those in the file that it names.
+pub fn kinds(given: &Path, order: &mut Order) -> Result<Vec<Kind>> {
+    let listed = vector::kinds(&given.to_string_lossy(), order);
+    if listed.is_ok() || !given.exists() {
+        return listed
+            .with_context(|| format!("--kinds {} is no file, nor a list", given.display()));
+    }
+    let read = |bytes: Vec<u8>| vector::kinds(&String::from_utf8_lossy(&bytes), order);
+    contents(given).and_then(read).with_context(|| given.display().to_string())
+}
+
+fn contents(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    open::text(path, MAX_VECTOR_GIB)?.read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 pub fn parameters(path: &Path, notes: &mut Vec<String>) -> Result<Parameters> {

@@ -13,13 +13,14 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use ardfds_solvers::{AnySolver, Observer, Oracle, Run, RunError, Stop, Workers};
+use ardfds_solvers::{AnySolver, Kind, Observer, Oracle, Run, RunError, Stop, Workers};
 
 use crate::args::OnFailure;
 use crate::log::Log;
 use crate::name::{self, Name};
 use fault::Fault;
 use health::Health;
+use process::Request;
 pub use process::kill_all;
 use silence::Pace;
 use worker::Worker;
@@ -46,6 +47,8 @@ pub struct Rules {
 
 struct Shared {
     rules: Rules,
+    /// The run's, once it has begun.
+    kinds: OnceLock<Vec<Kind>>,
     /// The first failure for good. It cuts the other workers off, and is what they all report.
     failure: OnceLock<Error>,
     /// No request is sent after this.
@@ -65,6 +68,12 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Shared {
     fn error(&self, fault: Fault) -> Error {
         Error { command: name::joined(&self.rules.command), fault }
+    }
+
+    fn request(&self, x: &[f64], seed: u64) -> Request {
+        let mut line = seed.to_string();
+        ardfds_store::spell(&mut line, ' ', x, self.kinds.get().map_or(&[], Vec::as_slice));
+        (line + "\n").into()
     }
 
     /// Whether a crash or a timeout counts as NaN.
@@ -109,6 +118,7 @@ impl Crew {
         );
         let shared = Arc::new(Shared {
             rules,
+            kinds: OnceLock::new(),
             failure: OnceLock::new(),
             deadline: Mutex::default(),
             given: AtomicU64::new(0),
@@ -131,12 +141,13 @@ impl Crew {
     where
         for<'a> &'a mut M: Observer<AnySolver>,
     {
+        self.shared.kinds.get_or_init(|| run.settings().kinds.unwrap_or_default());
         let left = run.limits().max_seconds.filter(|_| run.stop().is_none());
         let left = left.and_then(|most| Duration::try_from_secs_f64(most - run.seconds()).ok());
         *lock(&self.shared.deadline) = left.and_then(|left| Instant::now().checked_add(left));
         let before = run.evaluations();
         if before > 0 && self.shared.forgives() {
-            lock(&self.shared.health).answered(process::request(&run.point(), 0));
+            lock(&self.shared.health).answered(self.shared.request(&run.point(), 0));
         }
         match run.drive(&mut self.oracle, &mut *monitor) {
             Err(RunError::Oracle(Error { fault: Fault::OutOfTime, .. })) => {

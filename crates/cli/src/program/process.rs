@@ -29,15 +29,7 @@ pub fn kill_all() {
 }
 
 /// A line for the program's input.
-pub type Request = Arc<Vec<u8>>;
-
-pub fn request(x: &[f64], seed: u64) -> Request {
-    let mut line = seed.to_string().into_bytes();
-    // The shortest digits that read back exactly. Writing to memory cannot fail.
-    x.iter().for_each(|x| drop(write!(line, " {x:?}")));
-    line.push(b'\n');
-    line.into()
-}
+pub type Request = Arc<String>;
 
 pub enum Heard {
     Line(String),
@@ -82,8 +74,9 @@ impl Process {
         let (requests, watch) = (Some(requests), Stopwatch::start());
         let process = Self { child, requests, unread, lines, answers: 0, watch };
         // A failed write means that the program has gone, which its output will show.
-        std::thread::Builder::new()
-            .spawn(move || to_write.iter().try_for_each(|request| input.write_all(&request)))?;
+        std::thread::Builder::new().spawn(move || {
+            to_write.iter().try_for_each(|request| input.write_all(request.as_bytes()))
+        })?;
         std::thread::Builder::new().spawn(move || forward_lines(output, &heard))?;
         Ok(process)
     }

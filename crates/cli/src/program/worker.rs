@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::fault::Fault;
 use super::group::State;
-use super::process::{self, Heard, Process, Request};
+use super::process::{Heard, Process, Request};
 use super::silence::History;
 use super::stopwatch::await_until;
 use super::{Error, Shared, lock};
@@ -51,7 +51,7 @@ impl Worker {
 
     /// The value, and the seconds that the program took over it.
     pub fn value(&mut self, x: &[f64], seed: u64) -> Result<(f64, f64), Error> {
-        let (shared, request) = (self.shared.clone(), process::request(x, seed));
+        let (shared, request) = (self.shared.clone(), self.shared.request(x, seed));
         let mut retries = shared.rules.retries;
         self.spent = 0.0;
         let answer = loop {

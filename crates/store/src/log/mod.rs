@@ -3,13 +3,14 @@
 pub(crate) mod columns;
 mod contents;
 
-use std::fmt::Write as _;
 use std::fs::File;
 use std::io::{self, BufReader, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use ardfds_solvers::Kind;
+
 use crate::lock::{self, Locked};
-use crate::{Error, Role, sink};
+use crate::{Error, Role, sink, spell};
 use contents::Contents;
 
 const ROLE: Role = Role::Log;
@@ -39,10 +40,10 @@ pub enum Opening {
 pub struct Entry(String);
 
 impl Entry {
-    /// The `value` at `x` under `seed`, which took so many `seconds`.
-    pub fn new(x: &[f64], seed: u64, value: f64, seconds: f64) -> Self {
+    /// The `value` at `x` under `seed`, which took so many `seconds`. Missing `kinds` are real.
+    pub fn new(x: &[f64], kinds: &[Kind], seed: u64, value: f64, seconds: f64) -> Self {
         let mut text = format!(",{seed},{value:?},{seconds:.6}");
-        x.iter().for_each(|x| _ = write!(text, ",{x:?}"));
+        spell(&mut text, ',', x, kinds);
         Self(text + "\n")
     }
 }

@@ -1,6 +1,7 @@
 //! One vector, from text.
 
 mod comments;
+mod kinds;
 mod numbers;
 mod order;
 mod pasted;
@@ -10,6 +11,7 @@ use ardfds_problems::MAX_DIM;
 use serde::Deserialize;
 
 use crate::number;
+pub use kinds::kinds;
 use numbers::{Numbers, shown};
 pub use order::Order;
 use order::{Labels, label};

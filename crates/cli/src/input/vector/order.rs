@@ -40,7 +40,7 @@ impl Order {
         self.names.iter().any(|name| places.contains_key(&**name))
     }
 
-    pub(super) fn arrange(&mut self, values: Vec<f64>, labels: Labels) -> Result<Vec<f64>> {
+    pub(super) fn arrange<T: Copy>(&mut self, values: Vec<T>, labels: Labels) -> Result<Vec<T>> {
         let names = match labels {
             Labels::Names(names) if self.names.is_empty() => {
                 self.names = names;

@@ -3,6 +3,7 @@
 #![cfg(feature = "bindings")]
 
 mod points;
+mod prior;
 mod run;
 mod settings;
 mod store;
@@ -22,9 +23,11 @@ fn busy_width(workers: usize) -> usize {
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<prior::Prior>()?;
     module.add_class::<run::Run>()?;
     module.add_class::<store::Checkpoint>()?;
     module.add_class::<store::Log>()?;
     module.add_function(wrap_pyfunction!(busy_width, module)?)?;
+    module.add_function(wrap_pyfunction!(settings::middle, module)?)?;
     module.add_function(wrap_pyfunction!(points::rebuild, module)?)
 }

@@ -11,6 +11,7 @@ use pythonize::pythonize;
 use serde::{Deserialize, Serialize};
 
 use crate::points::Vectors;
+use crate::prior::Prior;
 use crate::{points, settings, value_error};
 
 /// The names of the serialised fields are part of the pickle format.
@@ -27,6 +28,9 @@ pub struct Run {
     #[pyo3(get, set)]
     #[serde(default)]
     record: String,
+    /// What was noticed in the files of earlier values.
+    #[serde(default)]
+    notes: Vec<String>,
     #[pyo3(get)]
     #[serde(skip)]
     bad_start: Option<(f64, usize)>,
@@ -45,10 +49,16 @@ impl Run {
         x0: PyReadonlyArray1<'_, f64>,
         shape: Vec<usize>,
         given: &Bound<'_, PyDict>,
+        prior: Option<PyRef<'_, Prior>>,
     ) -> PyResult<Self> {
-        let run = settings::parse(given)?.start(x0.as_slice()?).map_err(value_error)?;
+        let (settings, x0) = (settings::parse(given)?, x0.as_slice()?);
+        let run = match &prior {
+            Some(earlier) => settings.start_with(x0, earlier.prior.clone()),
+            None => settings.start(x0),
+        };
         Ok(Self {
-            run,
+            run: run.map_err(value_error)?,
+            notes: prior.map(|earlier| earlier.notes.clone()).unwrap_or_default(),
             shape,
             asked: false,
             history: Vec::new(),
@@ -166,8 +176,15 @@ impl Run {
         report.set_item("stop", pythonize(py, &stop)?)?;
         let message = if ended { outcome.message() } else { "the run has not ended".into() };
         report.set_item("message", message)?;
-        report.set_item("notes", PyTuple::new(py, self.run.notes())?)?;
+        report.set_item(
+            "notes",
+            PyTuple::new(py, [self.notes.clone(), self.run.notes()].concat())?,
+        )?;
         report.set_item("settings", self.settings(py)?)?;
+        let minima = outcome.minima.into_iter();
+        let minima =
+            minima.map(|found| Ok((points::array(py, found.x, &self.shape)?, found.value)));
+        report.set_item("minima", minima.collect::<PyResult<Vec<_>>>()?)?;
         report.set_item("x", points::array(py, outcome.x, &self.shape)?)?;
         Ok(report)
     }

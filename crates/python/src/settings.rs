@@ -1,14 +1,18 @@
 //! Between keyword arguments and [`Settings`].
 
-use ardfds_solvers::{Calibration, Settings};
-use numpy::{PyArrayMethods, PyReadonlyArray1};
+use ardfds_solvers::{Calibration, Kind, Settings};
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList, PyString};
 use pythonize::{depythonize, pythonize};
 use serde::de::DeserializeOwned;
 
 use crate::{points, value_error};
+
+/// In the order of their numbers in `_coordinates.py`.
+const KINDS: [(Kind, &str); 3] =
+    [(Kind::Real, "real"), (Kind::Log, "log"), (Kind::Integer, "integer")];
 
 /// One keyword argument.
 struct Given<'py> {
@@ -43,6 +47,13 @@ impl Given<'_> {
         Ok(self.value.extract::<PyReadonlyArray1<f64>>()?.to_vec()?)
     }
 
+    fn kinds(&self) -> PyResult<Vec<Kind>> {
+        let numbers = self.value.extract::<PyReadonlyArray1<u8>>()?;
+        let kind = |&number| KINDS.get(usize::from(number)).map(|&(kind, _)| kind);
+        let kinds: Option<_> = numbers.as_slice()?.iter().map(kind).collect();
+        kinds.ok_or_else(|| value_error(self.must_be("real, log or integer")))
+    }
+
     fn names(&self) -> PyResult<Vec<String>> {
         self.value.extract().map_err(|_| PyTypeError::new_err(self.must_be("a list of strings")))
     }
@@ -55,6 +66,8 @@ impl Given<'_> {
             "iterations" => settings.iterations(self.count()?),
             "max_seconds" => settings.max_seconds(self.number()?),
             "target" => settings.target(self.number()?),
+            "patience" => settings.patience(self.count()?),
+            "restarts" => settings.restarts(self.value.extract()?),
             "norm" => settings.norm(self.number()?.try_into().map_err(value_error)?),
             "directions" => settings.directions(self.choice()?),
             "exponent" => settings.exponent(self.choice()?),
@@ -69,8 +82,7 @@ impl Given<'_> {
             "radius" => settings.radius(self.number()?),
             "lower" => settings.lower(self.vector()?),
             "upper" => settings.upper(self.vector()?),
-            "kinds" => settings.kinds(depythonize(&self.value)?),
-            "restarts" => settings.restarts(self.value.extract()?),
+            "kinds" => settings.kinds(self.kinds()?),
             "maximize" => settings.maximize(self.value.extract()?),
             "names" => settings.names(self.names()?),
             name => return Err(PyValueError::new_err(format!("unknown setting {name}"))),
@@ -82,6 +94,11 @@ pub fn parse(given: &Bound<'_, PyDict>) -> PyResult<Settings> {
     given.iter().try_fold(Settings::new(), |settings, (name, value)| {
         Given { name: name.extract()?, value }.set(settings)
     })
+}
+
+#[pyfunction]
+pub fn middle<'py>(given: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    Ok(PyArray1::from_vec(given.py(), parse(given)?.middle().map_err(value_error)?))
 }
 
 pub fn budget(value: Bound<'_, PyAny>) -> PyResult<u64> {
@@ -101,6 +118,12 @@ pub fn describe<'py>(
         ("lower", settings.lower.take()),
         ("upper", settings.upper.take()),
     ];
+    if let Some(kinds) = settings.kinds.take() {
+        // A million coordinates share three strings.
+        let words = KINDS.map(|(kind, word)| (kind, PyString::new(py, word)));
+        let word = |kind| words.iter().find(|known| known.0 == kind).map(|known| &known.1);
+        described.set_item("kinds", PyList::new(py, kinds.into_iter().map(word))?)?;
+    }
     // What was given comes last, and so stands.
     for part in [pythonize(py, &calibration)?, pythonize(py, &settings)?] {
         for (name, value) in part.cast::<PyDict>().into_iter().flatten() {

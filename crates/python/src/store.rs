@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use ardfds_solvers::Solver;
+use ardfds_solvers::{Kind, Solver};
 use ardfds_store::{Entry, Error, Mark, Opening};
 use numpy::PyReadonlyArrayDyn;
 use pyo3::exceptions::{PyFileExistsError, PyOSError, PyRuntimeError};
@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 use crate::run::Run;
 use crate::value_error;
 
-fn raised(error: Error) -> PyErr {
+pub fn raised(error: Error) -> PyErr {
     let message = error.to_string();
     match error {
         Error::Read(.., cause) | Error::Write(.., cause) => match cause.raw_os_error() {
@@ -19,6 +19,8 @@ fn raised(error: Error) -> PyErr {
             Some(number) => {
                 PyOSError::new_err((number, message.replace(&format!(" (os error {number})"), "")))
             }
+            // The system has not refused the file: it is malformed.
+            None if cause.kind() == std::io::ErrorKind::Other => value_error(message),
             None => std::io::Error::new(cause.kind(), message).into(),
         },
         Error::InUse(..) => PyRuntimeError::new_err(message),
@@ -64,7 +66,7 @@ impl Checkpoint {
 }
 
 #[pyclass(module = "ardfds._core", weakref)]
-pub struct Log(Option<ardfds_store::Log>);
+pub struct Log(Option<ardfds_store::Log>, Vec<Kind>);
 
 #[pymethods]
 impl Log {
@@ -79,7 +81,7 @@ impl Log {
     ) -> PyResult<Self> {
         let (dim, opening) = (run.run.solver().dim(), Opening::Resume { mark, told });
         let log = py.detach(|| ardfds_store::Log::open(&path, names.as_deref(), dim, opening));
-        Ok(Self(Some(log.map_err(raised)?)))
+        Ok(Self(Some(log.map_err(raised)?), run.run.settings().kinds.unwrap_or_default()))
     }
 
     #[getter]
@@ -98,8 +100,8 @@ impl Log {
         timed: (f64, f64),
         claim: Py<PyAny>,
     ) -> PyResult<()> {
-        let (log, entry) = (open(&mut self.0)?, Entry::new(x.as_slice()?, seed, timed.0, timed.1));
-        let mut claimed = Ok(());
+        let entry = Entry::new(x.as_slice()?, &self.1, seed, timed.0, timed.1);
+        let (log, mut claimed) = (open(&mut self.0)?, Ok(()));
         // The reader of a pipe may be another thread of this process.
         x.py().detach(|| {
             log.add(entry, |mark| {

@@ -13,10 +13,10 @@ from ._core import __version__
 from ._history import History
 from ._minimize import minimize
 from ._optimizer import Optimizer
-from ._result import Result
+from ._result import Minimum, Result
 from ._scipy import scipy_method
 
-__all__ = ["History", "Optimizer", "Result", "__version__", "minimize", "scipy_method"]
+__all__ = ["History", "Minimum", "Optimizer", "Result", "__version__", "minimize", "scipy_method"]
 
 # Pickles name a class by its module, and the private ones may move.
-History.__module__ = Optimizer.__module__ = Result.__module__ = __name__
+History.__module__ = Minimum.__module__ = Optimizer.__module__ = Result.__module__ = __name__

@@ -55,6 +55,18 @@ def to_entry_sides(place: str, bounds: Any, shape: tuple[int, ...]) -> tuple[Arr
     return lower, upper
 
 
+def shape_of(bounds: Any, may_be_one_pair: bool) -> tuple[int, ...]:
+    """The shape of the start that they are for. Faulty ones are left for their reader to name."""
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        sides = [bounds.lb, bounds.ub]
+    elif may_be_one_pair and _is_one_pair(bounds):
+        sides = bounds
+    else:
+        shape = np.array(bounds, dtype=object).shape
+        return shape[:-1] if len(shape) > 1 else shape
+    return max((np.array(side, dtype=object).shape for side in sides), key=math.prod)
+
+
 def _is_one_pair(bounds: Any) -> bool:
     if not (
         isinstance(bounds, list | tuple | np.ndarray) and np.iterable(bounds) and len(bounds) == 2

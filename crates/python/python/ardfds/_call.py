@@ -1,14 +1,16 @@
 """Whether a call is the one that began a checkpoint's run, and going on with it if so."""
 
 import hashlib
+import os
 from typing import Any
 
 from ._core import Run
 from ._fingerprint import fingerprint
 from ._plateau import Plateau
+from ._prior import paths_of
 from ._setup import Setup
 
-LIMITS = {"budget", "iterations", "max_seconds", "target", "tol"}
+LIMITS = {"budget", "iterations", "max_seconds", "target", "patience", "tol"}
 
 # A short text for each part of a call that its run's settings omit. Checkpoints hold it.
 Call = dict[str, str]
@@ -18,6 +20,9 @@ def describe(setup: Setup, paired: bool, **others: Any) -> Call:
     start = f"{setup.x.shape} {hashlib.sha256(setup.x.data).hexdigest()[:16]}"
     if setup.layout is not None:
         start += " " + fingerprint([(leaf.name, leaf.shape) for leaf in setup.layout.leaves()])
+    # A run that goes on does not read its prior's files again, and they may have moved.
+    paths = paths_of(setup.earlier)
+    others["prior"] = setup.earlier if paths is None else [os.path.basename(path) for path in paths]
     texts = {name: fingerprint(value) for name, value in others.items()}
     return texts | {"x0": start, "paired": repr(bool(paired))}
 

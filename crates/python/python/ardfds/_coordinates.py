@@ -1,13 +1,49 @@
 """The settings that have a number for each coordinate, as flat arrays."""
 
 import math
+import reprlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ._bounds import to_entry_sides, to_sides
+from ._bounds import shape_of, to_entry_sides, to_sides
 from ._layout import Layout
 from ._numbers import Array, spread, to_array
+
+# The bindings take each kind as its place here.
+KINDS = ("real", "log", "integer")
+
+
+def outline(bounds: Any, name: str = "") -> Any:
+    """Zeros in the form of the start that these bounds describe."""
+    if isinstance(bounds, Mapping):
+        return {key: outline(item, f"{name}[{key!r}]") for key, item in bounds.items()}
+    if bounds is None:
+        raise TypeError(f"x0 must be given unless the bounds are finite, but bounds{name} is None")
+    return np.zeros(shape_of(bounds, may_be_one_pair=bool(name)))
+
+
+def kinds(given: Any, x: Array, layout: Layout | None) -> NDArray[np.uint8]:
+    if layout is None:
+        return _kinds("kinds", given, x.shape)
+    flat = np.zeros(x.size, np.uint8)
+    for entry, words in layout.pick("kinds", given):
+        flat[entry.span] = _kinds(entry.place("kinds"), words, entry.shape)
+    return flat
+
+
+def _kinds(place: str, given: Any, shape: tuple[int, ...]) -> NDArray[np.uint8]:
+    words = np.array(given, dtype=object)
+    for word in words.flat:
+        if not (isinstance(word, str) and word in KINDS):
+            error = ValueError if isinstance(word, str) else TypeError
+            raise error(f"{place} must be 'real', 'log' or 'integer', not {reprlib.repr(word)}")
+    numbers = np.array([KINDS.index(word) for word in words.flat], np.uint8).reshape(words.shape)
+    if words.ndim == 1 and words.size != math.prod(shape):
+        raise ValueError(f"{place} has {words.size} kinds for {math.prod(shape)} coordinates")
+    return numbers if words.ndim == 1 else spread(place, numbers, shape)
 
 
 def sides(bounds: Any, x: Array, layout: Layout | None) -> tuple[Array, Array]:

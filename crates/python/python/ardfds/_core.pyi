@@ -12,7 +12,11 @@ class Run:
     record: str
     """Whatever the Python code wants saved with the run."""
     def __new__(
-        cls, x0: NDArray[np.float64], shape: Sequence[int], given: dict[str, Any]
+        cls,
+        x0: NDArray[np.float64],
+        shape: Sequence[int],
+        given: dict[str, Any],
+        prior: Prior | None,
     ) -> Run: ...
     @staticmethod
     def decode(bytes: bytes) -> Run:
@@ -67,6 +71,15 @@ class Run:
         """A value already seen at or near the run's point."""
 
 @final
+class Prior:
+    """Values of earlier runs, of which it keeps a bounded number."""
+    def __new__(cls, given: dict[str, Any], dim: int) -> Prior: ...
+    def read(self, path: str | PathLike[str], names: Sequence[str] | None) -> None:
+        """Adds the rows of a log or a table."""
+    def extend(self, points: NDArray[np.float64], values: NDArray[np.float64]) -> None:
+        """Adds flat points, one a row."""
+
+@final
 class Checkpoint:
     """A file that is locked until it is closed."""
     def __new__(cls, path: str | PathLike[str]) -> Checkpoint: ...
@@ -109,6 +122,9 @@ class Log:
 
 def busy_width(workers: int) -> int:
     """The default width for so many workers."""
+
+def middle(given: dict[str, Any]) -> NDArray[np.float64]:
+    """The middle of a finite box, by each coordinate's kind."""
 
 def rebuild(
     recipe: tuple[str, list[NDArray[np.float64]]],

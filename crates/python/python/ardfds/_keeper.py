@@ -6,14 +6,13 @@ import os
 import sys
 import warnings
 import weakref
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from ._core import Checkpoint, Log, Run
 from ._objective import Timed
 from ._plateau import Plateau
-
-PathLike = str | os.PathLike[str]
+from ._prior import Names, PathLike
 
 _OPEN: weakref.WeakSet[Checkpoint | Log] = weakref.WeakSet()
 
@@ -64,7 +63,7 @@ class Keeper:
             self.record |= json.loads(saved.record or "{}")
         return saved
 
-    def begin(self, run: Run, names: Callable[[], Sequence[str] | None]) -> None:
+    def begin(self, run: Run, names: Names) -> None:
         """Writes each file once, so that a bad path fails before the first value."""
         if self.log_path is not None:
             mark, told = self.record["log"], max(run.evaluations, self.record["doubtful"])

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._numbers import Array, to_array
 
@@ -75,6 +76,12 @@ class Layout(NamedTuple):
             for leaf in self.leaves()
             for index in np.ndindex(leaf.shape)
         ]
+
+    def with_integers(self, whole: NDArray[np.bool_]) -> Layout:
+        """The same, but that the numbers marked in `whole` are built as ints."""
+        if self.form == "float" and whole[self.first]:
+            return self._replace(form="int")
+        return self._replace(parts={k: part.with_integers(whole) for k, part in self.parts.items()})
 
     def build(self, flat: Array, ints: bool = True) -> Point:
         """The structure, over the memory of `flat`. Each entry keeps any leading axis of that."""

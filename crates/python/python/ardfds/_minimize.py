@@ -12,10 +12,11 @@ from typing_extensions import Unpack
 
 from ._call import describe, drawn, resume
 from ._core import Run
-from ._keeper import Keeper, PathLike
+from ._keeper import Keeper
 from ._layout import Layout
 from ._objective import Objective
 from ._plateau import Plateau
+from ._prior import PathLike
 from ._progress import Bar
 from ._result import Result, result_of
 from ._rounds import Rounds
@@ -31,7 +32,7 @@ ALREADY_ENDED = (
 
 def minimize(
     fun: Callable[..., Any],
-    x0: Start,
+    x0: Start = None,
     args: Any = (),
     *,
     budget: float | None = None,
@@ -58,7 +59,8 @@ def minimize(
     x0
         The start, which is not changed: an array of any shape, or a dict of numbers and arrays,
         nested at will. `fun` and the result then have that structure, its keys are the names, and
-        `bounds` and `scale` may be dicts with some of them.
+        `bounds`, `scale` and `kinds` may be dicts with some of them. None is the middle of finite
+        `bounds`.
     budget
         The most values. With no limit on values, iterations or time, it is 200 for each dimension,
         from 10,000 to 1,000,000, and no less than 200 rounds.
@@ -94,12 +96,15 @@ def minimize(
         A CSV file with a row for every value: its number, seed, value, seconds and point. It must
         be new, or the checkpoint's own, which then gets back the values since its last save.
     **settings
-        The limits `iterations`, `max_seconds` and `target`. `maximize=True` seeks the greatest
-        value, and `names` lists the coordinates' names.
+        The limits `iterations`, `max_seconds`, `target`, and `patience`, the most values without
+        a gain. `maximize=True` seeks the greatest value, and `names` lists the coordinates' names.
 
         For "auto": `bounds`, as SciPy's `Bounds` or one `(low, high)` for each coordinate, with
-        None or an infinity for an open side; `scale`, each coordinate's typical size; `radius`,
-        how far it is reasonable to move at first, in units of the scale; and `norm`.
+        None or an infinity for an open side; `kinds`, "real", "log" or "integer" for each
+        coordinate or for all; `scale`, each coordinate's typical size; `radius`, how far it is
+        reasonable to move at first, in units of the scale; `restarts=True`, to look for a lower
+        minimum once one is found; `prior`, values already paid for, as `(points, values)` or the
+        paths of logs or tables; and `norm`.
 
         For the published methods: `lipschitz`, `smoothing`, `batch`, `step_scale` and `iterate`;
         and but for "rsgf", `norm`, `directions`, `exponent` and `center`. A setting that the
@@ -134,8 +139,10 @@ def minimize(
             keeper.record["call"] = call
         before, begun = run.evaluations, False
         try:
-            if workers is not None and saved is None and method == "auto" and width is None:
-                run = setup.run(width=_affordable(workers.busy_width(setup.x.size), budget))
+            if saved is None:
+                if workers is not None and method == "auto" and width is None:
+                    setup.given["width"] = _affordable(workers.busy_width(setup.x.size), budget)
+                run = setup.run(setup.prior())
             keeper.begin(run, setup.names)
             begun = True
             del setup

@@ -28,7 +28,7 @@ class Optimizer:
 
     def __init__(
         self,
-        x0: Start,
+        x0: Start = None,
         *,
         budget: float | None = None,
         seed: int | None = None,
@@ -37,7 +37,7 @@ class Optimizer:
         **settings: Unpack[Settings],
     ) -> None:
         setup = Setup(x0, dict(settings, budget=budget, seed=seed, method=method, width=width))
-        self._run, self._layout = setup.run(), setup.layout
+        self._run, self._layout = setup.run(setup.prior()), setup.layout
 
     def ask(self) -> Point:
         """The points to evaluate, along the first axis, or in a list if `x0` was a dict.

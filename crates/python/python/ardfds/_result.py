@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ._core import Run
 from ._history import EMPTY, History, plot
@@ -11,6 +11,13 @@ from ._layout import Layout, Point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+class Minimum(NamedTuple):
+    """One of the minima that a run has found."""
+
+    x: Point
+    fun: float
 
 
 # Stored results must keep loading, so a new field needs a default.
@@ -45,6 +52,8 @@ class Result:
     a published method's run is outside its theorem."""
     settings: dict[str, Any]
     """Everything given, defaulted or calibrated, the seed included."""
+    minima: tuple[Minimum, ...] = field(default=(), repr=False)
+    """The minima that `restarts` found, best first, each with its `x` and `fun`."""
     history: History = field(default=EMPTY, repr=False)
     """The run's progress, as arrays of `evaluations` and `values`."""
 
@@ -56,8 +65,10 @@ class Result:
 def result_of(run: Run, layout: Layout | None) -> Result:
     # The history first, since it needs a copy of the point for a moment.
     history, report = History(*run.history()), run.report()
+    minima = report.pop("minima")
     if layout is not None:
         report["x"], settings = layout.build(report["x"]), report["settings"]
+        minima = [(layout.build(x), fun) for x, fun in minima]
         for name in settings.keys() & {"scale", "lower", "upper"}:
             settings[name] = layout.build(settings[name], ints=False)
-    return Result(**report, history=history)
+    return Result(**report, minima=tuple(Minimum(*each) for each in minima), history=history)

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NoReturn, TypedDict
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._bounds import Bounds
+from ._prior import Earlier
 
-Start = ArrayLike | Mapping[Any, Any]
+Start = ArrayLike | Mapping[Any, Any] | None
 Method = Literal["auto", "ardfds", "rdfds", "rsgf"]
 
 
@@ -17,13 +18,15 @@ class Settings(TypedDict, total=False):
     iterations: int | None
     max_seconds: float | None
     target: float | None
+    patience: int | None
     maximize: bool | None
     names: Sequence[str] | None
     bounds: Bounds | None
     scale: ArrayLike | Mapping[Any, Any] | None
+    kinds: str | Sequence[Any] | NDArray[Any] | Mapping[Any, Any] | None
     radius: float | None
-    kinds: Any
-    restarts: bool
+    restarts: bool | None
+    prior: Earlier | None
     norm: Literal[1, 2] | None
     lipschitz: float | None
     smoothing: float | None
@@ -56,6 +59,7 @@ def _refuse_unknown(name: str) -> None:
     if name not in NAMES:
         known = {known: known for known in NAMES + LOOP_NAMES} | SCIPY_NAMES
         known |= {"workers": "executor", "lower": "bounds", "upper": "bounds", "sigma": "radius"}
+        known |= {"integrality": "kinds", "warm_start": "prior"}
         near = [known[match] for match in difflib.get_close_matches(name, known, 1)]
         hint = f"did you mean {near[0]!r}?" if near else f"the settings are {', '.join(NAMES)}"
         raise TypeError(f"unknown setting {name!r}; {hint}")

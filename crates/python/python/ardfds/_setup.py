@@ -1,52 +1,79 @@
 """From a start and its settings, as users give them, to a run."""
 
 import secrets
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
 from . import _coordinates
-from ._core import Run
+from ._coordinates import KINDS
+from ._core import Prior, Run, middle
 from ._layout import Layout, Point
 from ._numbers import to_array
+from ._prior import fill
 from ._settings import checked
 
-# The most vectors that a large run holds: plain, and besides for a scale and for bounds.
+# The most vectors that a large run holds: plain, and besides for these settings.
 VECTORS = 9
-MORE_VECTORS = {"scale": 3, "bounds": 7}
+MORE_VECTORS = {"scale": 3, "bounds": 7, "kinds": 7}
 # Beyond so many coordinates a run does not keep a dict's names, which outweigh its numbers.
 MOST_NAMES = 1000
+
+T = TypeVar("T")
 
 
 class Setup:
     """It may hold a copy of the start, so drop it once the run is made."""
 
     def __init__(self, x0: Point, settings: Mapping[str, Any]) -> None:
-        given = checked(settings)
-        self.layout = layout = Layout.of(x0) if isinstance(x0, Mapping) else None
-        self.x = x = to_array("x0", x0) if layout is None else layout.flatten("x0", x0)
+        self.given = given = checked(settings)
+        self.earlier = given.pop("prior", None)
+        if isinstance(given.get("bounds"), Iterator):
+            given["bounds"] = list(given["bounds"])
+        start = _coordinates.outline(given.get("bounds")) if x0 is None else x0
+        self.layout = layout = Layout.of(start) if isinstance(start, Mapping) else None
+        self.x = x = to_array("x0", start) if layout is None else layout.flatten("x0", start)
         if layout is not None and "names" in given:
             raise TypeError("names cannot be given with a dict as x0, whose keys are the names")
         # Rust ends the process when memory runs out, so ask first for what the run will need.
         np.empty((VECTORS + sum(MORE_VECTORS.get(name, 0) for name in given), x.size))
         given.setdefault("seed", secrets.randbits(32))
-        if "bounds" in given:
-            given["lower"], given["upper"] = _coordinates.sides(given.pop("bounds"), x, layout)
-        if "scale" in given:
-            given["scale"] = _coordinates.scales(given["scale"], x, layout)
         if layout is not None and x.size <= MOST_NAMES:
             given["names"] = layout.names()
-        self.given = given
+        scale = given.pop("scale", None)
+        if "bounds" in given:
+            given["lower"], given["upper"] = _coordinates.sides(given.pop("bounds"), x, layout)
+        if "kinds" in given:
+            given["kinds"] = kinds = _coordinates.kinds(given["kinds"], x, layout)
+            self.layout = layout and layout.with_integers(kinds == KINDS.index("integer"))
+        if x0 is None:
+            self.x = self._naming(middle, given).reshape(x.shape)
+        if scale is not None:
+            given["scale"] = _coordinates.scales(scale, self.x, layout)
 
     def names(self) -> Sequence[str] | None:
         return self.given.get("names") if self.layout is None else self.layout.names()
 
-    def run(self, **others: Any) -> Run:
+    def run(self, prior: Prior | None = None, **others: Any) -> Run:
+        x = self.x
+        return self._naming(
+            lambda given: Run(x.ravel(), x.shape, given, prior), self.given | others
+        )
+
+    def prior(self) -> Prior | None:
+        """Reads the earlier values, if there are any."""
+        if self.earlier is None:
+            return None
+        prior = Prior(self.given, self.x.size)
+        fill(prior, self.earlier, self.x, self.layout, self.names)
+        return prior
+
+    def _naming(self, make: Callable[[dict[str, Any]], T], given: dict[str, Any]) -> T:
         try:
-            return Run(self.x.ravel(), self.x.shape, self.given | others)
+            return make(given)
         except ValueError:
-            if self.layout is None or "names" in self.given:
+            if self.layout is None or "names" in given:
                 raise
         # It fails again, and this time names the key.
-        return Run(self.x.ravel(), self.x.shape, self.given | others | {"names": self.names()})
+        return make(given | {"names": self.names()})

@@ -17,17 +17,20 @@ class Stretch(NamedTuple):
     nfev: int = 0
     low: float = math.inf
     high: float = -math.inf
-    # The sweeps that gained within it, and the values that sweeps have had in all.
-    steps: int = 0
-    swept: int = 0
+    # The rounds within it in which `auto` gained.
+    gains: int = 0
     # The last round seen, and whether the stretch was then long enough.
     last: int = 0
     reached: bool = False
 
     @classmethod
     def starting_at(cls, result: Result) -> "Stretch":
-        swept = result.settings.get("sweep_values", 0)
-        return cls(result.nit, result.nfev, result.fun, result.fun, 0, swept, result.nit)
+        return cls(result.nit, result.nfev, result.fun, result.fun, 0, result.nit)
+
+    @classmethod
+    def from_stored(cls, stored: Sequence[Any]) -> "Stretch":
+        # An earlier release kept one more count before the last two.
+        return cls._make([*stored[:5], *stored[-2:]])
 
 
 class Plateau:
@@ -47,7 +50,9 @@ class Plateau:
     def resume(self, run: Run, stored: Sequence[Any] | None, other_tol: bool) -> bool:
         """Takes up a saved run's stretch, and says whether the plateau is reached."""
         so_far = result_of(run, None)
-        self.stretch = Stretch.starting_at(so_far) if other_tol or not stored else Stretch(*stored)
+        self.stretch = (
+            Stretch.from_stored(stored) if stored and not other_tol else Stretch.starting_at(so_far)
+        )
         if not (other_tol or stored or self.notify):
             # The first releases saved no stretch, but nothing else can have asked for the end.
             self.stretch = self.stretch._replace(reached=so_far.stop == "requested")
@@ -61,13 +66,17 @@ class Plateau:
         return self.stretch.reached
 
     def _after(self, result: Result) -> Stretch:
-        old, swept = self.stretch, result.settings.get("sweep_values", 0)
+        old, dim = self.stretch, result.x.size
         low, high = min(result.fun, old.low), max(result.fun, old.high)
         # Under noise `auto` keeps one value until it can prove a gain, which is no plateau.
         if not (high - low <= self.tol and result.settings.get("deterministic", True)):
             return Stretch.starting_at(result)
-        steps = old.steps + (swept > old.swept and not old.low <= result.fun <= old.high)
+        gains = old.gains + (
+            result.settings["method"] == "auto" and high - low > old.high - old.low
+        )
         rounds, values = result.nit - old.nit, result.nfev - old.nfev
         # One round moves along one direction of many, so a short lull means nothing.
-        lull = rounds >= 100 and values >= max(result.nfev / 2, 50 * result.x.size)
-        return Stretch(old.nit, old.nfev, low, high, steps, swept, result.nit, lull or steps >= 3)
+        lull = rounds >= 100 and values >= max(result.nfev / 2, 50 * dim)
+        # The probes of a single gradient make small gains too, so it takes the values of several.
+        creeping = gains >= 3 and values >= 20 * (dim + 1)
+        return Stretch(old.nit, old.nfev, low, high, gains, result.nit, lull or creeping)

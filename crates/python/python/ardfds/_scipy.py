@@ -22,7 +22,8 @@ from ._settings import LOOP_NAMES, NAMES, SCIPY_NAMES, refuse_constraints
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
-STATUS = {"converged": 0, "target": 0, "budget": 1, "iterations": 1, "time": 1, "requested": 99}
+STATUS = {"converged": 0, "target": 0, "requested": 99}
+STATUS |= dict.fromkeys(["budget", "iterations", "time", "stalled"], 1)
 
 
 def scipy_method(
@@ -43,8 +44,8 @@ def scipy_method(
 
     `options` takes the keywords of `ardfds.minimize`, and SciPy's `maxiter`, `maxfev` and `disp`.
     With `tol`, the run also ends once its value has stayed within `tol` for the last half of the
-    run, which must hold 100 rounds and 50 values a dimension, or over three quasi-Newton steps that
-    gained. Noise hides that, so a noisy run goes on to its limit.
+    run, which must hold 100 rounds and 50 values a dimension, or over 20 values a dimension that
+    made three small gains. Noise hides that, so a noisy run goes on to its limit.
 
     `callback` may have either of SciPy's forms, and ends the run by raising
     StopIteration. A start outside the `bounds` is clipped, with a warning. Other constraints are

@@ -128,7 +128,7 @@ fn bounds_hold_and_a_run_without_a_gain_says_so() {
         &["honour bounds"],
     );
 
-    let stuck = json("run nesterov --dim 50 --budget 10");
+    let stuck = json("run nesterov --dim 50 --budget 2");
     assert!(
         [&stuck["notes"][0], &stuck["message"]]
             .iter()

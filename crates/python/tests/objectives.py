@@ -1,6 +1,7 @@
 """Objectives that workers can import, and settings that cover every method."""
 
 import csv
+import math
 import os
 import random
 import sys
@@ -60,9 +61,22 @@ def kinked(x):
     return bowl(x) + 9 * abs(x[0] - x[1] - 0.1)
 
 
+def rough(x):
+    return bowl(x) + 9 * sum(1 - math.cos(6 * value) for value in x)
+
+
 def noisy(x, seed):
     rng = random.Random(seed)
     return sum((float(value) - rng.gauss(1, 0.1)) ** 2 for value in x)
+
+
+# For each of auto's engines, a run that needs it. Unlike sizes put the descent in a metric.
+ENGINES = {
+    "fit": {"fun": rough, "x0": X0[:6], "budget": 120},
+    "sweep": {"fun": kinked, "x0": X0, "budget": 2000},
+    "population": {"fun": rough, "x0": X0[:4], "budget": 2000, "restarts": True},
+    "descent": {"fun": kinked, "x0": np.geomspace(0.1, 99, 300), "budget": 1000},
+}
 
 
 def unpaired(x):

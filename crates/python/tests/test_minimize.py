@@ -176,7 +176,13 @@ def test_a_run_that_ends_without_a_finite_value_is_no_success():
         return noisy(x, seed) if len(calls) < 300 else math.nan
 
     result = ardfds.minimize(dying, X0, budget=400, seed=0, paired=True)
-    assert (result.success, result.stop) == (False, "budget")
+    assert (result.success, result.stop) == (False, "blocked")
+    assert result.non_finite == result.nfev - 299
+    assert bowl(result.x) < bowl(X0)
+
+    calls.clear()
+    result = ardfds.minimize(dying, X0, seed=0, paired=True, callback=lambda _: len(calls) >= 299)
+    assert (result.success, result.stop) == (False, "requested")
     assert "NaN or infinite" in result.notes[0]
 
 
@@ -249,7 +255,7 @@ def test_a_vectorized_objective_takes_points_along_the_first_axis():
     given = {"budget": 500, "seed": 0, "paired": True, "width": 4}
     together = ardfds.minimize(many, X0.reshape(3, 4), vectorized=True, **given)
     assert essence(together) == essence(ardfds.minimize(noisy, X0, **given))
-    with pytest.raises(ValueError, match="returned 12 values for 8 points"):
+    with pytest.raises(ValueError, match=r"returned 12 values for \d points"):
         ardfds.minimize(lambda points: points.sum(axis=0), X0, vectorized=True)
     with pytest.raises(TypeError, match="one value for each point"):
         ardfds.minimize(bowl, X0, vectorized=True)

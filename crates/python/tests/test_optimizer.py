@@ -38,9 +38,9 @@ def test_pickling_at_every_moment_gives_the_bits_of_minimize(settings):
 @pytest.mark.parametrize(
     ("spoil", "error", "words"),
     [
-        (lambda told: told[1:], ValueError, "expected 8, found 7"),
-        (lambda told: [*told, 1], ValueError, "expected 8, found 9"),
-        (lambda told: [], ValueError, "expected 8, found 0"),
+        (lambda told: told[1:], ValueError, "expected {n}, found {fewer}"),
+        (lambda told: [*told, 1], ValueError, "expected {n}, found {more}"),
+        (lambda told: [], ValueError, "expected {n}, found 0"),
         (lambda told: [*told[1:], None], TypeError, "not None"),
         (lambda told: dict(enumerate(told)), TypeError, "in order"),
         (lambda told: told[0], TypeError, "one value for each point"),
@@ -49,7 +49,8 @@ def test_pickling_at_every_moment_gives_the_bits_of_minimize(settings):
 )
 def test_a_bad_tell_leaves_the_state_intact(spoil, error, words):
     optimizer, twin = (ardfds.Optimizer(X0, seed=0) for _ in range(2))
-    with pytest.raises(error, match=words):
+    n = len(optimizer.ask())
+    with pytest.raises(error, match=words.format(n=n, fewer=n - 1, more=n + 1)):
         optimizer.tell(spoil(values(optimizer)))
     for _ in range(20):
         optimizer.tell(np.array(values(optimizer))[:, None])

@@ -34,12 +34,14 @@ const NOTICES: [i32; 4] = {
 /// `kill_programs` is called before an end that leaves no time to dismiss them.
 #[cfg(unix)]
 pub fn catch(kill_programs: fn()) -> std::io::Result<()> {
-    use signal_hook::consts::{SIGQUIT, SIGXCPU};
+    use signal_hook::consts::{SIGQUIT, SIGXCPU, SIGXFSZ};
     use std::time::{Duration, Instant};
 
     /// `timeout` and its like signal both the process and its group, which is one request.
     const ECHO: Duration = Duration::from_millis(20);
 
+    // A file beyond `ulimit -f` would end the process. Once this is caught, only the write fails.
+    signal_hook::flag::register(SIGXFSZ, Arc::default())?;
     // To ask about SIGXCPU would dump a core.
     let notices = NOTICES.into_iter().filter(|&signal| signal == SIGXCPU || !is_ignored(signal));
     let caught = [SIGINT, SIGTERM, SIGQUIT].into_iter().chain(notices);

@@ -168,3 +168,16 @@ fn a_closed_pipe_is_no_panic() {
         assert_eq!((output.status.code(), stderr(&output)), (Some(0), String::new()));
     }
 }
+
+#[test]
+fn a_log_beyond_the_size_limit_costs_only_its_rows() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = "run nesterov --dim 3 --method rdfds --budget 400 --json";
+    let script = format!("ulimit -f 4; exec \"$0\" {run} --log l");
+    let mut command = Command::new("sh");
+    command.args(["-c", &script, env!("CARGO_BIN_EXE_ardfds")]).current_dir(&folder);
+    let result = json_with_status(&mut command, 1);
+    assert_eq!(timeless(result), timeless(json_with_status(&mut ardfds(run), 0)));
+    let log = read(folder.path(), "l");
+    assert!(log.ends_with('\n') && (2..400).contains(&log.lines().count()));
+}

@@ -15,7 +15,7 @@ use crate::{Error, Role, sink};
 const ROLE: Role = Role::Checkpoint;
 const INTERVAL: Duration = Duration::from_secs(2);
 /// A run so large that saving is slow saves less often, spending one part in this many on it.
-const PATIENCE: u32 = 20;
+const ONE_PART_IN: u32 = 20;
 
 /// A locked file in the format of [`ardfds_solvers::checkpoint`], which is replaced in one step.
 #[derive(Debug)]
@@ -124,7 +124,7 @@ impl Checkpoint {
     pub fn save(&mut self, content: &impl Serialize) -> Result<(), Error> {
         let start = Instant::now();
         let result = self.replace(content);
-        self.next = Instant::now() + INTERVAL.max(PATIENCE * start.elapsed());
+        self.next = Instant::now() + INTERVAL.max(ONE_PART_IN * start.elapsed());
         result
     }
 
@@ -138,7 +138,10 @@ impl Checkpoint {
             partial.file.set_len(0)?;
             checkpoint::write(&partial.file, content)?;
             partial.file.sync_all()?;
+            // By rename(2), NFS may report a failure after it has done the job.
+            let is_done = || cfg!(unix) && lock::is_at(&partial.file, &self.path);
             fs::rename(self.partial_path(), &self.path)
+                .or_else(|cause| if is_done() { Ok(()) } else { Err(cause) })
         };
         if let Err(cause) = write() {
             let _ = fs::remove_file(self.partial_path());

@@ -49,12 +49,22 @@ def test_a_cluster_gives_the_serial_bits(client, settings):
 
 
 @pytest.mark.parametrize("wrap", [lambda client: client, Client.get_executor])
-def test_repeated_points_are_not_served_from_the_cache(client, wrap):
-    # The final estimate alone repeats its point, so a cache would leave no spread.
+def test_repeated_points_are_not_served_from_the_cache(client, wrap, monkeypatch):
+    # Dask serves a task from its cache if it still has one of that key. The second run repeats
+    # every point and seed of the first, so only its keys keep its noise apart.
+    submit, keys = client.submit, []
+
+    def note(*task, **options):
+        future = submit(*task, **options)
+        keys.append(future.key)
+        return future
+
+    monkeypatch.setattr(client, "submit", note)
     given = {"iterations": 1, "budget": 400, "seed": 0, "width": 1}
-    result = ardfds.minimize(unpaired, X0, executor=wrap(client), **given)
-    assert not result.settings["deterministic"]
-    assert result.standard_error > 0
+    first, second = (ardfds.minimize(unpaired, X0, executor=wrap(client), **given) for _ in "ab")
+    assert len(set(keys)) == len(keys) > 4
+    assert first.fun != second.fun
+    assert first.standard_error > 0
 
 
 def test_every_worker_gets_its_share(client, tmp_path):

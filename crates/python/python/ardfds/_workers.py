@@ -3,13 +3,13 @@
 import contextlib
 import functools
 import io
-import itertools
 import math
 import pickle
 import queue
 import random
 import sys
 import time
+import uuid
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent import futures
@@ -53,7 +53,7 @@ def connect(executor: Executor) -> Workers:
     return Pool(executor)
 
 
-def _task(objective: Objective, base: Base, queries: list[Query], _ticket: int) -> list[Timed]:
+def _task(objective: Objective, base: Base, queries: list[Query], _ticket: str) -> list[Timed]:
     """The ticket keeps an executor that caches from merging repeats, which measure the noise."""
     return objective.around(base, queries)
 
@@ -99,7 +99,6 @@ class Pool:
         # The standard pools have no public way to tell.
         size = getattr(executor, "_max_workers", None)
         self.size = size if isinstance(size, int) else None
-        self.tickets = itertools.count()
         self.begun = False
         # The tasks whose values have not been passed on, by their first query.
         self.futures: dict[int, Any] = {}
@@ -135,7 +134,7 @@ class Pool:
         # A few tasks for each worker even out values that take unequal times.
         tasks = None if singly or self.size is None else 4 * self.size
         for first, part in request.share(tasks).items():
-            future = self.executor.submit(_task, objective, request.base, part, next(self.tickets))
+            future = self.executor.submit(_task, objective, request.base, part, uuid.uuid4().hex)
             self.futures[first] = future
             if isinstance(future, futures.Future):
                 future.add_done_callback(functools.partial(_post, done, first))

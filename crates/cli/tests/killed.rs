@@ -25,22 +25,28 @@ for count, line in enumerate(sys.stdin):
     print(sum((v - 1) ** 2 for v in x) + eval(sys.argv[1]), flush=True)";
 
 const PAIRED: &str = "x[0] * noise(seed)";
+const ROUGH: &str = "9 * sum(1 - math.cos(6 * v - 3) for v in x)";
 
-/// Between them they call on every engine: smooth, kinked, rough and noisy, small and large.
-const CASES: [(&str, &str); 8] = [
-    ("--dim 12", "9 * abs(x[0] - x[1] - 0.1)"),
-    ("--dim 4 --lower -3 --upper 3", "9 * sum(1 - math.cos(6 * v - 3) for v in x)"),
-    ("--dim 3", "noise(line)"),
-    ("--dim 9 --workers 2 --width 3", PAIRED),
-    ("--dim 300", PAIRED),
-    ("--dim 9 --lipschitz 2 --method ardfds --batch 2", PAIRED),
-    ("--dim 9 --lipschitz 2 --method rdfds", PAIRED),
-    ("--dim 9 --lipschitz 2 --method rsgf", PAIRED),
+/// The options, a term of the objective, and the engine of `auto` that must get values.
+type Case = (&'static str, &'static str, Option<&'static str>);
+
+const CASES: [Case; 10] = [
+    ("--dim 6 --budget 120", ROUGH, Some("fit")),
+    ("--dim 12 --budget 1500", "9 * abs(x[0] - x[1] - 0.1)", Some("sweep")),
+    ("--dim 3 --budget 1500 --lower -3 --upper 3 --restarts", ROUGH, Some("population")),
+    ("--dim 300 --budget 600", PAIRED, Some("descent")),
+    ("--budget 100 --kinds log,integer,real --lower 1 --upper 30 --prior old", ROUGH, None),
+    ("--dim 3 --budget 1500", "noise(line)", None),
+    ("--dim 9 --budget 900 --workers 2 --width 3", PAIRED, None),
+    ("--dim 9 --budget 600 --lipschitz 2 --method ardfds --batch 2", PAIRED, None),
+    ("--dim 9 --budget 600 --lipschitz 2 --method rdfds", PAIRED, None),
+    ("--dim 9 --budget 600 --lipschitz 2 --method rsgf", PAIRED, None),
 ];
 
-fn start(folder: &Path, (options, term): (&str, &str)) -> Command {
+fn start(folder: &Path, (options, term, _): Case) -> Command {
+    write(folder, "old", "x1,x2,x3,value\n2,2,2,3.2\n3,2,2,6.2\n");
     let files = "--json --trace t --log l --checkpoint c";
-    let mut command = within(folder, &format!("run program --budget 1500 {options} {files} --"));
+    let mut command = within(folder, &format!("run program {options} {files} --"));
     command.args(["python3", "-S", "-c", PROGRAM, term]).env("AT", "-1");
     command
 }
@@ -59,11 +65,13 @@ fn values(folder: &Path, in_order: bool) -> Vec<String> {
     rows
 }
 
-fn check(case: (&str, &str), seed: u64) {
+fn check(case: Case, seed: u64) {
     let (whole, broken) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     let (whole, broken) = (whole.path(), broken.path());
     let expected = timeless(json_with_status(&mut start(whole, case), 0));
     let evaluations = expected["evaluations"].as_u64().unwrap();
+    let spent = |engine| number(&expected["settings"]["engine_values"][engine]);
+    assert!(case.2.is_none_or(|engine| spent(engine) > evaluations as f64 / 10.0), "{expected}");
 
     let (mut command, mut deaths) = (start(broken, case), 0);
     for life in 0..8 {

@@ -33,7 +33,7 @@ fn every_stored_checkpoint_opens_and_goes_on() {
         let then = std::fs::read(fixtures.join(format!("{name}.json"))).unwrap();
         let then: Value = serde_json::from_slice(&then).unwrap();
         assert_holds(&resume(""), &then);
-        let later = resume("--budget 5000");
+        let later = resume(if name.ends_with("auto") { "--budget 5000" } else { "--budget 1200" });
         assert!(later["value"].as_f64() < then["value"].as_f64(), "{name}: {later}");
     }
 }

@@ -1,7 +1,6 @@
 """Takes a run to its end through many processes, each of which dies at a random moment."""
 
 import itertools
-import math
 import os
 import random
 import signal
@@ -11,13 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from objectives import X0, bowl, kinked, noisy
+from objectives import ENGINES, X0, bowl, noisy, rough
 
 import ardfds
-
-
-def rough(x):
-    return bowl(x) + 9 * sum(1 - math.cos(6 * value) for value in x)
 
 
 def jittery(x, seed):
@@ -25,13 +20,17 @@ def jittery(x, seed):
     return bowl(x) + zlib.crc32(x.tobytes(), seed) / 2**32
 
 
-# Between them they call on every engine: smooth, kinked, rough and noisy, small and large.
-CASES = {
-    "kinked": {"fun": kinked, "x0": X0},
-    "rough": {"fun": rough, "x0": X0[:4], "bounds": [(-3, 3)] * 4},
+POINTS = [[2, 2, 2], [3, 2, 2], [2, 5, 1.5]]
+CASES = ENGINES | {
+    "warm": {
+        "fun": rough,
+        "bounds": [(1, 30)] * 3,
+        "kinds": ["log", "integer", "real"],
+        "prior": (POINTS, [rough(np.array(x)) for x in POINTS]),
+        "budget": 100,
+    },
     "jittery": {"fun": jittery, "x0": X0[:3], "paired": True},
     "wide": {"fun": noisy, "x0": X0, "paired": True, "width": 3},
-    "large": {"fun": kinked, "x0": np.geomspace(0.1, 99, 300), "budget": 1000},
 }
 CASES |= {
     method: {"fun": noisy, "x0": X0, "paired": True, "method": method, "lipschitz": 2, "batch": 2}
@@ -63,7 +62,8 @@ def live(case, folder, rng):
         raise KeyboardInterrupt
 
     signal.signal(signal.SIGALRM, rng.choice([press, signal.SIG_DFL]))
-    calls, last = itertools.count(), rng.randrange(rng.choice([3, 100, 200]))
+    most = CASES[case].get("budget", 2000) // 10
+    calls, last = itertools.count(), rng.randrange(rng.choice([3, most // 2, most]))
     if rng.random() < 0.2:
         arm(0.005)
     solve(case, folder, lambda: arm(0.0003) if next(calls) == last else None)

@@ -10,7 +10,7 @@ from pathlib import Path
 import lives
 import numpy as np
 import pytest
-from objectives import X0, bowl, essence, noisy, rows
+from objectives import ENGINES, X0, bowl, essence, noisy, rows
 from scipy import optimize
 
 import ardfds
@@ -30,6 +30,8 @@ def test_killed_at_random_moments_a_run_ends_as_an_unbroken_one(tmp_path, case):
     deaths = int(subprocess.check_output([sys.executable, lives.__file__, case, tmp_path]))
     broken = lives.solve(case, tmp_path, lambda: pytest.fail("the run had not ended"))
     assert deaths > 0
+    assert case not in ENGINES or whole.settings["engine_values"][case] > whole.nfev / 10
+    assert [found.fun for found in broken.minima] == [found.fun for found in whole.minima]
     assert (essence(broken), broken.stop) == (essence(whole), whole.stop)
     assert np.array_equal(broken.history, whole.history)
     ours, theirs = (rows(folder / "log")[1:] for folder in [tmp_path, tmp_path / "whole"])

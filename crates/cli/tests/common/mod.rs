@@ -78,3 +78,25 @@ pub fn timeless(mut result: Value) -> Value {
     result["seconds"].take();
     result
 }
+
+/// `run program` on a Python `expression` of the request's `words` and of their numbers `x`.
+pub fn python(folder: &Path, options: &str, expression: &str) -> Command {
+    let program = "\
+import sys
+from math import *
+for line in sys.stdin:
+    words = line.split()[1:]
+    x = [float(word) for word in words]
+    print(eval(sys.argv[1]), flush=True)";
+    let mut command = within(folder, &format!("run program --json {options} -- python3 -S -c"));
+    command.args([program, expression]);
+    command
+}
+
+pub fn write(folder: &Path, name: &str, text: &str) {
+    std::fs::write(folder.join(name), text).unwrap();
+}
+
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use ardfds_problems::{MAX_DIM, Parameters, Problem};
-use ardfds_solvers::{Kind, Run, Settings};
+use ardfds_solvers::{Error, Kind, Run, Settings};
 
 use crate::args::{ProblemArgs, RunArgs};
 use crate::input::{self, Entries, Order};
@@ -45,7 +45,7 @@ pub fn read(
         (_, Some(table), _) => listed(table, settings)?,
         (_, _, Some(known)) => known.start(),
         _ if has_dim(args) && admits_zero(settings) => vec![0.0; dim],
-        _ => settings.middle().context("give a start with --x0 FILE")?,
+        _ => middle(settings, dim)?,
     };
     hold(table.as_ref().map_or(&[], |table| &table.fixed), &x0, settings);
     Ok(x0)
@@ -61,6 +61,7 @@ pub fn begin(settings: &Settings, x0: &[f64], job: &mut Job) -> Result<Run> {
         let push = |x: &[f64], value| prior.push(x, value);
         job.notes.extend(ardfds_store::read_values(path, names, x0.len(), push)?);
     }
+    job.notes.extend(prior.is_empty().then(|| ardfds_store::NO_PRIOR.into()));
     Ok(settings.start_with(x0, prior)?)
 }
 
@@ -96,12 +97,16 @@ fn read_lists(
             Some(bound) => for_all.push((list, bound)),
             None => {
                 let found = list.insert(input::vector(given, entries, order, notes)?).len();
-                dim = dim.or((entries != Entries::Finite).then_some(found));
+                if entries != Entries::Finite {
+                    agree(&mut dim, given, found, "bounds")?;
+                }
             }
         }
     }
     let kinds = args.kinds.as_deref().map(|given| input::kinds(given, order)).transpose()?;
-    let dim = dim.or(kinds.as_ref().map(Vec::len).filter(|&count| count > 1));
+    if let Some(count) = kinds.as_ref().map(Vec::len).filter(|&count| count > 1) {
+        agree(&mut dim, Path::new("--kinds"), count, "kinds")?;
+    }
     let dim = dim
         .context("give the dimension with --dim N, a start with --x0 FILE, or --parameters FILE")?;
     ensure!((1..=MAX_DIM).contains(&dim), "the dimension must be from 1 to {MAX_DIM}, not {dim}");
@@ -123,6 +128,15 @@ fn admits_zero(settings: &Settings) -> bool {
         |side: &Option<Vec<f64>>, sign: f64| side.iter().flatten().any(|x| sign * x > 0.0);
     let positive = settings.kinds.iter().flatten().any(|&kind| kind == Kind::Log);
     !(positive || excludes(&settings.lower, 1.0) || excludes(&settings.upper, -1.0))
+}
+
+fn middle(settings: &Settings, dim: usize) -> Result<Vec<f64>> {
+    let mut boxed = settings.clone();
+    boxed.lower.get_or_insert_with(|| vec![f64::NEG_INFINITY; dim]);
+    match boxed.middle() {
+        Err(error @ Error::NoMiddle { .. }) => bail!("{error}: give --x0, or --lower and --upper"),
+        middle => Ok(middle?),
+    }
 }
 
 /// The table's starts. Those that it left out take the middle by the kinds that `--kinds` may give.

@@ -12,8 +12,15 @@ use crate::{settings, value_error};
 #[pyclass(module = "ardfds._core")]
 pub struct Prior {
     pub prior: ardfds_solvers::Prior,
-    pub notes: Vec<String>,
+    notes: Vec<String>,
     dim: usize,
+}
+
+impl Prior {
+    pub fn notes(&self) -> Vec<String> {
+        let useless = self.prior.is_empty().then(|| ardfds_store::NO_PRIOR.into());
+        self.notes.iter().cloned().chain(useless).collect()
+    }
 }
 
 #[pymethods]

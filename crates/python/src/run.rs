@@ -58,7 +58,7 @@ impl Run {
         };
         Ok(Self {
             run: run.map_err(value_error)?,
-            notes: prior.map(|earlier| earlier.notes.clone()).unwrap_or_default(),
+            notes: prior.map(|earlier| earlier.notes()).unwrap_or_default(),
             shape,
             asked: false,
             history: Vec::new(),

@@ -19,7 +19,7 @@ SETTINGS = [
     {"width": 1},
     {"width": 3, "norm": 2},
     {"width": 2, "scale": np.linspace(0.5, 3, 12)},
-    {"width": 2, "radius": 0.5},
+    {"width": 2, "radius": 0.5, "restarts": True, "patience": 500},
     {"method": "ardfds", "lipschitz": 2, "batch": 3, "step_scale": 50},
     {"method": "ardfds", "lipschitz": 2, "directions": "sphere", "exponent": "paper"},
     {"method": "ardfds", "lipschitz": 2, "norm": 2, "center": "origin", "smoothing": 1e-4},

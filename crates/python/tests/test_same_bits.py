@@ -22,7 +22,7 @@ def test_python_and_the_command_line_give_the_same_bits(settings, tmp_path):
         if isinstance(value, np.ndarray):
             (tmp_path / name).write_text(json.dumps(value.tolist()))
             value = tmp_path / name
-        options += [f"--{name.replace('_', '-')}", str(value)]
+        options += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
     command = [COMMAND, "run", "program", "--json", *options]
     rust = json.loads(
         subprocess.check_output([*command, "--", sys.executable, objectives.__file__])

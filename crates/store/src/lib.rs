@@ -33,6 +33,6 @@ pub mod text;
 pub use checkpoint::Checkpoint;
 pub use error::{Error, Role};
 pub use log::{Entry, Log, Mark, Opening};
-pub use prior::read_values;
+pub use prior::{NO_PRIOR, read_values};
 #[doc(hidden)]
 pub use spelling::spell;

@@ -17,6 +17,10 @@ const ROW: [usize; 2] = [16 << 20, 256];
 /// The usual ways to write that there is no value.
 const MISSING: [&str; 9] = ["", "?", ".", "na", "n/a", "#n/a", "null", "none", "<na>"];
 
+/// The note for a prior that kept nothing.
+#[doc(hidden)]
+pub const NO_PRIOR: &str = "the prior was of no use: it has no finite value at a point that today's bounds and kinds allow";
+
 /// Gives `each` the point and the value of every row in a log, or in any table with a column `value`
 /// and one for each of the `names`. Without names those are `x1`, `x2`, …. It holds one row at a time.
 ///

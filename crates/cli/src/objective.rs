@@ -9,10 +9,10 @@ use crate::input;
 use crate::log::Log;
 use crate::memory::Need;
 use crate::monitor::Monitor;
-use crate::program::{Crew, Rules};
+use crate::program::{Copies, Rules};
 
 /// Drives a run on an oracle, whatever the oracle's type.
-pub trait Engine {
+pub trait Evaluator {
     fn drive(&mut self, run: &mut Run, monitor: &mut Monitor<'_>) -> Result<Stop>;
 
     /// Ends whatever it has started, which may bring a fault to light.
@@ -21,13 +21,13 @@ pub trait Engine {
     }
 }
 
-impl<O: Oracle<Error: std::error::Error + Send + Sync + 'static> + Send> Engine for Workers<O> {
+impl<O: Oracle<Error: std::error::Error + Send + Sync + 'static> + Send> Evaluator for Workers<O> {
     fn drive(&mut self, run: &mut Run, monitor: &mut Monitor<'_>) -> Result<Stop> {
         Ok(run.drive(self, monitor)?)
     }
 }
 
-impl Engine for Crew {
+impl Evaluator for Copies {
     fn drive(&mut self, run: &mut Run, monitor: &mut Monitor<'_>) -> Result<Stop> {
         self.evaluate(run, monitor)
     }
@@ -39,7 +39,7 @@ impl Engine for Crew {
 
 /// The function being minimised.
 pub struct Objective {
-    pub engine: Box<dyn Engine>,
+    pub evaluator: Box<dyn Evaluator>,
     /// What is known beyond its values. It serves defaults and reports, never the solver.
     pub known: Option<Box<dyn Problem>>,
     /// The directions a round that keep its workers busy.
@@ -59,12 +59,12 @@ impl Objective {
         match *problem {
             ProblemArgs::Program { timeout, retries, on_failure, ref command, .. } => {
                 let (command, on_failure) = (command.clone(), on_failure.unwrap_or_default());
-                let engine = Box::new(Crew::start(
+                let evaluator = Box::new(Copies::start(
                     Rules { command, timeout, retries, on_failure },
                     workers,
                     log,
                 )?);
-                Ok(Self { engine, known: None, busy_width: busy_width(workers) })
+                Ok(Self { evaluator, known: None, busy_width: busy_width(workers) })
             }
             ProblemArgs::Nesterov { dim, shifted, sigma, delta, jitter } => {
                 fits(dim)?;
@@ -118,8 +118,8 @@ impl Objective {
         workers: usize,
         log: &Log,
     ) -> Result<Self> {
-        let engine =
+        let evaluator =
             Box::new(Workers::new((0..workers).map(|_| log.around(problem.clone())).collect())?);
-        Ok(Self { engine, known: Some(Box::new(problem)), busy_width: busy_width(workers) })
+        Ok(Self { evaluator, known: Some(Box::new(problem)), busy_width: busy_width(workers) })
     }
 }

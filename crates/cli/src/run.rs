@@ -98,10 +98,10 @@ fn fill_constants(settings: &mut Settings, problem: &ProblemArgs, known: &dyn Pr
 }
 
 fn finish(mut run: Run, objective: Objective, outputs: Outputs, json: bool) -> Result<ExitCode> {
-    let Objective { mut engine, known, .. } = objective;
+    let Objective { mut evaluator, known, .. } = objective;
     signals::catch(program::kill_all)?;
     let mut monitor = Monitor::begin(outputs, known.as_deref(), &run)?;
-    let driven = engine.drive(&mut run, &mut monitor).map(drop);
+    let driven = evaluator.drive(&mut run, &mut monitor).map(drop);
     if driven.as_ref().is_err_and(program::is_shifted) {
         monitor.outputs().note_shift(&run);
     } else if driven.is_err() && run.iterations() == 0 && !signals::interrupted() {
@@ -109,7 +109,7 @@ fn finish(mut run: Run, objective: Objective, outputs: Outputs, json: bool) -> R
     }
     // Saved first, since the programs may take a while to leave.
     let (mut outputs, written) = monitor.end(&run);
-    let closed = engine.close();
+    let closed = evaluator.close();
     if closed.as_ref().is_err_and(program::is_shifted) {
         outputs.note_shift(&run);
         outputs

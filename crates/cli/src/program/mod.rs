@@ -86,14 +86,14 @@ impl Shared {
     }
 }
 
-/// A worker, as the thread that evaluates with it and the crew that dismisses it both hold it.
+/// A worker, held both by the thread that evaluates with it and by the `Copies` that end it.
 #[derive(Clone)]
-struct Seat {
+struct SharedWorker {
     worker: Arc<Mutex<Worker>>,
     log: Log,
 }
 
-impl Oracle for Seat {
+impl Oracle for SharedWorker {
     type Error = Error;
 
     fn value(&mut self, x: &[f64], seed: u64) -> Result<f64, Error> {
@@ -102,15 +102,15 @@ impl Oracle for Seat {
 }
 
 /// All the copies of the program.
-pub struct Crew {
+pub struct Copies {
     shared: Arc<Shared>,
-    seats: Vec<Seat>,
-    oracle: Workers<Seat>,
+    workers: Vec<SharedWorker>,
+    oracle: Workers<SharedWorker>,
 }
 
-impl Crew {
+impl Copies {
     /// Starts the copies at once, so that a missing program is bad input.
-    pub fn start(rules: Rules, workers: usize, log: &Log) -> Result<Self> {
+    pub fn start(rules: Rules, count: usize, log: &Log) -> Result<Self> {
         let seconds = rules.timeout.unwrap_or(1.0);
         ensure!(
             seconds > 0.0 && seconds.is_finite(),
@@ -127,13 +127,13 @@ impl Crew {
             pace: Mutex::default(),
             health: Mutex::default(),
         });
-        let seat = |_| {
+        let start = |_| {
             Worker::start(&shared)
-                .map(|worker| Seat { worker: Arc::new(worker.into()), log: log.clone() })
+                .map(|worker| SharedWorker { worker: Arc::new(worker.into()), log: log.clone() })
         };
-        let seats = (0..workers).map(seat).collect::<Result<Vec<_>, _>>()?;
-        let oracle = Workers::new(seats.clone())?;
-        Ok(Self { shared, seats, oracle })
+        let workers = (0..count).map(start).collect::<Result<Vec<_>, _>>()?;
+        let oracle = Workers::new(workers.clone())?;
+        Ok(Self { shared, workers, oracle })
     }
 
     /// Drives `run` on the programs' values.
@@ -163,11 +163,12 @@ impl Crew {
     /// Dismisses all copies together.
     pub fn dismiss(&mut self) -> Result<()> {
         let first = OnceLock::new();
-        let leave = |seat: &Seat| lock(&seat.worker).leave().map_err(|fault| first.set(fault));
+        let leave =
+            |each: &SharedWorker| lock(&each.worker).leave().map_err(|fault| first.set(fault));
         std::thread::scope(|scope| {
-            for seat in &self.seats {
-                if std::thread::Builder::new().spawn_scoped(scope, || leave(seat)).is_err() {
-                    let _ = leave(seat);
+            for worker in &self.workers {
+                if std::thread::Builder::new().spawn_scoped(scope, || leave(worker)).is_err() {
+                    let _ = leave(worker);
                 }
             }
         });
@@ -177,7 +178,7 @@ impl Crew {
     }
 }
 
-impl Drop for Crew {
+impl Drop for Copies {
     fn drop(&mut self) {
         let _ = self.dismiss();
     }

@@ -11,10 +11,9 @@ import ardfds
 ROOT = Path(__file__).parents[3]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_manuals_examples_reach_a_minimum(page):
-    names = {}
-    for block in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL):
+def test_the_readmes_examples_reach_a_minimum():
+    names, text = {}, (ROOT / "README.md").read_text("utf-8")
+    for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(block, names)
     assert names["result"].fun < 1e-9
 

@@ -9,7 +9,7 @@ use crate::{Error, Query};
 /// itself changes there, and next to nothing else does.
 const BESIDE: f64 = 1e-9;
 /// Samples are shared if changing one moves a value this many times as much as its own noise does.
-const SHARING: f64 = 30.0;
+const SHARING: f64 = 10.0;
 
 /// The samples, and the values read under them at the start.
 #[derive(Clone, Debug, Default)]

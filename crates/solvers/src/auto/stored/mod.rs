@@ -4,6 +4,8 @@
 //! opens the core, and starts its engines afresh at the point. So a changed rule needs no migration.
 
 mod lasting;
+#[cfg(test)]
+mod tests;
 mod v1;
 mod v2;
 

@@ -1,9 +1,8 @@
 //! What `auto` promises, whatever the objective.
 
-mod common;
-
 use ardfds_solvers::*;
-use common::{bowl, tilted};
+
+use crate::common::{bowl, tilted};
 
 fn jittery(x: &[f64], seed: u64) -> f64 {
     let own = x.iter().fold(seed, |seed, x| Seeds::new(seed ^ x.to_bits()).draw());

@@ -1,0 +1,81 @@
+use std::collections::BTreeSet;
+
+use ciborium::Value;
+
+use super::*;
+use crate::{Kind, Query, Scratch, Seeds, Solver, auto::Start};
+
+type Objective = fn(&[f64], u64) -> f64;
+
+fn kinked(x: &[f64], _: u64) -> f64 {
+    x.iter().map(|x| (x - 0.7).abs()).fold(x[0].sin(), f64::max)
+}
+
+fn noisy(x: &[f64], seed: u64) -> f64 {
+    let luck = Seeds::new(seed ^ x[0].to_bits()).sample() as f64 * 1e-12;
+    x.iter().zip(1..).map(|(x, i)| f64::from(i * i * i) * (x - 0.7).powi(2)).sum::<f64>() + luck
+}
+
+/// The open round's points and samples.
+fn round(auto: &mut Auto, left: u64) -> Vec<(Vec<f64>, u64)> {
+    let Some(batch) = auto.ask(left) else { return Vec::new() };
+    let point = |&query: &Query| (batch.point(query, &mut Scratch::new()).to_vec(), query.sample);
+    batch.queries().iter().map(point).collect()
+}
+
+/// Shows `look` runs with a round open, which between them pass through every part.
+fn each_state(mut look: impl FnMut(&mut Auto, u64, Objective)) {
+    let (lower, kinds) = (Some(&[-5.0; 3][..]), Some(&[Kind::Real, Kind::Integer, Kind::Real][..]));
+    let mixed = Auto::at(Start { x0: &[0.0; 3], lower, kinds, ..Start::default() }).unwrap();
+    let plain = |dim| Auto::new(&vec![0.0; dim]).unwrap();
+    let runs: [(Auto, u64, Objective); 5] = [
+        (mixed, 100, kinked),
+        (plain(3).restarting(), 3000, kinked),
+        (plain(3), 2000, noisy),
+        (plain(70), 400, noisy),
+        (plain(300).width(200).unwrap(), 150_000, kinked),
+    ];
+    for (mut auto, mut left, f) in runs {
+        for rounds in 0.. {
+            let values: Vec<f64> = round(&mut auto, left).iter().map(|(x, seed)| f(x, *seed)).collect();
+            if values.is_empty() {
+                break;
+            } else if rounds < 4 || rounds % 13 == 0 {
+                look(&mut auto, left, f);
+            }
+            auto.tell(&values).unwrap();
+            left -= values.len() as u64;
+        }
+    }
+}
+
+fn gather_names(value: &Value, names: &mut BTreeSet<String>) {
+    for (key, inner) in value.as_map().into_iter().flatten() {
+        names.extend(key.as_text().map(String::from));
+        gather_names(inner, names);
+    }
+    value.as_array().into_iter().flatten().for_each(|inner| gather_names(inner, names));
+}
+
+#[test]
+fn the_tag_changes_with_the_shape_of_the_state() {
+    let mut names = BTreeSet::new();
+    each_state(|auto, _, _| gather_names(&Value::serialized(&auto.search).unwrap(), &mut names));
+    assert!(["Descent", "Sweep", "Population", "Fit", "Scan"].iter().all(|name| names.contains(*name)));
+    let sum = crc32fast::hash(Vec::from_iter(names).join(" ").as_bytes());
+    assert!(BUILD.ends_with(&format!("/{sum:08x}")), "the state has changed: end BUILD in {sum:08x}");
+}
+
+#[test]
+fn another_build_keeps_the_point_the_counts_and_the_open_round_and_goes_on() {
+    each_state(|auto, left, f| {
+        let mut other = Layers { build: "other".into(), ..Layers::of(auto).unwrap() }.open().unwrap();
+        let counts = |auto: &Auto| auto.calibration().map(|found| found.engine_values);
+        assert_eq!((other.point(), other.level(), counts(&other)), (auto.point(), auto.level(), counts(auto)));
+        assert_eq!(round(&mut other, left), round(auto, left));
+        for _ in 0..3 {
+            let values: Vec<f64> = round(&mut other, 1000).iter().map(|(x, seed)| f(x, *seed)).collect();
+            other.tell(&values).unwrap();
+        }
+    });
+}

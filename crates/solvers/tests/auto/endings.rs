@@ -1,0 +1,80 @@
+//! How a run ends, and what it says then. The suite measures the rates on more seeds.
+
+use ardfds_solvers::*;
+
+use crate::common::{normals, sphere, uniforms};
+
+fn noisy(settings: Settings, f: fn(&[f64]) -> f64) -> Outcome {
+    let mut normal = normals(settings.seed);
+    settings.minimize(from_fn(|x| f(x) + normal()), &[0.0; 4]).unwrap()
+}
+
+fn chance(x: &[f64]) -> f64 {
+    1.0 - 0.9 / (1.0 + sphere(x) / 3.0)
+}
+
+fn played(settings: Settings) -> Outcome {
+    let mut uniform = uniforms(settings.seed);
+    settings.minimize(from_fn(|x| f64::from(uniform() < chance(x))), &[0.0; 4]).unwrap()
+}
+
+/// In how many of 100 runs on this `budget` something `holds`.
+fn count(budget: u64, holds: impl Fn(Settings) -> bool) -> usize {
+    (0..100).filter(|&seed| holds(Settings::new().budget(budget).seed(seed))).count()
+}
+
+fn notes(settings: Settings, f: impl FnMut(&[f64]) -> f64, x0: &[f64]) -> (Outcome, String) {
+    let mut run = settings.start(x0).unwrap();
+    run.drive(from_fn(f), ()).unwrap();
+    (run.outcome(), run.notes().concat())
+}
+
+#[test]
+fn a_target_is_claimed_only_if_it_is_within_reach() {
+    let on_bowl = |target| count(5000, |s| noisy(s.target(target), sphere).stop == Stop::Target);
+    let in_games = |target| count(5000, |s| played(s.target(target)).stop == Stop::Target);
+    assert!(on_bowl(-0.1) <= 2 && in_games(0.08) <= 2);
+    assert!(on_bowl(1.0) >= 90 && in_games(0.35) >= 90);
+}
+
+#[test]
+fn two_standard_errors_cover_the_truth_on_a_small_budget() {
+    let misses = |outcome: Outcome, truth: fn(&[f64]) -> f64| {
+        (outcome.value.unwrap() - truth(&outcome.x)).abs() > 2.0 * outcome.standard_error.unwrap()
+    };
+    assert!(count(100, |settings| misses(noisy(settings, sphere), sphere)) <= 8);
+    assert!(count(200, |settings| misses(played(settings), chance)) <= 8);
+}
+
+#[test]
+fn pure_noise_is_called_no_gain() {
+    assert!(count(2000, |settings| noisy(settings, |_| 0.0).warning.is_none()) <= 2);
+}
+
+#[test]
+fn a_finite_box_is_never_unbounded_and_its_bounds_are_named() {
+    let settings = Settings::new().lower(vec![0.0; 2]).upper(vec![150.0; 2]);
+    let settings = settings.names(vec!["a".into(), "b".into()]);
+    let (outcome, notes) = notes(settings, |x| -(x[0] + x[1]).exp(), &[1.0; 2]);
+    assert!(!outcome.stop.is_failure() && notes.contains("on a bound at the end: `a`, `b`"), "{outcome:?}");
+}
+
+#[test]
+fn a_parameter_without_effect_is_named_and_stays_at_its_start() {
+    let (outcome, notes) = notes(Settings::new(), |x| sphere(&x[..2]), &[0.0, 0.0, 0.3]);
+    assert!(outcome.stop == Stop::Converged && outcome.x[2] == 0.3, "{outcome:?}");
+    assert!(notes.contains("left at the start: coordinate 2"), "{notes}");
+}
+
+#[test]
+fn only_a_run_that_was_cut_short_asks_for_more_values() {
+    let asks = |budget| notes(Settings::new().budget(budget), sphere, &[0.0; 300]).1.contains("more values");
+    assert_eq!([asks(300), asks(6000)], [true, false]);
+}
+
+#[test]
+fn patience_ends_a_run_that_shows_no_more_gain() {
+    let settings = Settings::new().budget(100_000).patience(500);
+    let outcome = noisy(settings, sphere);
+    assert!(outcome.stop == Stop::Stalled && outcome.evaluations < 5000 && sphere(&outcome.x) < 1.0);
+}

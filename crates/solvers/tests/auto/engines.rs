@@ -1,0 +1,74 @@
+//! Each engine gets the jobs that it is for.
+
+use ardfds_solvers::*;
+
+use crate::common::{median, normals, sphere};
+
+/// The engine that had the most values.
+fn busiest(outcome: &Outcome) -> &'static str {
+    outcome.calibration.unwrap().engine_values.iter().max_by_key(|engine| engine.1).unwrap().0
+}
+
+fn valley(x: &[f64]) -> f64 {
+    sphere(x) + 30.0 * x.windows(2).map(|x| (x[1] - x[0]).powi(2)).sum::<f64>()
+}
+
+#[test]
+fn few_values_go_to_a_fitted_quadratic_on_one_worker_or_on_eight() {
+    let alone = minimize(valley, &[0.0; 6], 90).unwrap();
+    assert!(busiest(&alone) == "fit" && alone.value < Some(1e-8), "{alone:?}");
+    let eight = Settings::new().budget(180).width(4).minimize(from_fn(valley), &[0.0; 6]).unwrap();
+    assert!(eight.value < Some(1e-8) && eight.iterations <= 30, "{eight:?}");
+}
+
+#[test]
+fn failures_and_outliers_do_not_bend_the_fit() {
+    for wild in [f64::NAN, 1e12, 300.0] {
+        let end = |seed| {
+            let mut calls = 0..;
+            let f = from_fn(|x| if calls.next().unwrap() % 13 == 12 { wild } else { valley(x) });
+            valley(&Settings::new().budget(150).seed(seed).minimize(f, &[0.0; 4]).unwrap().x)
+        };
+        assert!(median(5, end) < 0.01, "{wild}: {}", median(5, end));
+    }
+}
+
+#[test]
+fn kinks_go_to_the_population() {
+    let kinked = |x: &[f64]| {
+        x.windows(2).map(|x| (x[1] - 2.0 * x[0]).abs() + (x[0] - 0.3).abs()).fold(0.0, f64::max)
+    };
+    let outcome = minimize(kinked, &[1.0; 8], 12_000).unwrap();
+    let counts = outcome.calibration.unwrap().engine_values;
+    assert!(counts.of("population") > 2000 && outcome.stop == Stop::Budget, "{outcome:?}");
+}
+
+#[test]
+fn loud_noise_goes_to_descent_and_a_long_valley_to_sweeps() {
+    let mut normal = normals(0);
+    let noisy = Settings::new().minimize(from_fn(|x| sphere(x) + normal()), &[0.0; 20]).unwrap();
+    assert_eq!([busiest(&noisy), busiest(&minimize(valley, &[0.0; 40], 8000).unwrap())], ["descent", "sweep"]);
+}
+
+#[test]
+fn a_start_that_misleads_about_sizes_is_corrected_both_ways() {
+    for x0 in [[2.0, 1e-16, 3.0], [2.0, -3e-15, 3.0], [2e6, 1.0, 1.0]] {
+        let outcome = minimize(sphere, &x0, 1000).unwrap();
+        assert!(outcome.value < Some(1e-12), "{outcome:?}");
+    }
+    // A dip far narrower than the size that is guessed from zero.
+    let narrow = |x: &[f64]| -(-x.iter().map(|x| (100.0 * x - 0.5).powi(2)).sum::<f64>()).exp();
+    assert!(minimize(narrow, &[0.0; 4], 2000).unwrap().value < Some(-0.999));
+}
+
+#[test]
+fn a_run_far_shorter_than_its_dimension_still_trains() {
+    // Each sample pulls one tenth of the weights towards 1, and adds a slope of its own.
+    let loss = |x: &[f64], seed: u64| {
+        let mean = x.iter().skip(seed as usize % 10).step_by(10).sum::<f64>() / 200.0;
+        (mean - 1.0).powi(2) + 1e-2 * normals(seed)() * x[seed as usize % 2000]
+    };
+    let x0: Vec<f64> = std::iter::repeat_with(normals(1)).take(2000).map(|x| 0.3 * x).collect();
+    let outcome = Settings::new().budget(3000).minimize(from_seeded_fn(loss), &x0).unwrap();
+    assert!(outcome.value < Some(0.05), "{:?}", outcome.value);
+}

@@ -1,0 +1,78 @@
+//! Integers and log scales.
+
+use ardfds_solvers::*;
+
+use crate::common::{median, normals};
+
+fn shifts(x: &[f64]) -> f64 {
+    (x[0] - 11.0).powi(2) / 9.0 + 2.0 * (x[1] - 0.3 * x[0]).powi(2) + (x[2] - x[0] + 4.0).powi(2)
+}
+
+fn mixed() -> Settings {
+    let kinds = vec![Kind::Integer, Kind::Real, Kind::Integer];
+    Settings::new().kinds(kinds).lower(vec![0.0; 3]).upper(vec![30.0; 3])
+}
+
+#[test]
+fn integers_are_whole_are_seldom_paid_for_twice_and_reach_their_best() {
+    for (budget, width) in [(150, 1), (300, 3), (4000, 1)] {
+        let mut asked = Vec::new();
+        let f = from_fn(|x| {
+            assert!(x[0].fract() == 0.0 && x[2].fract() == 0.0, "{x:?}");
+            asked.push(x.to_vec());
+            shifts(x)
+        });
+        let outcome = mixed().budget(budget).width(width).minimize(f, &[2.0, 5.0, 20.0]).unwrap();
+        assert!(outcome.value < Some(1e-6), "{outcome:?}");
+        let repeats = (0..asked.len()).filter(|&i| asked[..i].contains(&asked[i])).count();
+        assert!(repeats <= 6 + asked.len() / 20, "{repeats} of {}", asked.len());
+    }
+}
+
+#[test]
+fn converged_needs_the_neighbouring_integers() {
+    let mut asked = Vec::new();
+    let f = from_fn(|x| {
+        asked.push(x.to_vec());
+        (x[0] - 3.2).powi(2) + (x[1] + 6.9).powi(2)
+    });
+    let outcome = Settings::new().kinds(vec![Kind::Integer; 2]).minimize(f, &[0.0; 2]).unwrap();
+    assert_eq!((outcome.stop, &outcome.x[..]), (Stop::Converged, &[3.0, -7.0][..]));
+    let neighbours = [[2.0, -7.0], [4.0, -7.0], [3.0, -6.0], [3.0, -8.0]];
+    assert!(neighbours.iter().all(|x| asked.contains(&x.to_vec())));
+}
+
+#[test]
+fn noise_does_not_freeze_an_integer() {
+    let gap = |x: &[f64]| x.iter().map(|x| (x - 4.0).powi(2)).sum::<f64>();
+    let end = |seed| {
+        let (settings, mut normal) = (Settings::new().kinds(vec![Kind::Integer; 5]), normals(seed));
+        let f = from_fn(|x| gap(x) + normal());
+        gap(&settings.budget(3000).seed(seed).minimize(f, &[0.0; 5]).unwrap().x)
+    };
+    assert_eq!(median(9, end), 0.0);
+}
+
+#[test]
+fn a_log_scale_crosses_decades_from_the_middle_of_its_box() {
+    let settings = Settings::new().kinds(vec![Kind::Log]).lower(vec![1e-9]).upper(vec![1e3]);
+    let x0 = settings.middle().unwrap();
+    assert!((x0[0] / 1e-3 - 1.0).abs() < 1e-12 && mixed().middle().unwrap() == [15.0; 3]);
+    let outcome = settings.budget(30).minimize(from_fn(|x| (x[0] / 3e-8).ln().powi(2)), &x0);
+    assert!((outcome.unwrap().x[0] / 3e-8 - 1.0).abs() < 1e-6);
+}
+
+#[test]
+fn a_start_or_bound_that_does_not_fit_its_kind_is_named() {
+    let named = |kind| Settings::new().kinds(vec![kind]).names(vec!["rate".into()]);
+    let cases = [
+        (named(Kind::Integer), 1.5),
+        (named(Kind::Integer).upper(vec![2.5]), 1.0),
+        (named(Kind::Log), 0.0),
+        (named(Kind::Log).lower(vec![-1.0]), 1.0),
+    ];
+    for (settings, start) in cases {
+        let message = settings.start(&[start]).unwrap_err().to_string();
+        assert!(message.contains("`rate`") && message.contains("needs"), "{message}");
+    }
+}

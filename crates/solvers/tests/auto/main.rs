@@ -1,0 +1,13 @@
+//! `auto` as its users meet it.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod endings;
+mod engines;
+mod families;
+mod invariants;
+mod kinds;
+mod prior;
+mod promises;
+mod restarts;
+mod traps;

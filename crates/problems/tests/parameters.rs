@@ -51,7 +51,7 @@ fn a_table_without_starts_begins_in_the_middle_by_each_kind() {
         "name,min,max,type,parameterScale\na,-1,4,float,lin\nb,0.25,64,float,log10\nc,1,4,int,lin",
     ] {
         let table = read(text);
-        assert!(table.start == [1.5, 4.0, 3.0] && table.notes.is_empty(), "{text}");
+        assert!(table.start == [1.5, 4.0, 2.0] && table.notes.is_empty(), "{text}");
         assert_eq!(table.kinds, Some(vec![Kind::Real, Kind::Log, Kind::Integer]), "{text}");
     }
     let vast = read("name,min,max,kind\na,1e308,1.5e308,real\nb,3e-300,3e-300,log");

@@ -17,6 +17,9 @@ const FINEST_SMOOTHING: f64 = 1e-13;
 /// After so many failed surveys, each at half the last one's t, the point is blocked.
 const MOST_STUMBLES: u32 = 60;
 
+/// The 1-norm has at most one direction for so many values of the run to show that a move is sparse.
+const TRIAL: u64 = 50;
+
 /// How many radii the noise's random walk may be long, and how many directions a dimension it is
 /// planned ahead: in the 1-norm, and in the 2-norm.
 const SPARSE_WALK: (f64, f64) = (5.0, 20.0);
@@ -46,10 +49,10 @@ pub(super) struct Sound {
     age: u64,
 }
 
-/// When the 1-norm is first put on trial: once n/4 directions can show a drift, or after a fortieth of
-/// the values that are `left`.
+/// When the 1-norm is first put on trial: once n/4 directions can show a drift, or sooner if few
+/// values are `left`.
 pub(super) fn first_trial(dim: usize, left: u64) -> u64 {
-    (dim as u64 / 4).min(left / 80).max(32)
+    (dim as u64 / 4).min(left / TRIAL).max(32)
 }
 
 impl Descent {

@@ -75,12 +75,13 @@ pub struct Descent {
 
 impl Engine for Descent {
     fn turn(context: &Context) -> Option<u64> {
-        let dim = context.dim() as u64;
+        let (dim, width) = (context.dim() as u64, context.width as u64);
         if !context.is_quiet() {
-            return Some(14 * dim + 40);
+            return Some(14 * dim + 40 * width);
         }
         // Random directions pay where whole gradients would be wasted, or cannot be afforded.
-        (context.dim() >= SPARSE_FROM || (context.left < 10 * dim && dim > 32)).then_some(6 * dim)
+        (context.dim() >= SPARSE_FROM || (context.left < 10 * dim && dim > 32))
+            .then_some(6 * dim + 60 * (width - 1))
     }
 
     fn start(context: &mut Context) -> Option<Self> {

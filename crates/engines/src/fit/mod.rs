@@ -23,8 +23,12 @@ const FIRST_RADIUS: f64 = 0.5;
 /// A step is poor if it gains less than the first share of what the model expects, and good from the second.
 const RATIO: (f64, f64) = (0.1, 0.7);
 /// After a good step the radius is this many times its length. A poor one shrinks it by the second factor.
-const GROW: f64 = 1.6;
+const GROW: f64 = 2.0;
 const CUT: f64 = 0.6;
+
+/// After so many exact values a dimension without a gain, the region has shrunk into the roughness. It
+/// opens out again once, and then Fit has stalled.
+const IDLE: usize = 2;
 
 /// The step of the open round, and what the model expects of it.
 #[derive(Clone, Debug)]
@@ -55,6 +59,10 @@ pub struct Fit {
     candidate: Vec<f64>,
     noise: f64,
     rounds: u64,
+    /// The least exact value, the values since, and how often the region has been opened out.
+    least: f64,
+    idle: usize,
+    reopened: u32,
     /// The sample in use, and the points asked so far.
     sample: u64,
     asked: u64,
@@ -70,30 +78,7 @@ impl Engine for Fit {
     }
 
     fn start(context: &mut Context) -> Option<Self> {
-        let radii: Vec<f64> =
-            (0..context.dim()).map(|i| FIRST_RADIUS * context.sizes.of(i)).collect();
-        let mut centre = context.anchor.to_vec();
-        context.frame.enbox(&mut centre);
-        let noisy = !context.values.are_exact();
-        if noisy && context.gained == 0.0 {
-            // No review has moved the anchor yet, so the least value is the best guess.
-            let sound = context.archive.iter().filter(|kept| !kept.1.is_nan());
-            sound.min_by(|a, b| a.1.total_cmp(&b.1)).inspect(|best| centre.copy_from_slice(best.0));
-        }
-        Some(Self {
-            region: Region::new(centre, &radii),
-            weights: Weights { misfit: 1e-2, noise: if noisy { 1e-4 } else { 1e-16 } },
-            origin: vec![0.0; radii.len()],
-            points: Matrix::default(),
-            trial: None,
-            bend: None,
-            poor: false,
-            candidate: context.anchor.to_vec(),
-            noise: 0.0,
-            rounds: 0,
-            sample: 0,
-            asked: 0,
-        })
+        Some(Self::new(context))
     }
 
     fn resume(&mut self, overtaken: bool, context: &mut Context) -> bool {
@@ -139,11 +124,16 @@ impl Engine for Fit {
             libm::exp(factors.iter().map(|&f| libm::log(f)).sum::<f64>() / factors.len() as f64);
         let exact = context.values.are_exact();
         self.weights.misfit *= factor * factor;
-        if !exact || self.weights.noise > 1e-15 {
+        if !exact {
             self.weights.noise /= factor.powi(4);
         }
         if exact {
             self.candidate.copy_from_slice(&context.anchor);
+            self.idle = if context.level < self.least { 0 } else { self.idle + read.len() };
+            self.least = context.level;
+            if self.idle > IDLE * (context.dim() + 2 * context.width) {
+                *self = Self { reopened: self.reopened + 1, ..Self::new(context) };
+            }
         }
         if self.has_stalled(context) { Status::Stalled } else { Status::Stepped }
     }
@@ -172,9 +162,38 @@ impl Engine for Fit {
 }
 
 impl Fit {
-    /// Exact values that can be fitted only as noise are too rough for any quadratic.
+    fn new(context: &Context) -> Self {
+        let radii: Vec<f64> =
+            (0..context.dim()).map(|i| FIRST_RADIUS * context.sizes.of(i)).collect();
+        let mut centre = context.anchor.to_vec();
+        context.frame.enbox(&mut centre);
+        let noisy = !context.values.are_exact();
+        if noisy && context.gained == 0.0 {
+            // No review has moved the anchor yet, so the least value is the best guess.
+            let sound = context.archive.iter().filter(|kept| !kept.1.is_nan());
+            sound.min_by(|a, b| a.1.total_cmp(&b.1)).inspect(|best| centre.copy_from_slice(best.0));
+        }
+        Self {
+            region: Region::new(centre, &radii),
+            weights: Weights { misfit: 1e-2, noise: if noisy { 1e-4 } else { 1e-16 } },
+            origin: vec![0.0; radii.len()],
+            points: Matrix::default(),
+            trial: None,
+            bend: None,
+            poor: false,
+            candidate: context.anchor.to_vec(),
+            noise: 0.0,
+            rounds: 0,
+            least: f64::MAX,
+            idle: 0,
+            reopened: 0,
+            sample: 0,
+            asked: 0,
+        }
+    }
+
     fn has_stalled(&self, context: &Context) -> bool {
-        self.region.is_spent(context) || (context.values.are_exact() && self.weights.noise > 1e3)
+        self.reopened > 1 || self.region.is_spent(context)
     }
 
     /// Takes the `value` at the step, and gives the factor on the radius.

@@ -9,6 +9,8 @@ use crate::Context;
 
 /// A fit takes at most so many exact values, and twice as many noisy ones.
 const MOST_VALUES: usize = 90;
+/// Of the exact values within this many radii it takes one, since the others show only roughness.
+const CROWDED: f64 = 0.03;
 /// A weight is tried this many times larger and smaller.
 const WEIGHT_STEP: f64 = 5.0;
 /// The fitted noise may be this many times the scatter that repeats have measured.
@@ -45,7 +47,7 @@ impl Model {
         near.retain(|near| near.0 < 1e20);
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         if !noisy {
-            near.dedup_by(|a, b| sound[a.1].0 == sound[b.1].0);
+            near.dedup_by(|a, b| sound[a.1].0 == sound[b.1].0 || a.0 < CROWDED.powi(2));
         }
         let whole = (6 * dim).max((dim + 1) * (dim + 2) / 2 + dim);
         near.truncate(if noisy {

@@ -44,7 +44,8 @@ impl Engine for Population {
     fn turn(context: &Context) -> Option<u64> {
         let (dim, size) = (context.dim(), Self::size(context, 0));
         let each = if context.values.are_exact() { 40 } else { 60 };
-        (dim * size <= MOST_NUMBERS / 2).then_some((each * dim + 10 * size) as u64)
+        (dim * size <= MOST_NUMBERS / 2)
+            .then_some((each * dim + (10 * size).max(80 * context.width)) as u64)
     }
 
     fn start(context: &mut Context) -> Option<Self> {

@@ -29,9 +29,10 @@ pub struct Scan {
     lines: Vec<Line>,
     poll: Poll,
     passes: u32,
-    /// The sample, and the value under it at the centre.
+    /// The sample, and the value under it at the centre, with its noise.
     sample: u64,
     level: f64,
+    noise: f64,
     aim: Aim,
     sides: usize,
     /// How often the centre is asked again in this pass.
@@ -59,13 +60,23 @@ impl Scan {
                 (rooms.fold(open, f64::min), context.sizes.typical() * (dim as f64).sqrt());
             (None, offset, (0..3).map(|_| line((context.seeds.draw(), most))).collect())
         };
-        let floor = VISIBLE * noise.max(level.abs() * f64::EPSILON);
-        let aim = Aim { goal: 0.0, floor, noisy, mixed: false };
+        let (aim, noise) = (Aim { noisy, ..Aim::default() }, noise.max(level.abs() * f64::EPSILON));
         let (poll, passes) = (Poll::default(), 0);
         // Both sides must leave as many values again to move by.
         let sides = if context.left < 4 * dim as u64 + 8 { 1 } else { 2 };
-        let mut scan =
-            Self { axes, offset, lines, poll, passes, sample, level, aim, sides, repeats: 0 };
+        let mut scan = Self {
+            axes,
+            offset,
+            lines,
+            poll,
+            passes,
+            sample,
+            level,
+            noise,
+            aim,
+            sides,
+            repeats: 0,
+        };
         scan.open();
         scan
     }
@@ -104,7 +115,7 @@ impl Scan {
     /// Takes a round's values. Once it has corrected the sizes, it gives the coordinates that changed
     /// nothing however far they were tried.
     pub fn tell(&mut self, read: &[f64], context: &mut Context) -> Option<Vec<usize>> {
-        if !self.poll.tell(read, self.aim.floor / VISIBLE, &mut context.values) {
+        if !self.poll.tell(read, self.noise, &mut context.values) {
             return None;
         }
         let repeats = || self.poll.values().take(self.repeats).filter(|value| !value.is_nan());
@@ -152,7 +163,9 @@ impl Scan {
         let changes: Vec<f64> =
             self.poll.values().skip(self.repeats).map(|value| value - self.level).collect();
         let (lines, aim) = (changes.chunks(self.sides), &mut self.aim);
-        if aim.goal <= aim.floor {
+        // One win, or one more in a count, may be chance.
+        let floor = VISIBLE * self.noise.max(context.values.grain());
+        if aim.goal <= std::mem::replace(&mut aim.floor, floor) {
             let visible = lines
                 .clone()
                 .map(larger)

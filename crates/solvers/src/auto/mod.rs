@@ -267,7 +267,11 @@ impl Solver for Auto {
             Some(restarts) => {
                 restarts.calibration.deterministic && self.search.context.values.are_exact()
             }
-            None => !self.search.turns.is_opening() && self.search.context.is_quiet(),
+            None => {
+                let Search { context, turns, .. } = &self.search;
+                context.is_quiet()
+                    && (!turns.is_opening() || (context.dim() == 0 && context.used > 0))
+            }
         }
     }
 

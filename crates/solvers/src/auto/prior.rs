@@ -21,7 +21,7 @@ pub(super) type Kept = (Vec<f64>, f64, u64);
 /// use ardfds_solvers::{Settings, from_fn};
 ///
 /// let f = |x: &[f64]| (x[0] - 3.0).powi(2) + 10.0 * (x[1] - x[0]).powi(2);
-/// let settings = Settings::new().budget(8);
+/// let settings = Settings::new().budget(10);
 /// let mut prior = settings.prior(2);
 /// for x in (0..16).map(|i| [f64::from(i / 4) * 1.1, f64::from(i % 4) * 0.9]) {
 ///     prior.push(&x, f(&x))?;

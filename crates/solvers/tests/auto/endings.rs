@@ -56,7 +56,10 @@ fn a_finite_box_is_never_unbounded_and_its_bounds_are_named() {
     let settings = Settings::new().lower(vec![0.0; 2]).upper(vec![150.0; 2]);
     let settings = settings.names(vec!["a".into(), "b".into()]);
     let (outcome, notes) = notes(settings, |x| -(x[0] + x[1]).exp(), &[1.0; 2]);
-    assert!(!outcome.stop.is_failure() && notes.contains("on a bound at the end: `a`, `b`"), "{outcome:?}");
+    assert!(
+        !outcome.stop.is_failure() && notes.contains("on a bound at the end: `a`, `b`"),
+        "{outcome:?}"
+    );
 }
 
 #[test]
@@ -68,7 +71,9 @@ fn a_parameter_without_effect_is_named_and_stays_at_its_start() {
 
 #[test]
 fn only_a_run_that_was_cut_short_asks_for_more_values() {
-    let asks = |budget| notes(Settings::new().budget(budget), sphere, &[0.0; 300]).1.contains("more values");
+    let asks = |budget| {
+        notes(Settings::new().budget(budget), sphere, &[0.0; 300]).1.contains("more values")
+    };
     assert_eq!([asks(300), asks(6000)], [true, false]);
 }
 
@@ -76,5 +81,7 @@ fn only_a_run_that_was_cut_short_asks_for_more_values() {
 fn patience_ends_a_run_that_shows_no_more_gain() {
     let settings = Settings::new().budget(100_000).patience(500);
     let outcome = noisy(settings, sphere);
-    assert!(outcome.stop == Stop::Stalled && outcome.evaluations < 5000 && sphere(&outcome.x) < 1.0);
+    assert!(
+        outcome.stop == Stop::Stalled && outcome.evaluations < 5000 && sphere(&outcome.x) < 1.0
+    );
 }

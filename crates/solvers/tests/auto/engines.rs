@@ -47,7 +47,10 @@ fn kinks_go_to_the_population() {
 fn loud_noise_goes_to_descent_and_a_long_valley_to_sweeps() {
     let mut normal = normals(0);
     let noisy = Settings::new().minimize(from_fn(|x| sphere(x) + normal()), &[0.0; 20]).unwrap();
-    assert_eq!([busiest(&noisy), busiest(&minimize(valley, &[0.0; 40], 8000).unwrap())], ["descent", "sweep"]);
+    assert_eq!(
+        [busiest(&noisy), busiest(&minimize(valley, &[0.0; 40], 8000).unwrap())],
+        ["descent", "sweep"]
+    );
 }
 
 #[test]

@@ -85,8 +85,8 @@ fn through_outage(seed: u64, dead: std::ops::Range<u64>) -> Outcome {
 
 #[test]
 fn an_outage_passes_and_a_dead_objective_fails_early() {
-    let [sound, broken] =
-        [0..0, 600..850].map(|dead| median(21, |seed| sphere(&through_outage(seed, dead.clone()).x)));
+    let [sound, broken] = [0..0, 600..850]
+        .map(|dead| median(21, |seed| sphere(&through_outage(seed, dead.clone()).x)));
     assert!(broken <= 3.0 * sound, "{broken} {sound}");
     let dead = through_outage(0, 600..u64::MAX);
     assert!(dead.stop.is_failure() && dead.evaluations < 1500 && sphere(&dead.x) < 1.0, "{dead:?}");

@@ -24,7 +24,8 @@ fn warm(settings: &Settings, then: impl Fn(&[f64]) -> f64, now: impl FnMut(&[f64
 #[test]
 fn old_values_cost_nothing_and_help_a_lot() {
     let settings = |seed| Settings::new().budget(25).seed(seed);
-    let cold = median(9, |seed| valley(&settings(seed).minimize(from_fn(valley), &[0.0; 4]).unwrap().x));
+    let cold =
+        median(9, |seed| valley(&settings(seed).minimize(from_fn(valley), &[0.0; 4]).unwrap().x));
     let helped = median(9, |seed| {
         let run = warm(&settings(seed), valley, valley);
         assert!(run.evaluations() <= 25 && !run.notes().concat().contains("dropped"));
@@ -45,7 +46,8 @@ fn noise_alone_does_not_drop_them() {
     let dropped = (0..40).filter(|&seed| {
         let mut normal = normals(seed);
         let then = |x: &[f64]| valley(x) + 0.05 * normals(x[0].to_bits() ^ x[3].to_bits())();
-        let run = warm(&Settings::new().budget(60).seed(seed), then, |x| valley(x) + 0.05 * normal());
+        let run =
+            warm(&Settings::new().budget(60).seed(seed), then, |x| valley(x) + 0.05 * normal());
         run.notes().concat().contains("dropped")
     });
     assert!(dropped.count() <= 4);

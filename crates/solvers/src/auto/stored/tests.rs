@@ -37,7 +37,8 @@ fn each_state(mut look: impl FnMut(&mut Auto, u64, Objective)) {
     ];
     for (mut auto, mut left, f) in runs {
         for rounds in 0.. {
-            let values: Vec<f64> = round(&mut auto, left).iter().map(|(x, seed)| f(x, *seed)).collect();
+            let values: Vec<f64> =
+                round(&mut auto, left).iter().map(|(x, seed)| f(x, *seed)).collect();
             if values.is_empty() {
                 break;
             } else if rounds < 4 || rounds % 13 == 0 {
@@ -61,20 +62,30 @@ fn gather_names(value: &Value, names: &mut BTreeSet<String>) {
 fn the_tag_changes_with_the_shape_of_the_state() {
     let mut names = BTreeSet::new();
     each_state(|auto, _, _| gather_names(&Value::serialized(&auto.search).unwrap(), &mut names));
-    assert!(["Descent", "Sweep", "Population", "Fit", "Scan"].iter().all(|name| names.contains(*name)));
+    assert!(
+        ["Descent", "Sweep", "Population", "Fit", "Scan"].iter().all(|name| names.contains(*name))
+    );
     let sum = crc32fast::hash(Vec::from_iter(names).join(" ").as_bytes());
-    assert!(BUILD.ends_with(&format!("/{sum:08x}")), "the state has changed: end BUILD in {sum:08x}");
+    assert!(
+        BUILD.ends_with(&format!("/{sum:08x}")),
+        "the state has changed: end BUILD in {sum:08x}"
+    );
 }
 
 #[test]
 fn another_build_keeps_the_point_the_counts_and_the_open_round_and_goes_on() {
     each_state(|auto, left, f| {
-        let mut other = Layers { build: "other".into(), ..Layers::of(auto).unwrap() }.open().unwrap();
+        let mut other =
+            Layers { build: "other".into(), ..Layers::of(auto).unwrap() }.open().unwrap();
         let counts = |auto: &Auto| auto.calibration().map(|found| found.engine_values);
-        assert_eq!((other.point(), other.level(), counts(&other)), (auto.point(), auto.level(), counts(auto)));
+        assert_eq!(
+            (other.point(), other.level(), counts(&other)),
+            (auto.point(), auto.level(), counts(auto))
+        );
         assert_eq!(round(&mut other, left), round(auto, left));
         for _ in 0..3 {
-            let values: Vec<f64> = round(&mut other, 1000).iter().map(|(x, seed)| f(x, *seed)).collect();
+            let values: Vec<f64> =
+                round(&mut other, 1000).iter().map(|(x, seed)| f(x, *seed)).collect();
             other.tell(&values).unwrap();
         }
     });

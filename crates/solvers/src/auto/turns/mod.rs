@@ -289,6 +289,9 @@ impl Turns {
         judge: &mut Judge,
         context: &mut Context,
     ) -> Option<Stop> {
+        // Noise can vanish at the start, or repeat there by chance.
+        let untested =
+            self.reviewed == 0 && self.exact && context.used > 3 * context.dim() as u64 + 12;
         let record = self.standings.running_mut();
         let review = match record.engine.as_mut()?.tell(queries, read, context) {
             Status::Busy => return None,
@@ -296,7 +299,7 @@ impl Turns {
                 return Some(Stop::Unbounded);
             }
             Status::Stalled => Review::Stalled,
-            Status::Stepped if !self.standings.is_over(context) => return None,
+            Status::Stepped if !self.standings.is_over(context) && !untested => return None,
             _ => Review::Due,
         };
         if !self.closed {

@@ -134,21 +134,31 @@ impl Standings {
 
     /// Ends the turn, in which the engine may have `stalled`, or be behind but `closing_in`.
     pub fn end(&mut self, stalled: bool, closing_in: bool, context: &Context) {
+        let (running, leading) = (self.running, self.is_leading());
         let gain = if stalled { 0.0 } else { (context.gained - self.began.1).max(0.0) };
         let rate = gain / (context.used - self.began.0).max(1) as f64;
-        let rival = self.leader.filter(|_| !self.is_leading()).map(|i| self.records[i].rate);
-        // Gains shrink as a run goes on, which flatters whoever went first.
+        let fruitless = leading && rate == 0.0 && !closing_in;
+        let stalled = stalled || (fruitless && context.values.are_exact());
+        let rival = self.leader.filter(|_| !leading).map_or(0.0, |i| self.records[i].rate);
+        // Gains shrink as a run goes on, so a challenger is also compared with the turn after its own.
         let last = self.records.iter().position(|record| record.ended.0 == self.began.0);
-        let better = last.filter(|&i| i != self.running && self.records[i].rate > OUTPACED * rate);
-        let record = &mut self.records[self.running];
+        let better =
+            last.filter(|&i| leading && i != running && self.records[i].rate > OUTPACED * rate);
+
+        let record = &mut self.records[running];
         (record.rate, record.stalled, record.ended) =
             (rate, stalled, (context.used, context.gained));
-        if rival.is_none() && better.is_some() {
-            self.leader = better;
-        } else if rate > rival.unwrap_or(0.0) {
-            (record.losses, self.leader) = (0, Some(self.running));
-        } else if stalled || rival.is_some_and(|rival| !closing_in && rate <= rival / OUTPACED) {
+        if stalled || (!leading && !closing_in && rate <= rival / OUTPACED) {
             record.losses += 1;
+        } else if rate > rival {
+            (record.losses, self.leader) = (0, Some(running));
+        }
+        if better.is_some() {
+            self.leader = better;
+        } else if fruitless && !stalled {
+            // Where noise hides the gains, no engine has a claim, and the cheapest goes on.
+            let costs = self.costs(context).into_iter().enumerate();
+            self.leader = costs.filter_map(|(i, cost)| Some((cost?, i))).min().map(|least| least.1);
         }
     }
 

@@ -105,6 +105,7 @@ fn a_slip_is_refused_with_its_line_and_its_parameter() {
         ("name,bounds\na,5", "the bounds of \"a\" must be two numbers"),
         ("name,start\na,1\na,2", "line 3: \"a\" is listed twice"),
         ("name,start\na,1\nb,2\nTotal,3", "line 4: this row is the sum"),
+        ("name,min,max,kind\na,1,9,log\nb,2,4,\nTotal,3,13,", "line 4: this row is the sum"),
         ("name,start\na,1,5", "3 cells"),
         ("name start lower upper\na 1 5", "3 cells"),
         ("name;start\na;1.500", "ambiguous"),

@@ -38,8 +38,10 @@ pub fn kinds(given: &Path, order: &mut Order) -> Result<Vec<Kind>> {
         return listed
             .with_context(|| format!("--kinds {} is no file, nor a list", given.display()));
     }
-    let read = |bytes: Vec<u8>| vector::kinds(&String::from_utf8_lossy(&bytes), order);
-    contents(given).and_then(read).with_context(|| given.display().to_string())
+    let form = "a row or a column of kinds, or a name and then a kind on each line";
+    let bytes = contents(given).with_context(|| given.display().to_string())?;
+    vector::kinds(&String::from_utf8_lossy(&bytes), order)
+        .with_context(|| format!("{} must hold {form}", given.display()))
 }
 
 fn contents(path: &Path) -> Result<Vec<u8>> {

@@ -59,7 +59,7 @@ impl Order {
         let value = |name: &String| {
             let place = places.remove(&**name);
             place.map(|place| values[place]).with_context(|| {
-                format!("its numbers have names, but none is for the parameter {}", shown(name))
+                format!("its entries have names, but none is for the parameter {}", shown(name))
             })
         };
         let arranged = self.names.iter().map(value).collect::<Result<_>>()?;

@@ -61,7 +61,7 @@ pub fn read_parameters(source: impl BufRead) -> Result<Parameters, ReadError> {
         let fault = |cause| record.fault(cause);
         let cells = header.cells(&record).map_err(fault)?;
         let (name, row) = Row::read(&header, &cells, record.line, &mut marks).map_err(fault)?;
-        if name.eq_ignore_ascii_case("total") && is_sum(row.start, &rows) {
+        if name.eq_ignore_ascii_case("total") && is_sum(&row, &rows) {
             return Err(fault("this row is the sum of those above: remove or rename it".into()));
         }
         if !seen.insert(name.clone()) {
@@ -98,9 +98,11 @@ pub fn read_parameters(source: impl BufRead) -> Result<Parameters, ReadError> {
     })
 }
 
-fn is_sum(start: f64, above: &[Row]) -> bool {
-    let sum: f64 = above.iter().map(|row| row.start).sum();
-    above.len() > 1 && (start - sum).abs() <= 1e-6 * start.abs()
+/// By its start, or by its upper bound where the table has no starts.
+fn is_sum(row: &Row, above: &[Row]) -> bool {
+    let cell = |each: &Row| if row.centred { each.upper.unwrap_or(f64::NAN) } else { each.start };
+    let sum: f64 = above.iter().map(cell).sum();
+    above.len() > 1 && (cell(row) - sum).abs() <= 1e-6 * cell(row).abs()
 }
 
 /// The note on a comment that reads as a row, since a name may start with `#`.

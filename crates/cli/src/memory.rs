@@ -36,7 +36,8 @@ impl Need {
     /// For a run that has a `scale` or `bounds`, and may be `saved`.
     pub fn of(settings: &Settings, workers: usize, [scale, bounds, saved]: [bool; 3]) -> Self {
         let solver = if settings.method == Method::Auto { 10 } else { 7 };
-        let state = solver + 3 * usize::from(scale) + 7 * usize::from(bounds);
+        let extras = 3 * (usize::from(scale) + usize::from(settings.restarts));
+        let state = solver + extras + 7 * usize::from(bounds);
         // Saving makes a copy and its encoding. Each worker builds points and has the problem's data.
         let vectors = state * if saved { 3 } else { 1 } + 2 * workers;
         Self { vectors, values: settings.batch.or(settings.width).unwrap_or(1).min(1 << 24) * 2 }

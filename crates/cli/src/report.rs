@@ -1,5 +1,6 @@
 //! The result of a run, for people and for scripts.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::rc::Rc;
 
@@ -63,6 +64,39 @@ struct Minimum {
     value: f64,
 }
 
+/// Everything given, defaulted or calibrated, in one flat object.
+#[derive(Debug, Serialize)]
+struct Described {
+    #[serde(flatten)]
+    rest: Map<String, Value>,
+    /// Apart, since as a `Value` each number would take nine times the memory.
+    #[serde(flatten)]
+    lists: BTreeMap<&'static str, Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    kinds: Option<Vec<Kind>>,
+}
+
+impl Described {
+    fn new(mut given: Settings, run: &Run, job: &Job) -> Self {
+        let lists =
+            [("scale", &mut given.scale), ("lower", &mut given.lower), ("upper", &mut given.upper)];
+        let lists = lists.into_iter().filter_map(|(name, list)| Some((name, list.take()?)));
+        let (lists, kinds) = (lists.collect(), given.kinds.take());
+        let prior = Some(&job.prior).filter(|files| !files.is_empty());
+        let own =
+            json!({ "workers": job.workers, "x0": job.x0, "prior": prior, "target": job.target });
+        let calibration = to_value(run.solver().calibration());
+        // What was given comes again after the calibration, and so stands.
+        let radius = json!({ "radius": given.radius });
+        let parts = [to_value(&job.problem), to_value(given), calibration, Ok(radius), Ok(own)];
+        let entries = parts.into_iter().flatten().flat_map(|part| match part {
+            Value::Object(entries) => entries,
+            _ => Map::new(),
+        });
+        Self { rest: entries.filter(|(_, value)| !value.is_null()).collect(), lists, kinds }
+    }
+}
+
 #[derive(Debug, Serialize)]
 pub struct Report {
     x: Point,
@@ -80,7 +114,7 @@ pub struct Report {
     pub stop: Stop,
     pub message: String,
     notes: Vec<String>,
-    settings: Map<String, Value>,
+    settings: Described,
 }
 
 impl Report {
@@ -110,8 +144,8 @@ impl Report {
         let point = |x| Point { x, kinds: kinds.clone() };
         let minima = outcome.minima.into_iter();
         Ok(Self {
-            settings: settings(&given, run, job),
-            names: given.names,
+            names: given.names.clone(),
+            settings: Described::new(given, run, job),
             x: point(outcome.x),
             minima: minima.map(|found| Minimum { x: point(found.x), value: found.value }).collect(),
             value,
@@ -174,20 +208,4 @@ impl Report {
             shown.join(if self.names.is_some() { "\n         " } else { " " })
         )
     }
-}
-
-/// Everything given, defaulted or calibrated, in one flat object.
-fn settings(given: &Settings, run: &Run, job: &Job) -> Map<String, Value> {
-    let prior = Some(&job.prior).filter(|files| !files.is_empty());
-    let rest =
-        json!({ "workers": job.workers, "x0": job.x0, "prior": prior, "target": job.target });
-    let calibration = to_value(run.solver().calibration());
-    // What was given comes again after the calibration, and so stands.
-    let radius = json!({ "radius": given.radius });
-    let parts = [to_value(&job.problem), to_value(given), calibration, Ok(radius), Ok(rest)];
-    let entries = parts.into_iter().flatten().flat_map(|part| match part {
-        Value::Object(entries) => entries,
-        _ => Map::new(),
-    });
-    entries.filter(|(_, value)| !value.is_null()).collect()
 }

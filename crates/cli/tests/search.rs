@@ -54,7 +54,7 @@ fn what_does_not_fit_its_kind_is_refused_by_name() {
         ("--parameters zero", &["`a`", "lower bound 0", "positive"]),
         ("--parameters half --kinds real", &["--kinds is also a column"]),
         ("--dim 2 --kinds real,whole", &["\"whole\" is not real, log or integer"]),
-        ("--dim 2 --kinds half", &["half must hold", "a name and then a kind"]),
+        ("--dim 2 --kinds two", &["two must hold", "a name and then a kind"]),
         ("--dim 3 --kinds log,real --lower 1 --upper 2", &["2 kinds", "dimension is 3"]),
         ("--dim 3 --lower two --upper 9", &["2 bounds", "dimension is 3"]),
         ("--dim 3 --kinds log", &["needs a start", "--x0"]),

@@ -16,7 +16,7 @@ from ._settings import checked
 
 # The most vectors that a large run holds: plain, and besides for these settings.
 VECTORS = 9
-MORE_VECTORS = {"scale": 3, "bounds": 7, "kinds": 7}
+MORE_VECTORS = {"scale": 3, "bounds": 7, "kinds": 7, "restarts": 3}
 # Beyond so many coordinates a run does not keep a dict's names, which outweigh its numbers.
 MOST_NAMES = 1000
 

@@ -11,6 +11,8 @@ use crate::Context;
 const MOST_VALUES: usize = 90;
 /// Of the exact values within this many radii it takes one, since the others show only roughness.
 const CROWDED: f64 = 0.03;
+/// A value is left out if it rises this many times as steeply as three quarters of the others.
+const WILD: f64 = 30.0;
 /// A weight is tried this many times larger and smaller.
 const WEIGHT_STEP: f64 = 5.0;
 /// The fitted noise may be this many times the scatter that repeats have measured.
@@ -55,6 +57,13 @@ impl Model {
         } else {
             whole.min(MOST_VALUES)
         });
+        // A value far above the others, for its distance, is an outlier or lies beyond a cliff.
+        let least = near.iter().map(|near| sound[near.1].1).fold(f64::MAX, f64::min);
+        let rise = |near: &(f64, usize)| (sound[near.1].1 - least) / (1.0 + near.0);
+        let mut rises: Vec<f64> = near.iter().map(rise).collect();
+        rises.sort_by(f64::total_cmp);
+        let usual = rises.get(3 * rises.len() / 4).copied().unwrap_or(0.0);
+        near.retain(|near| usual == 0.0 || rise(near) <= WILD * usual);
         if near.len() <= dim {
             return None;
         }

@@ -1,3 +1,5 @@
+use std::borrow::Cow;
+
 use ardfds_estimators::{Archive, Scatter, Seeds, Values};
 use ardfds_geometry::kernels::Vector;
 use ardfds_geometry::{Frame, Metric, Norm};
@@ -107,9 +109,11 @@ impl Context {
     }
 
     /// The anchor, moved off any bound that it lies on, where no slope would show.
-    pub(crate) fn clear_anchor(&self) -> Vec<f64> {
-        let mut x = self.anchor.to_vec();
-        self.frame.clear_of_bounds(&mut x);
+    pub(crate) fn clear_anchor(&self) -> Cow<'_, [f64]> {
+        let mut x = Cow::from(&self.anchor[..]);
+        if self.frame.fold.is_some() {
+            self.frame.clear_of_bounds(x.to_mut());
+        }
         x
     }
 }

@@ -156,15 +156,16 @@ fn new_limits_continue_only_a_run_that_they_free() {
 
 #[test]
 fn a_final_estimate_without_a_finite_value_is_warned_of() {
-    for noise in [0.01, 0.1] {
-        let mut calls = 0;
-        let dying = from_seeded_fn(|x, seed| {
-            calls += 1;
-            if calls < 119 { bowl(x) + noise * (seed % 7) as f64 } else { f64::NAN }
-        });
-        let outcome = Settings::new().budget(120).minimize(dying, &[0.0; 30]).unwrap();
-        assert_eq!(outcome.warning, Some(Warning::NotFinite), "{outcome:?}");
+    let mut run = Settings::new().budget(120).start(&[0.0; 30]).unwrap();
+    while let Some(batch) = run.ask() {
+        let value = |&query: &Query| {
+            bowl(batch.point(query, &mut Scratch::new())) + query.sample as f64 * 1e-11
+        };
+        let values: Vec<f64> = batch.queries().iter().map(value).collect();
+        run.tell(&if run.stop().is_some() { vec![f64::NAN; values.len()] } else { values })
+            .unwrap();
     }
+    assert_eq!(run.outcome().warning, Some(Warning::NotFinite));
     let walled = from_fn(|x| if x[0].abs() < 9.0 { bowl(x) } else { f64::INFINITY });
     let outcome = ardfds().lipschitz(1e-3).budget(4).minimize(walled, &[0.0]).unwrap();
     assert_eq!((outcome.value, outcome.warning), (None, Some(Warning::NotFinite)));

@@ -197,7 +197,7 @@ impl Engine for Descent {
     fn heed(&mut self, verdict: Verdict, which: usize, context: &mut Context) {
         if self.adapt(verdict) {
             self.retreat(&if context.gained > 0.0 {
-                context.anchor.to_vec()
+                context.anchor[..].into()
             } else {
                 context.clear_anchor()
             });

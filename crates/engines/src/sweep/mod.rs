@@ -116,7 +116,7 @@ impl Engine for Sweep {
     }
 
     fn start(context: &mut Context) -> Option<Self> {
-        let x = &context.clear_anchor()[..];
+        let x = &context.clear_anchor().into_owned()[..];
         let lengths: Vec<f64> = (0..x.len()).map(|i| FIRST_PROBE * context.sizes.of(i)).collect();
         let mut sweep = Self {
             x: x.into(),

@@ -81,7 +81,10 @@ impl Check {
 
     /// The values that a check takes.
     pub fn cost(context: &Context) -> u64 {
-        (2 * RUNGS.len() * (context.dim() + SLANTED)) as u64
+        // Most of an integer's rungs are one point.
+        let integers = context.integers().count();
+        let lines = context.dim() - integers;
+        (2 * RUNGS.len() * (lines + SLANTED * lines.min(1)) + 4 * integers) as u64
     }
 
     fn open(&mut self, context: &mut Context) {

@@ -19,6 +19,9 @@ pub(super) struct Memo {
 }
 
 impl Memo {
+    /// In more dimensions points seldom recur, and their digests would be dear.
+    pub const MOST_DIM: usize = 4096;
+
     pub fn digest(point: &[f64]) -> u64 {
         point.iter().fold(0, |digest, x| Seeds::new(digest ^ (x + 0.0).to_bits()).draw())
     }

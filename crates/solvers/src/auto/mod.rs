@@ -176,9 +176,9 @@ impl Auto {
                 restarts.idle_for += told as u64
             }
             Ok(Some(Stop::Converged | Stop::Stalled)) if context.dim() > 0 => {
-                restarts.close(&self.search)
+                restarts.close(&self.search, true)
             }
-            Ok(None) if stalled => restarts.close(&self.search),
+            Ok(None) if stalled => restarts.close(&self.search, !context.values.are_exact()),
             outcome => return outcome,
         }
         self.search = restarts.next(context);

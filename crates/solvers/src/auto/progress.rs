@@ -14,6 +14,11 @@ pub(super) struct Progress {
 }
 
 impl Progress {
+    /// Leaves out so many values at the start, which could show no gain.
+    pub fn begin(&mut self, used: u64) {
+        (self.last.0, self.looked) = (used, used);
+    }
+
     /// Takes the `gain` that is shown after so many values.
     #[inline]
     pub fn note(&mut self, used: u64, gain: f64) {

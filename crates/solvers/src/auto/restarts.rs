@@ -78,15 +78,17 @@ impl Restarts {
         self.gained || (is_lower && search.judge.claims_gain(&search.context))
     }
 
-    /// Records how the `search` ended.
-    pub fn close(&mut self, search: &Search) {
+    /// Records how the `search` ended. Unless it has `settled`, its point is listed only as the best.
+    pub fn close(&mut self, search: &Search, settled: bool) {
         let context = &search.context;
         let beaten = self.better_than(search).is_some();
         self.idle_for =
             if beaten { self.idle_for + context.used } else { search.progress.idle_for() };
         self.gained = self.has_gained(search);
         self.first.get_or_insert(context.values.findings().first);
-        self.minima = self.with(search);
+        if settled || !beaten {
+            self.minima = self.with(search);
+        }
         self.calibration = Calibration::of(search.turns.standings(), context, self.calibration);
     }
 

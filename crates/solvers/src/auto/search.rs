@@ -45,7 +45,8 @@ impl Search {
             turns: Turns::new(known),
             progress: Progress::default(),
             outage: Outage::default(),
-            memo: context.frame.has_integers().then(Memo::default),
+            memo: (context.frame.has_integers() && context.dim() <= Memo::MOST_DIM)
+                .then(Memo::default),
             queries: Vec::new(),
             ended: None,
             room: Default::default(),
@@ -156,6 +157,9 @@ impl Search {
             self.keep();
         }
         let Self { context, judge, turns, queries, room: (read, _), .. } = self;
+        if turns.is_opening() {
+            self.progress.begin(context.used);
+        }
         let stop = turns.tell(queries, read, told.len(), judge, context);
         queries.clear();
         if context.values.are_exact() || turns.reviewed() == context.used {

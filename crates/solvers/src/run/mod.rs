@@ -185,8 +185,9 @@ impl<S: Solver> Run<S> {
         if self.stop().is_some() {
             return;
         }
-        // With the time gone, the estimate is sized by the values used, not by those allowed.
-        let most = if stop == Stop::Time { Estimate::size(self.evaluations) } else { u64::MAX };
+        // With the time or the patience gone, the estimate is sized by the values used.
+        let early = matches!(stop, Stop::Time | Stop::Stalled);
+        let most = if early { Estimate::size(self.evaluations) } else { u64::MAX };
         self.finish_with(stop, self.reserve().min(self.remaining()).min(most));
     }
 
@@ -214,40 +215,6 @@ impl<S: Solver> Run<S> {
     /// The point that the run would return now.
     pub fn point(&self) -> Vec<f64> {
         self.solver.point()
-    }
-
-    /// The result so far. A run that has not ended reports [`Stop::Interrupted`].
-    pub fn outcome(&self) -> Outcome {
-        let mean = matches!(self.phase, Phase::Done(_)).then_some(self.estimate.mean);
-        let stop = if self.failed { Some(Stop::Failed) } else { self.stop() };
-        // Values that prove random in the last round leave none for an estimate.
-        let unestimated =
-            mean.is_some() && self.estimates_value && self.estimate.queries.is_empty();
-        Outcome {
-            x: self.point(),
-            value: mean
-                .and_then(|mean| mean.value())
-                .or(self.solver.level().filter(|_| self.is_exact() || unestimated))
-                .map(|value| self.signed(value)),
-            standard_error: mean.and_then(|_| {
-                self.estimate
-                    .standard_error(self.solver.insight())
-                    .or(self.solver.knows_value().then_some(0.0))
-            }),
-            evaluations: self.evaluations,
-            non_finite: self.non_finite,
-            iterations: self.iterations,
-            seconds: self.seconds(),
-            stop: stop.unwrap_or(Stop::Interrupted),
-            warning: self.warning(),
-            calibration: self.solver.calibration(),
-            minima: self
-                .solver
-                .minima()
-                .into_iter()
-                .map(|found| Minimum { value: self.signed(found.value), ..found })
-                .collect(),
-        }
     }
 
     /// Why the search has ended, if it has.
@@ -398,10 +365,6 @@ impl<S: Solver> Run<S> {
         self.next_check =
             self.evaluations + (10 * count.max(values.len() as u64)).max(self.evaluations / 20);
         Ok(reached.then_some(Stop::Target))
-    }
-
-    fn is_exact(&self) -> bool {
-        self.solver.calibration().is_some_and(|found| found.deterministic)
     }
 
     fn plan_estimate(&mut self, count: u64) {

@@ -1,4 +1,5 @@
-use crate::{Calibration, Stop, Warning};
+use super::{Phase, Run};
+use crate::{Calibration, Solver, Stop, Warning};
 
 /// What a run has reached.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,7 +37,7 @@ pub struct Outcome {
 pub struct Minimum {
     /// The point.
     pub x: Vec<f64>,
-    /// Its value. Under noise it is the search's own figure, which may flatter it.
+    /// Its value. Under noise all but the best have the search's own figure, which may flatter them.
     pub value: f64,
 }
 
@@ -46,6 +47,37 @@ impl Outcome {
         match self.warning {
             Some(warning) => format!("{}; {warning}", self.stop),
             None => self.stop.to_string(),
+        }
+    }
+}
+
+impl<S: Solver> Run<S> {
+    /// The result so far. A run that has not ended reports [`Stop::Interrupted`].
+    pub fn outcome(&self) -> Outcome {
+        let (solver, done) = (&self.solver, matches!(self.phase, Phase::Done(_)));
+        let calibration = solver.calibration();
+        // Values that prove random in the last round leave none for an estimate.
+        let stands = calibration.is_some_and(|found| found.deterministic)
+            || (done && self.estimates_value && self.estimate.queries.is_empty());
+        let fresh = self.estimate.mean.value().filter(|_| done);
+        let value = fresh.or(solver.level().filter(|_| stands)).map(|value| self.signed(value));
+        let error = self.estimate.standard_error(solver.insight());
+        let mut minima = solver.minima();
+        for (i, found) in minima.iter_mut().enumerate() {
+            found.value = value.filter(|_| i == 0).unwrap_or(self.signed(found.value));
+        }
+        Outcome {
+            x: self.point(),
+            value,
+            standard_error: error.or(solver.knows_value().then_some(0.0)).filter(|_| done),
+            evaluations: self.evaluations,
+            non_finite: self.non_finite,
+            iterations: self.iterations,
+            seconds: self.seconds(),
+            stop: if self.failed { Stop::Failed } else { self.stop().unwrap_or(Stop::Interrupted) },
+            warning: self.warning(),
+            calibration,
+            minima,
         }
     }
 }

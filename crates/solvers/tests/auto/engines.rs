@@ -66,10 +66,10 @@ fn a_start_that_misleads_about_sizes_is_corrected_both_ways() {
 
 #[test]
 fn a_run_far_shorter_than_its_dimension_still_trains() {
-    // Each sample pulls one tenth of the weights towards 1, and adds a slope of its own.
+    // Each sample pulls one tenth of the weights towards 0.1, and adds a slope of its own.
     let loss = |x: &[f64], seed: u64| {
         let mean = x.iter().skip(seed as usize % 10).step_by(10).sum::<f64>() / 200.0;
-        (mean - 1.0).powi(2) + 1e-2 * normals(seed)() * x[seed as usize % 2000]
+        (10.0 * mean - 1.0).powi(2) + 1e-2 * normals(seed)() * x[seed as usize % 2000]
     };
     let x0: Vec<f64> = std::iter::repeat_with(normals(1)).take(2000).map(|x| 0.3 * x).collect();
     let outcome = Settings::new().budget(3000).minimize(from_seeded_fn(loss), &x0).unwrap();

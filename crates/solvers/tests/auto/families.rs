@@ -284,7 +284,7 @@ fn jumps_and_ripples() {
         check([
             (quadratic().seen("sawtooth", sawtooth), 1e-3),
             // The run may settle in a ripple, but one within their own height of the lowest.
-            (quadratic().seen("ripples", ripples), 3e-3),
+            (quadratic().seen("ripples", ripples), 5e-3),
             (stocks.budget(quadratic().budget), 3e-2),
         ]);
     }

@@ -38,6 +38,7 @@ fn converged_needs_the_neighbouring_integers() {
     });
     let outcome = Settings::new().kinds(vec![Kind::Integer; 2]).minimize(f, &[0.0; 2]).unwrap();
     assert_eq!((outcome.stop, &outcome.x[..]), (Stop::Converged, &[3.0, -7.0][..]));
+    assert!(outcome.evaluations < 300, "{outcome:?}");
     let neighbours = [[2.0, -7.0], [4.0, -7.0], [3.0, -6.0], [3.0, -8.0]];
     assert!(neighbours.iter().all(|x| asked.contains(&x.to_vec())));
 }

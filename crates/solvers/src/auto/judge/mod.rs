@@ -127,6 +127,11 @@ impl Judge {
         self.candidate.sized(self.start.len())
     }
 
+    /// Gives that room up, since the final estimate needs as much.
+    pub fn rest(&mut self) {
+        self.candidate = Vector::default();
+    }
+
     /// Begins a review of so many `candidates`, on `samples` samples. They are asked from the last to
     /// the first, and then the anchor is, unless it is to be `spared`.
     pub fn open(&mut self, candidates: usize, samples: u64, spared: bool, context: &mut Context) {

@@ -216,6 +216,7 @@ impl Turns {
                 .and_then(|finding| self.after_check(finding, judge, context)),
             (_, Stage::Turn) => {
                 self.standings.running_mut().values += paid as u64;
+                self.standings.spare((read.len() - paid) as u64);
                 self.tell_engine(queries, read, judge, context)
             }
         };
@@ -318,16 +319,18 @@ impl Turns {
         let (readings, metric, closing_in) =
             (engine.readings(), engine.metric(context), engine.is_closing_in(context));
         let (led, gained) = (self.standings.is_leading(), self.standings.has_gained(context));
-        self.standings.end(stalled, closing_in, context);
+        let (exact, stalled) =
+            (context.values.are_exact(), self.standings.end(stalled, closing_in, context));
         if self.standings.is_leading() {
             context.readings = readings;
         }
         if (gained || led) && judge.claims_gain(context) {
             context.metric = metric.or(context.metric.take());
         }
-        if self.ends && self.standings.have_stalled(context) {
+        let is_over = self.ends && self.standings.have_stalled(context);
+        if is_over && !(exact && self.standings.polish(context)) {
             return Some(Stop::Stalled);
-        } else if stalled && context.values.are_exact() && context.left >= Check::cost(context) {
+        } else if stalled && exact && !is_over && context.left >= Check::cost(context) {
             self.stage = Stage::Check(Check::new(context).into());
         } else {
             self.next_turn(judge, context);

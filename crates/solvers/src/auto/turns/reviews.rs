@@ -169,6 +169,7 @@ impl Turns {
         let engine = self.standings.running_mut().engine.as_mut()?;
         engine.heed(verdict, which, context);
         if review == Review::Last {
+            judge.rest();
             return self.try_idle(false, judge, context);
         }
         let stalled = review == Review::Stalled;

@@ -120,6 +120,26 @@ impl Standings {
             .all(|(cost, record)| cost.is_none() || record.stalled)
     }
 
+    /// The engine whose turn costs least.
+    fn cheapest(context: &Context) -> Option<usize> {
+        let costs =
+            ENGINES.iter().enumerate().filter_map(|(i, entry)| Some(((entry.turn)(context)?, i)));
+        costs.min().map(|least| least.1)
+    }
+
+    /// Gives the rest of a search that was left to one engine to the cheapest, which finds the bottom of
+    /// the basin. Returns whether that is another.
+    pub fn polish(&mut self, context: &Context) -> bool {
+        let cheapest = Self::cheapest(context).filter(|&i| self.records[i].engine.is_none());
+        self.only = self.only.and(cheapest.or(self.only));
+        self.only.and(cheapest).is_some()
+    }
+
+    /// Counts values that were known already towards the turn's length.
+    pub fn spare(&mut self, values: u64) {
+        self.ends = self.ends.saturating_sub(values);
+    }
+
     /// Begins the next turn.
     pub fn begin(&mut self, context: &mut Context) {
         self.choose(&self.costs(context), context);
@@ -132,12 +152,13 @@ impl Standings {
         }
     }
 
-    /// Ends the turn, in which the engine may have `stalled`, or be behind but `closing_in`.
-    pub fn end(&mut self, stalled: bool, closing_in: bool, context: &Context) {
+    /// Ends the turn, in which the engine may have `stalled`, or be behind but `closing_in`. Returns
+    /// whether it counts as stalled, as a whole turn of exact values without a gain does.
+    pub fn end(&mut self, stalled: bool, closing_in: bool, context: &Context) -> bool {
         let (running, leading) = (self.running, self.is_leading());
         let gain = if stalled { 0.0 } else { (context.gained - self.began.1).max(0.0) };
         let rate = gain / (context.used - self.began.0).max(1) as f64;
-        let fruitless = leading && rate == 0.0 && !closing_in;
+        let fruitless = rate == 0.0 && !closing_in && self.only.is_none();
         let stalled = stalled || (fruitless && context.values.are_exact());
         let rival = self.leader.filter(|_| !leading).map_or(0.0, |i| self.records[i].rate);
         // Gains shrink as a run goes on, so a challenger is also compared with the turn after its own.
@@ -155,11 +176,11 @@ impl Standings {
         }
         if better.is_some() {
             self.leader = better;
-        } else if fruitless && !stalled {
+        } else if fruitless && leading && !stalled {
             // Where noise hides the gains, no engine has a claim, and the cheapest goes on.
-            let costs = self.costs(context).into_iter().enumerate();
-            self.leader = costs.filter_map(|(i, cost)| Some((cost?, i))).min().map(|least| least.1);
+            self.leader = Self::cheapest(context);
         }
+        stalled
     }
 
     /// Takes note that the engine had stalled only at a point that has now been left.

@@ -25,6 +25,15 @@ def test_the_docstrings_examples_hold(item):
     assert failed == 0 < attempted
 
 
+def test_torch_is_imported_only_when_it_is_used(tmp_path):
+    (tmp_path / "torch.py").write_text("raise SystemExit('torch was imported')")
+    code = "import ardfds; print(hasattr(ardfds, 'jax')); ardfds.torch"
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert (done.stdout.strip(), done.stderr.strip()) == ("False", "torch was imported")
+
+
 def test_the_crane_learns_and_is_plotted(tmp_path):
     plot = tmp_path / "crane.svg"
     command = [sys.executable, ROOT / "examples/crane.py", "--budget", "5000", "--plot", plot]

@@ -9,6 +9,9 @@ True
 `scipy.optimize.minimize`.
 """
 
+from importlib import import_module as _import
+from typing import TYPE_CHECKING as _CHECKING
+
 from ._core import __version__
 from ._history import History
 from ._minimize import minimize
@@ -20,3 +23,11 @@ __all__ = ["History", "Minimum", "Optimizer", "Result", "__version__", "minimize
 
 # Pickles name a class by its module, and the private ones may move.
 History.__module__ = Minimum.__module__ = Optimizer.__module__ = Result.__module__ = __name__
+
+if not _CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """`ardfds.torch` imports torch, so it waits until it is used."""
+        if name != "torch":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return _import(f"{__name__}.torch")

@@ -1,4 +1,4 @@
-//! The six experiments, and what tells their panels apart.
+//! The experiments, and what tells their panels apart.
 
 use std::fmt;
 
@@ -10,9 +10,16 @@ pub enum Experiment {
     LargeDimension,
     LogisticFullBatch,
     LogisticMiniBatch,
+    LargeDeviations,
 }
 
 impl Experiment {
+    /// All but the one on large deviations, which the paper only remarks on.
+    pub fn plotted() -> impl Iterator<Item = Self> {
+        let all = <Self as clap::ValueEnum>::value_variants().iter().copied();
+        all.filter(|&experiment| experiment != Self::LargeDeviations)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Sparsity => "sparsity",
@@ -21,6 +28,7 @@ impl Experiment {
             Self::LargeDimension => "large-dimension",
             Self::LogisticFullBatch => "logistic-full-batch",
             Self::LogisticMiniBatch => "logistic-mini-batch",
+            Self::LargeDeviations => "large-deviations",
         }
     }
 }

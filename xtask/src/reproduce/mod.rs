@@ -2,6 +2,7 @@
 
 mod claims;
 mod curve;
+mod deviations;
 mod experiment;
 mod instance;
 mod panels;
@@ -14,7 +15,6 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use clap::ValueEnum;
 
 use crate::data::Folder;
 use experiment::Experiment;
@@ -22,7 +22,7 @@ use instance::Instance;
 
 #[derive(Debug, clap::Args)]
 pub struct Options {
-    /// The experiment to run [default: all six]
+    /// The experiment to run [default: all]
     name: Option<Experiment>,
     /// Run every panel at the paper's length
     #[arg(long)]
@@ -54,13 +54,18 @@ fn measure(options: &Options) -> Result<()> {
 
     // Everything is loaded first, so that a missing file is named before the long wait.
     let mut loaded = Vec::new();
-    for &experiment in name.as_ref().map_or(Experiment::value_variants(), std::slice::from_ref) {
+    let wanted = |experiment: &Experiment| name.is_none_or(|name| name == *experiment);
+    for experiment in Experiment::plotted().filter(wanted) {
         let panels = experiment.panels().filter(|p| full || p.setting.reduction().is_some());
         let instances = panels.filter_map(|p| Instance::load(p, folder.as_deref()).transpose());
         loaded.push((experiment, instances.collect::<Result<Vec<_>>>()?));
     }
     loaded.retain(|(_, instances)| !instances.is_empty());
-    ensure!(!loaded.is_empty(), "nothing was run: none of the data files was found");
+    if wanted(&Experiment::LargeDeviations) {
+        deviations::measure(out, full, seed)?;
+    } else {
+        ensure!(!loaded.is_empty(), "nothing was run: none of the data files was found");
+    }
 
     for (experiment, instances) in loaded {
         let start = Instant::now();

@@ -92,7 +92,7 @@ mod tests {
 
     #[test]
     fn the_reduced_size_keeps_every_experiment() {
-        for experiment in Experiment::value_variants() {
+        for experiment in Experiment::plotted() {
             assert!(experiment.panels().any(|panel| panel.setting.reduction().is_some()));
         }
     }

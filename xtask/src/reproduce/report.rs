@@ -4,10 +4,10 @@ use std::fmt::Write;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use clap::ValueEnum;
 
 use super::claims::{CLAIMS, Check, Verdict};
 use super::curve::{Curve, Ending, Figure};
+use super::deviations::Deviations;
 use super::experiment::{Contender, Experiment};
 use super::{plot, store};
 
@@ -31,14 +31,16 @@ Panels that were cut short or not run test no claim.</p>
 /// Writes the plots and `index.html`, and prints the verdicts.
 pub fn write(out: &Path) -> Result<()> {
     let mut figures = Vec::new();
-    for &experiment in Experiment::value_variants() {
+    for experiment in Experiment::plotted() {
         figures.extend(store::load(out, experiment)?);
     }
-    ensure!(!figures.is_empty(), "{} holds no results; run an experiment first", out.display());
+    let deviations = Deviations::load(out)?;
+    let any = !figures.is_empty() || deviations.is_some();
+    ensure!(any, "{} holds no results; run an experiment first", out.display());
 
     let mut page = HEAD.to_owned();
     println!("| Experiment | Claim | ε on the relative gap | ε on f − f* |\n|---|---|---|---|");
-    for &experiment in Experiment::value_variants() {
+    for experiment in Experiment::plotted() {
         writeln!(page, "<h2>{}</h2>", experiment.name())?;
         claims(&mut page, experiment, &figures)?;
         gaps(&mut page, experiment, &figures)?;
@@ -49,6 +51,7 @@ pub fn write(out: &Path) -> Result<()> {
             writeln!(page, r#"<a href="{file}"><img src="{file}" alt="{name}"></a>"#)?;
         }
     }
+    deviations.map(|found| found.report(&mut page)).transpose()?;
     let path = out.join("index.html");
     store::write(&path, &page)?;
     eprintln!("wrote {}", path.display());

@@ -10,7 +10,7 @@ from . import bbob, classics, coco, endings, figure, reports, traps
 from .request import Request
 
 SETS = ["quick", "traps", "reports", "endings", "coco", "classics", *bbob.SETS, "figure"]
-SETS += ["workloads", "later", "full", "few", "few8", "training"]
+SETS += ["workloads", "later", "full", "few", "few8", "fresh", "training"]
 # Another processor's last bits give another run, so the quick check leaves room for chance.
 QUICK_SEEDS_NEEDED, QUICK_COCO_SHARE, QUICK_CLASSICS_SHARE = 8, 0.85, 0.9
 

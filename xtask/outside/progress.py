@@ -4,7 +4,7 @@ Progress is the decades by which the median gap of 7 seeds fell, up to 6.
 """
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from . import peers, show
 from .families import FAMILIES
+from .families.fresh import FRESH
 from .jobs import JOBS
 from .request import Figures, Request
 from .workload import GRIDS, Workload, capped
@@ -22,23 +23,25 @@ FEW_A_DIMENSION = 20
 
 
 class Set(NamedTuple):
+    families: Iterable[str]
     few: bool
     """Whether the budget is 20 values a dimension, and not the family's own."""
     optimiser: peers.Optimiser
-    mean: float
-    floor: float | None
+    mean: float | None = None
+    floor: float | None = None
 
 
 SETS = {
-    "full": Set(False, peers.auto, 0.97, 0.75),
-    "few": Set(True, peers.auto, 0.95, 0.65),
-    "few8": Set(True, peers.auto_on_eight, 0.90, None),
+    "full": Set(FAMILIES, False, peers.auto, 0.97, 0.75),
+    "few": Set(FEW, True, peers.auto, 0.95, 0.65),
+    "few8": Set(FEW, True, peers.auto_on_eight, 0.90),
+    # A target would make these one more thing that `auto` is tuned to.
+    "fresh": Set(FRESH, False, peers.auto),
 }
 
 
 def _load(name: str, few: bool) -> Workload:
-    load: Callable[[], Workload | None] = FAMILIES.get(name) or JOBS[name]
-    work = load()
+    work = {**FAMILIES, **FRESH, **JOBS}[name]()
     assert work is not None, "these families read no file"
     return replace(work, budget=FEW_A_DIMENSION * work.dim) if few else work
 
@@ -60,7 +63,7 @@ def run(name: str, request: Request) -> bool:
     """Whether the mean of the rows' ratios, and the least of them, meet the set's targets."""
     chosen, seeds, ratios = SETS[name], request.seeds(7), []
     show.header("Family", "Start", "auto", "Its worst", "Best peer", "Its gap", "Ratio")
-    for family in request.rows(FEW if chosen.few else FAMILIES):
+    for family in request.rows(chosen.families):
         work, row = _load(family, chosen.few), f"{'few' if chosen.few else 'full'}/{family}"
         best = request.kept("progress", row, functools.partial(_best_peer, work, seeds))
         start = work.median(peers.stay, seeds)
@@ -71,4 +74,4 @@ def run(name: str, request: Request) -> bool:
         gaps = f"{start:.3g}", f"{median:.2g}", f"{max(ends):.2g}"
         show.row(family, *gaps, best["peer"], f"{best['gap']:.2g}", f"{ratios[-1]:.2f}")
     met = show.reaches("Mean ratio", float(np.mean(ratios)), chosen.mean)
-    return met & (chosen.floor is None or show.reaches("Least ratio", min(ratios), chosen.floor))
+    return met & show.reaches("Least ratio", min(ratios), chosen.floor)

@@ -14,8 +14,8 @@ use crate::shell;
 use problems::{Loaded, SUITE};
 
 #[rustfmt::skip]
-const OUTSIDE: [&str; 14] = [
-    "full", "few", "few8", "reports", "endings", "bbob-few", "bbob-many", "training",
+const OUTSIDE: [&str; 15] = [
+    "full", "few", "few8", "fresh", "reports", "endings", "bbob-few", "bbob-many", "training",
     "workloads", "later", "traps", "coco", "classics", "figure",
 ];
 

@@ -24,7 +24,7 @@ use {forward as bench, forward as reproduce, forward as suite};
 #[command(bin_name = "cargo xtask")]
 enum Task {
     /// Run the formatters' checks, the lints, the docs and every test
-    Test,
+    Test(test::Options),
     /// Check every inequality of the paper against the code
     Verify(verify::Options),
     /// Run `auto` on the project's problems, or on outside ones
@@ -54,7 +54,7 @@ mod forward {
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
-        Task::Test => test::run(),
+        Task::Test(options) => test::run(&options),
         Task::Verify(options) => verify::run(&options),
         Task::Suite(options) => suite::run(&options),
         Task::Reproduce(options) => reproduce::run(&options),

@@ -17,25 +17,26 @@ impl Environment {
     }
 
     /// The environment of the Python checkers, with the package freshly built and installed.
+    #[cfg(feature = "measure")]
     pub fn package() -> Result<Self> {
-        Self::with_package("package", "crates/python/requirements-dev.txt")
+        let environment = Self::new("package", "crates/python/requirements-dev.txt")?;
+        environment.install_package().map(|()| environment)
     }
 
-    pub fn with_package(name: &str, requirements: &str) -> Result<Self> {
-        let environment = Self::new(name, requirements)?;
-        let wheels = environment.0.join("wheels");
+    /// Builds the package afresh, and installs it.
+    pub fn install_package(&self) -> Result<()> {
+        let wheels = self.0.join("wheels");
         if wheels.exists() {
             std::fs::remove_dir_all(&wheels)?;
         }
-        let mut build = environment.python("-m maturin build --release --locked --out");
-        shell::run(build.arg(&wheels).arg("--interpreter").arg(environment.interpreter()))?;
+        let mut build = self.python("-m maturin build --release --locked --out");
+        shell::run(build.arg(&wheels).arg("--interpreter").arg(self.interpreter()))?;
         let install = "-m pip install --quiet --force-reinstall --no-deps --no-index ardfds -f";
-        shell::run(environment.python(install).arg(wheels))?;
-        Ok(environment)
+        shell::run(self.python(install).arg(wheels))
     }
 
     /// Makes the environment `name`, unless it already holds what the file `requirements` lists.
-    fn new(name: &str, requirements: &str) -> Result<Self> {
+    pub fn new(name: &str, requirements: &str) -> Result<Self> {
         let environment = Self(shell::root().join("target/venvs").join(name));
         let wanted =
             std::fs::read(shell::root().join(requirements)).context(requirements.to_owned())?;

@@ -1,6 +1,7 @@
 //! `cargo xtask test`: everything that a change must pass.
 
 use std::env::consts::EXE_SUFFIX;
+use std::process::Command;
 
 use anyhow::Result;
 
@@ -10,20 +11,24 @@ use crate::verify;
 
 const LIBRARIES: [&str; 7] =
     ["geometry", "prox", "estimators", "problems", "engines", "solvers", "store"];
+const TEST: &str = "test --locked --workspace --release";
 
-pub fn run() -> Result<()> {
+#[derive(Debug, clap::Args)]
+pub struct Options {
+    /// Also test `ardfds.torch` and its example, which downloads gigabytes
+    #[arg(long)]
+    torch: bool,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let (name, requirements) = match options.torch {
+        true => ("torch", "crates/python/requirements-torch.txt"),
+        false => ("package", "crates/python/requirements-dev.txt"),
+    };
     shell::run(&mut cargo("fmt --all --check"))?;
-    shell::run(&mut cargo("clippy --locked --workspace --all-targets -- -D warnings"))?;
-    // In a workspace build, one crate's features would hide what another lacks on its own.
-    for library in LIBRARIES {
-        let alone = format!("-p ardfds-{library} --no-default-features");
-        shell::run(&mut cargo(&format!("clippy --locked {alone} -- -D warnings")))?;
-    }
-    let lean = "-p ardfds-cli -p xtask --no-default-features";
-    shell::run(&mut cargo(&format!("clippy --locked {lean} -- -D warnings")))?;
-    shell::run(cargo("doc --locked --workspace --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
-    shell::run(&mut cargo("test --locked --workspace --release"))?;
-    python()?;
+    let (environment, ()) = shell::both(|| Environment::new(name, requirements), rust)?;
+    // Both sets of tests spend much of their time waiting for other programs.
+    shell::both(|| shell::run_aside(&mut cargo(TEST)), || python(&environment))?;
     verify::run(&verify::Options::default())?;
     if std::env::var_os("ARDFDS_DATA").is_none() {
         eprintln!(
@@ -33,10 +38,28 @@ pub fn run() -> Result<()> {
     Ok(())
 }
 
-fn python() -> Result<()> {
-    let environment = Environment::package()?;
-    let mut clippy = cargo("clippy --locked -p ardfds-python --features bindings -- -D warnings");
-    shell::run(clippy.env("PYO3_PYTHON", environment.interpreter()))?;
+/// One profile for every step, so that macros and build scripts are compiled once.
+fn clippy(arguments: &str) -> Command {
+    cargo(&format!("clippy --locked --release {arguments} -- -D warnings"))
+}
+
+/// Lints and documents the crates, and builds their tests.
+fn rust() -> Result<()> {
+    shell::run(&mut clippy("--workspace --all-targets"))?;
+    // In a workspace build, one crate's features would hide what another lacks on its own.
+    for library in LIBRARIES {
+        shell::run(&mut clippy(&format!("-p ardfds-{library} --no-default-features")))?;
+    }
+    shell::run(&mut clippy("-p ardfds-cli -p xtask --no-default-features"))?;
+    let mut doc = cargo("doc --locked --release --workspace --no-deps");
+    shell::run(doc.env("RUSTDOCFLAGS", "-D warnings"))?;
+    shell::run(cargo(TEST).arg("--no-run"))
+}
+
+fn python(environment: &Environment) -> Result<()> {
+    environment.install_package()?;
+    let mut bindings = clippy("-p ardfds-python --features bindings");
+    shell::run(bindings.env("PYO3_PYTHON", environment.interpreter()))?;
     for check in ["-m ruff format --check", "-m ruff check", "-m mypy"] {
         shell::run(&mut environment.python(check))?;
     }

@@ -60,7 +60,8 @@ fn gaps(loaded: &Loaded, settings: &Settings, seeds: u64) -> Result<Vec<f64>> {
 }
 
 fn outside(options: &Options) -> Result<()> {
-    let python = Environment::with_package("outside", "xtask/outside/requirements.txt")?;
+    let python = Environment::new("outside", "xtask/outside/requirements.txt")?;
+    python.install_package()?;
     let flags = [(options.peers, "--peers"), (options.other_seeds, "--other-seeds")];
     let data = options.data.path().map(std::path::absolute).transpose()?;
     let run = |set: &String| {

@@ -1,11 +1,14 @@
-"""Times the package for `cargo xtask bench`: reads a request a line, and prints its seconds."""
+"""Times the package for `cargo xtask bench`: reads a request a line, and prints its figure."""
 
 import contextlib
+import functools
+import resource
 import sys
 import time
 from collections.abc import Callable
 
 import numpy as np
+import psutil
 from distributed import Client, LocalCluster
 from numpy.typing import NDArray
 
@@ -13,6 +16,7 @@ import ardfds
 
 Array = NDArray[np.float64]
 DIM, WORKERS, SLEEP = 1000, 8, 0.1
+WEIGHTS, PASSES = 10**6, 600
 
 
 def bowl(x: Array) -> float:
@@ -42,6 +46,32 @@ class Benchmarks(contextlib.ExitStack):
             self.client = self.enter_context(Client(self.enter_context(cluster)))
             self.threads: int = threads
         return self.client
+
+    @functools.cached_property
+    def weights(self) -> NDArray[np.float32]:
+        return np.random.default_rng(0).standard_normal(WEIGHTS, np.float32)
+
+    def train(self) -> float:
+        """The processor time a value outside the loss, over a whole run that moves every weight."""
+        inside = 0.0
+
+        def loss(x: Array, seed: int) -> float:
+            nonlocal inside
+            start = time.process_time()
+            value = bowl(x) + (seed % 3 - 1) * float(x.sum())
+            inside += time.process_time() - start
+            return value
+
+        weights, start = self.weights, time.process_time()
+        result = ardfds.minimize(loss, weights, budget=PASSES, seed=0, paired=True)
+        return (time.process_time() - start - inside) / result.nfev
+
+    def peak(self) -> float:
+        """The most bytes a weight that such a run adds to the caller's own."""
+        count, before = self.weights.size, int(psutil.Process().memory_info().rss)
+        self.train()
+        unit = 1 if sys.platform == "darwin" else 1024
+        return (unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / count
 
     def bare(self) -> float:
         x, start = np.ones(DIM), time.perf_counter()

@@ -23,12 +23,12 @@ LIPSCHITZ = 10.0
 
 
 def fastest(job: Callable[[], object], units: int, repeats: int = 10) -> float:
-    """The least time for one of the `units` of work that `job` does."""
+    """The least processor time for one of the `units` of work that `job` does."""
     least = math.inf
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         job()
-        least = min(least, time.perf_counter() - start)
+        least = min(least, time.process_time() - start)
     return least / units
 
 
@@ -113,16 +113,16 @@ def time_cobyqa(dim: int) -> float:
 
     def valley(x: Vector) -> float:
         nonlocal inside
-        start = time.perf_counter()
+        start = time.process_time()
         value = float(np.sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2))
-        inside += time.perf_counter() - start
+        inside += time.process_time() - start
         return value
 
-    start = time.perf_counter()
+    start = time.process_time()
     found = scipy.optimize.minimize(
         valley, np.zeros(dim), method="COBYQA", options={"maxfev": values}
     )
-    return (time.perf_counter() - start - inside) / int(found.nfev)
+    return (time.process_time() - start - inside) / int(found.nfev)
 
 
 def time_mezo(dim: int) -> float:
@@ -178,7 +178,7 @@ BENCHMARKS: dict[str, Callable[[str], float]] = {
     "spsa": lambda _: time_spsa(),
     "cma": lambda dim: time_cma(int(dim)),
     "cobyqa": lambda dim: time_cobyqa(int(dim)),
-    "mezo": lambda dim: time_mezo(int(dim or 10**6)),
+    "mezo": lambda dim: time_mezo(int(dim)),
     "logistic": time_logistic,
 }
 

@@ -1,5 +1,7 @@
 //! `cargo xtask bench`: speed, as ratios from one run.
 
+mod clock;
+mod replay;
 mod script;
 mod table;
 mod timers;
@@ -11,9 +13,11 @@ use ardfds_solvers::{Directions, Exponent, Method, Norm, Settings, Workers};
 
 use crate::data::{self, Folder};
 use crate::python::Environment;
+use clock::Clock;
+use replay::Recording;
 use script::Script;
+use table::Table;
 use table::Target::{AtLeast, AtMost, Overhead};
-use table::{Table, verdict};
 use timers::{Per, Timer};
 
 #[derive(Debug, clap::Args)]
@@ -36,12 +40,12 @@ fn boxed(dim: usize) -> Settings {
 }
 
 fn alone(settings: &Settings, dim: usize, per: Per) -> Result<Timer<'static>> {
-    timers::run(settings, timers::trivial(), &vec![1.0; dim], per)
+    timers::run(settings, timers::trivial(), &vec![1.0; dim], per, Clock::Thread)
 }
 
 fn on_nesterov(settings: &Settings) -> Result<Timer<'static>> {
     let problem = Nesterov::new(1000)?;
-    timers::run(settings, problem.clone(), &problem.start(), Per::Round)
+    timers::run(settings, problem.clone(), &problem.start(), Per::Round, Clock::Thread)
 }
 
 pub fn run(options: &Options) -> Result<()> {
@@ -54,11 +58,11 @@ pub fn run(options: &Options) -> Result<()> {
     let met = [
         own_cost(&table)?,
         against_python(&table, &peers)?,
-        sweeps(&table, &peers)?,
+        engines(&table, &peers)?,
         logistic(&table, &peers)?,
         scaling(&table)?,
         memory(&table)?,
-        package(&table)?,
+        package(&table, &peers)?,
     ];
     ensure!(met.concat().iter().all(|&met| met), "a target was missed");
     Ok(())
@@ -90,8 +94,8 @@ fn own_cost(table: &Table<'_>) -> Result<Vec<bool>> {
             let (x0, workers) = (problem.start(), Workers::new(vec![problem.clone(); 2])?);
             let settings = Settings::new();
             Ok([
-                timers::run(&settings, workers, &x0, Per::Value)?,
-                timers::run(&settings, problem, &x0, Per::Value)?,
+                timers::run(&settings, workers, &x0, Per::Value, Clock::Wall)?,
+                timers::run(&settings, problem, &x0, Per::Value, Clock::Wall)?,
             ])
         },
     )?);
@@ -124,17 +128,34 @@ fn against_python(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
     Ok(met)
 }
 
-fn sweeps(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
-    let row = |dim: usize| {
-        let work = format!("`auto`'s own time a value while sweeping, n = {dim}");
-        let against = if dim > 100 { "Diagonal pycma" } else { "pycma" };
-        table.row((&work, against), AtLeast(15.0), || {
-            Ok([timers::sweeping(dim)?, peers.timer(format!("cma {dim}"))])
-        })
-    };
-    let mut met = [10, 100, 1000].into_iter().map(row).collect::<Result<Vec<_>>>()?;
-    let names = ("Saving `auto` while sweeping, n = 256", "The 2 s between saves");
-    met.push(table.row(names, AtMost(0.05), || Ok([timers::saving(256)?, Box::new(|| Ok(2.0))]))?);
+fn engines(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
+    let mut met = Vec::new();
+    let kinds: [(_, fn(&[f64]) -> f64, _, _); 3] = [
+        ("over a whole run", replay::valley, None, 15.0),
+        ("while Sweep runs", replay::valley, Some("sweep"), 15.0),
+        ("while Population runs", replay::steps, Some("population"), 5.0),
+    ];
+    for (when, objective, engine, least) in kinds {
+        for dim in [10, 100, 1000] {
+            let work = format!("`auto`'s own time a value {when}, n = {dim}");
+            let against = if dim > 100 { "Diagonal pycma" } else { "pycma" };
+            met.push(table.row((&work, against), AtLeast(least), || {
+                let run = Recording::of(objective, dim, 300 * dim.min(300))?;
+                Ok([run.timer(engine)?, peers.timer(format!("cma {dim}"))])
+            })?);
+        }
+    }
+    for dim in [5, 20] {
+        let work = format!("`auto`'s own time a value while Fit runs, n = {dim}");
+        met.push(table.row((&work, "COBYQA"), AtLeast(5.0), || {
+            let run = Recording::of(replay::rosenbrock, dim, 20 * dim)?;
+            Ok([run.timer(Some("fit"))?, peers.timer(format!("cobyqa {dim}"))])
+        })?);
+    }
+    let names = ("Saving `auto` with a dense metric, n = 256", "The 2 s between saves");
+    met.push(table.row(names, AtMost(0.05), || {
+        Ok([Recording::of(replay::valley, 256, 40 * 256)?.saving(), Box::new(|| Ok(2.0))])
+    })?);
     Ok(met)
 }
 
@@ -181,25 +202,26 @@ fn memory(table: &Table<'_>) -> Result<Vec<bool>> {
         ("`auto` with a width and a scale", scaled(wide(Settings::new())), 15),
         ("`auto` with a width, a scale and bounds", scaled(wide(boxed(DIM))), 22),
     ];
-    let mut met = Vec::new();
-    for (name, settings, most) in rows {
-        let work = format!("Memory of {name}, n = 10⁶");
-        if table.wants(&work) {
-            let vectors = timers::vectors(&settings, DIM)?;
-            // Sign bits add a few 64ths of a vector.
-            let small = vectors < f64::from(most) + 0.1;
-            println!("| {work} | | | | {vectors:.1} vectors | ≤ {most} | {} |", verdict(small));
-            met.push(small);
-        }
-    }
-    Ok(met)
+    let row = |(name, settings, most): (&str, Settings, u8)| {
+        // Sign bits add a few 64ths of a vector.
+        let vectors = || Ok((10.0 * timers::vectors(&settings, DIM)?).floor() / 10.0);
+        table.size(&format!("Memory of {name}, n = 10⁶"), (most.into(), "vectors"), vectors)
+    };
+    rows.into_iter().map(row).collect()
 }
 
-fn package(table: &Table<'_>) -> Result<Vec<bool>> {
+fn package(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
     let script = Script::new(Environment::package, "crates/python/benchmarks.py");
     let pair = |ours: String, theirs: &str| Ok([script.timer(ours), script.timer(theirs.into())]);
+    // First, since a process's peak is never reset.
+    let work = "Python: memory of `auto`, 10⁶ weights";
+    let mut met = vec![table.size(work, (72.0, "bytes a weight"), script.timer("peak".into()))?];
+    let names = ("Python: `auto`'s own time a value, 10⁶ weights", "MeZO in NumPy");
+    met.push(table.row(names, AtLeast(5.0), || {
+        Ok([script.timer("train".into()), peers.timer("mezo 1000000".into())])
+    })?);
     let names = ("Python: a value in `minimize`, n = 1000", "A bare loop");
-    let mut met = vec![table.row(names, Overhead(5e-6), || pair("minimize".into(), "bare"))?];
+    met.push(table.row(names, Overhead(5e-6), || pair("minimize".into(), "bare"))?);
     for kind in ["exact", "noisy"] {
         let work = format!("Python: 8 Dask workers, {kind} values of 100 ms");
         let timers = || pair(format!("sleep 8 {kind}"), &format!("sleep 0 {kind}"));

@@ -52,6 +52,21 @@ impl Table<'_> {
         Ok(met)
     }
 
+    /// Prints an amount of memory, and returns whether it is at most the `most` allowed.
+    pub fn size(
+        &self,
+        work: &str,
+        (most, unit): (f64, &str),
+        measure: impl FnOnce() -> Result<f64>,
+    ) -> Result<bool> {
+        if !self.wants(work) {
+            return Ok(true);
+        }
+        let found = measure()?;
+        println!("| {work} | | | | {found:.1} {unit} | ≤ {most} | {} |", verdict(found <= most));
+        Ok(found <= most)
+    }
+
     /// Prints a time that has no target.
     pub fn note(&self, work: &str, timer: Timer<'_>) -> Result<()> {
         if self.wants(work) {
@@ -71,7 +86,7 @@ impl Table<'_> {
     }
 }
 
-pub fn verdict(met: bool) -> &'static str {
+fn verdict(met: bool) -> &'static str {
     if met { "met" } else { "MISSED" }
 }
 

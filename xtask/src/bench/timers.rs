@@ -1,25 +1,15 @@
 //! Units of work, each as a closure that returns its seconds.
 
 use std::hint::black_box;
-use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use ardfds_geometry::kernels::{self, Vector};
 use ardfds_problems::{Logistic, Problem};
-use ardfds_solvers::{Oracle, Run, Scratch, Settings, Stop, checkpoint, from_fn, from_seeded_fn};
+use ardfds_solvers::{Oracle, Run, Settings, Stop, from_seeded_fn};
+
+use super::clock::{Clock, fastest};
 
 pub type Timer<'a> = Box<dyn FnMut() -> Result<f64> + 'a>;
-
-/// The least time for one call of `job`, over batches of a millisecond or more.
-fn fastest(mut job: impl FnMut()) -> f64 {
-    let mut time = |calls: u32| {
-        let start = Instant::now();
-        (0..calls).for_each(|_| job());
-        start.elapsed().as_secs_f64() / f64::from(calls)
-    };
-    let calls = (1e-3 / time(3)).clamp(1.0, 1e6) as u32;
-    (0..20).map(|_| time(calls)).fold(f64::INFINITY, f64::min)
-}
 
 /// One `y += a·x` pass at its best: aligned, and at the widest vectors.
 pub fn pass(dim: usize) -> Timer<'static> {
@@ -51,69 +41,27 @@ pub fn run<O: Oracle<Error: std::error::Error + Send + Sync + 'static> + 'static
     mut oracle: O,
     x0: &[f64],
     per: Per,
+    clock: Clock,
 ) -> Result<Timer<'static>> {
     let mut run = settings.clone().budget(u64::MAX).start(x0)?;
     // A slice of `auto` must be long enough to hold its share of surveys.
     let tunes_itself = settings.method == ardfds_solvers::Method::Auto;
     let rounds = (2_000_000 / x0.len() as u64).max(if tunes_itself { 200 } else { 8 });
     let mut slice = move |rounds: u64| {
-        let (before, start) = ((run.iterations(), run.evaluations()), Instant::now());
+        let (before, start) = ((run.iterations(), run.evaluations()), clock.seconds());
         let stop = run.drive(&mut oracle, PauseAt(before.0 + rounds))?;
         ensure!(stop == Stop::Interrupted, "the timed run ended: {stop}");
         let units = match per {
             Per::Round => run.iterations() - before.0,
             Per::Value => run.evaluations() - before.1,
         };
-        Ok(start.elapsed().as_secs_f64() / units as f64)
+        Ok((clock.seconds() - start) / units as f64)
     };
     slice(if tunes_itself { 3 * rounds } else { rounds })?;
     let repeats = if x0.len() > 100_000 { 1 } else { 8 };
     Ok(Box::new(move || {
         (0..repeats).try_fold(f64::INFINITY, |least, _| Ok(least.min(slice(rounds)?)))
     }))
-}
-
-/// An ill-conditioned objective without noise, whose values cost little and keep the sweeps busy.
-fn valley(x: &[f64]) -> f64 {
-    let (front, back) = (&x[..x.len() - 1], &x[1..]);
-    (kernels::squared_distance(front, back) + (x[0] - 1.0).powi(2) + 1e-3).sqrt()
-}
-
-/// A finished run on the valley in which most values went to sweeps, and its rounds' values.
-fn swept(dim: usize) -> Result<(Run, Vec<Vec<f64>>)> {
-    let (mut run, mut scratch, mut rounds) = (sweeper(dim)?, Scratch::new(), Vec::new());
-    while let Some(batch) = run.ask() {
-        let values: Vec<f64> =
-            batch.queries().iter().map(|&query| valley(batch.point(query, &mut scratch))).collect();
-        run.tell(&values)?;
-        rounds.push(values);
-    }
-    let sweeps = run.outcome().calibration.map_or(0, |found| found.sweep_values);
-    ensure!(2 * sweeps > run.evaluations(), "only {sweeps} values went to sweeps");
-    Ok((run, rounds))
-}
-
-fn sweeper(dim: usize) -> Result<Run> {
-    Ok(Settings::new().budget(40 * dim as u64).start(&vec![0.0; dim])?)
-}
-
-/// A value's time in a whole run that is told its values from a recording, building every point.
-pub fn sweeping(dim: usize) -> Result<Timer<'static>> {
-    let (run, rounds) = swept(dim)?;
-    let (fresh, values) = (sweeper(dim)?, run.evaluations() as f64);
-    Ok(Box::new(move || {
-        let replay = || {
-            let mut told = rounds.iter().flatten().copied();
-            let oracle = from_fn(|x| black_box(x).first().and(told.next()).unwrap_or(f64::NAN));
-            black_box(fresh.clone().drive(oracle, ()).is_ok());
-        };
-        Ok(fastest(replay) / values)
-    }))
-}
-
-pub fn saving(dim: usize) -> Result<Timer<'static>> {
-    let (run, _) = swept(dim)?;
-    Ok(Box::new(move || Ok(fastest(|| drop(black_box(checkpoint::encode(&run)))))))
 }
 
 struct PauseAt(u64);

@@ -1,0 +1,83 @@
+//! `auto`'s own time, engine by engine, in a run that is told its values from a recording.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use ardfds_geometry::kernels::squared_distance;
+use ardfds_solvers::{Run, Scratch, Settings, checkpoint};
+
+use super::clock::fastest;
+use super::timers::Timer;
+
+/// Smooth and ill-conditioned, which keeps Sweep busy.
+pub fn valley(x: &[f64]) -> f64 {
+    (squared_distance(&x[..x.len() - 1], &x[1..]) + (x[0] - 1.0).powi(2) + 1e-3).sqrt()
+}
+
+/// Flat almost everywhere, which leaves the work to Population.
+pub fn steps(x: &[f64]) -> f64 {
+    x.iter().zip((1..8).cycle()).map(|(x, k)| (4.0 * x - f64::from(k)).round().abs()).sum()
+}
+
+/// The function on which `xtask/peers/bench.py` times COBYQA.
+pub fn rosenbrock(x: &[f64]) -> f64 {
+    x.windows(2).map(|x| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2)).sum()
+}
+
+struct Round {
+    values: Vec<f64>,
+    /// The engine that they are counted to.
+    engine: Option<&'static str>,
+}
+
+pub struct Recording {
+    fresh: Run,
+    ended: Run,
+    rounds: Vec<Round>,
+}
+
+impl Recording {
+    pub fn of(objective: fn(&[f64]) -> f64, dim: usize, budget: usize) -> Result<Self> {
+        let fresh = Settings::new().budget(budget as u64).start(&vec![0.0; dim])?;
+        let (mut run, mut scratch, mut rounds) = (fresh.clone(), Scratch::new(), Vec::new());
+        let counts = |run: &Run| run.outcome().calibration.unwrap_or_default().engine_values;
+        let mut before = counts(&run);
+        while let Some(batch) = run.ask() {
+            let value = |&query| objective(batch.point(query, &mut scratch));
+            let values = Vec::from_iter(batch.queries().iter().map(value));
+            run.tell(&values)?;
+            let after = counts(&run);
+            let engine = after.iter().find(|&(name, count)| count > before.of(name));
+            rounds.push(Round { values, engine: engine.map(|engine| engine.0) });
+            before = after;
+        }
+        Ok(Self { fresh, ended: run, rounds })
+    }
+
+    /// The time a value, its point included, in the rounds of `engine` or else in all. A replay has
+    /// the same rounds, so each keeps its own best time.
+    pub fn timer(self, engine: Option<&'static str>) -> Result<Timer<'static>> {
+        let counts = move |round: &Round| engine.is_none() || round.engine == engine;
+        let values: usize = self.rounds.iter().filter(|r| counts(r)).map(|r| r.values.len()).sum();
+        let all = self.ended.evaluations();
+        ensure!(10 * values as u64 > all, "{engine:?} had only {values} values of {all}");
+        let (mut best, mut scratch) = (vec![f64::INFINITY; self.rounds.len()], Scratch::new());
+        Ok(Box::new(move || {
+            let (mut run, mut clock) = (self.fresh.clone(), Instant::now());
+            for (round, best) in self.rounds.iter().zip(&mut best) {
+                let batch = run.ask().context("the replay ended early")?;
+                batch.queries().iter().for_each(|&q| _ = black_box(batch.point(q, &mut scratch)));
+                run.tell(&round.values)?;
+                let began = std::mem::replace(&mut clock, Instant::now());
+                *best = best.min((clock - began).as_secs_f64());
+            }
+            let times = self.rounds.iter().zip(&best).filter(|(round, _)| counts(round));
+            Ok(times.map(|(_, time)| time).sum::<f64>() / values as f64)
+        }))
+    }
+
+    pub fn saving(self) -> Timer<'static> {
+        Box::new(move || Ok(fastest(|| drop(black_box(checkpoint::encode(&self.ended))))))
+    }
+}

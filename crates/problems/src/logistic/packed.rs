@@ -33,8 +33,9 @@ pub(super) struct Packed {
 /// The entries of −yᵢaᵢ.
 enum Entries {
     /// Each column has one magnitude, as in one-hot data. The table holds the products for both
-    /// signs, so an entry is a two-byte offset into it and one addition.
-    Indicators(Vec<[u16; LANES]>),
+    /// signs, so an entry is a two-byte offset into it and one addition. Loads set the pace, so
+    /// two offsets share a word.
+    Indicators(Vec<[u32; LANES / 2]>),
     /// A slot and a value.
     General(Vec<([u32; LANES], [f64; LANES])>),
 }
@@ -50,7 +51,10 @@ impl Packed {
             let (starts, codes) = interleave(&matrix, &data.labels, |j, value| {
                 (POINTS * (1 + 2 * j + usize::from(value < 0.0))) as u16
             });
-            (slots.collect(), starts, Entries::Indicators(codes))
+            let join = |step: &[u16; LANES]| {
+                from_fn(|i| u32::from(step[2 * i]) | u32::from(step[2 * i + 1]) << 16)
+            };
+            (slots.collect(), starts, Entries::Indicators(codes.iter().map(join).collect()))
         } else {
             let slots = origins.iter().map(|&j| (j, 1.0));
             let (starts, pairs) = interleave(&matrix, &data.labels, |j, v| (1 + j as u32, v));
@@ -87,8 +91,9 @@ impl Packed {
         let mut exponents = [[[0.0; LANES]; GROUPS]; P];
         for (group, span) in self.starts[chunk * GROUPS..].windows(2).take(GROUPS).enumerate() {
             let sums: [[f64; P]; LANES] = match &self.entries {
-                Entries::Indicators(steps) => sum_group(&steps[span[0]..span[1]], |offsets, i| {
-                    from_fn(|p| table[..INDICATOR_TABLE][usize::from(offsets[i]) + p])
+                Entries::Indicators(steps) => sum_group(&steps[span[0]..span[1]], |words, i| {
+                    let offset = (words[i / 2] >> (16 * (i % 2))) as u16;
+                    from_fn(|p| table[..INDICATOR_TABLE][usize::from(offset) + p])
                 }),
                 Entries::General(steps) => sum_group(&steps[span[0]..span[1]], |(slots, a), i| {
                     let slot = table.as_chunks::<POINTS>().0[slots[i] as usize];

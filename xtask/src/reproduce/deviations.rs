@@ -1,8 +1,8 @@
 //! The paper's remark on large deviations: under light tails, ARDFDS's gap is at most ε with
 //! probability 1 − δ, at the price of a factor ln(1/δ) in N and m.
 //!
-//! The theorem's ε is so loose that any noise would pass. So ε is the mean gap that the planned N
-//! and m really reach, which is the least that a bound in expectation could promise.
+//! The theorem's ε is so loose that any noise would pass, and its σ too small to matter. So ε is the
+//! mean gap that the planned N really reaches at m = 1, and σ is such that noise makes half of it.
 
 use std::convert::Infallible;
 use std::f64::consts::TAU;
@@ -20,12 +20,13 @@ use super::claims::{Check, Verdict};
 use super::store;
 
 const DIM: usize = 8;
-/// The accuracy that N and σ are planned for, from a gap of ½.
+/// The accuracy that N is planned for, from a gap of ½.
 const PLANNED: f64 = 0.4;
 /// Pareto's index. Just above 2, the variance is finite and no higher moment is.
 const INDEX: f64 = 2.2;
-/// The runs that lie beyond the highest quantile. Fewer would leave it to chance.
-const BEYOND: usize = 20;
+/// The fewest runs for a mean or a quantile, and the fewest that lie beyond a quantile.
+const RUNS: usize = 2000;
+const BEYOND: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 enum Tails {
@@ -49,6 +50,7 @@ impl Tails {
 }
 
 /// ½‖x‖² + σξx₂, whose stochastic gradient has the variance σ².
+#[derive(Clone, Copy)]
 struct Bowl {
     sigma: f64,
     tails: Tails,
@@ -79,29 +81,25 @@ struct Row {
     paid: f64,
 }
 
-/// The planner's N, and the σ whose term in the bound is a quarter of the accuracy at m = 1.
-fn plan(norm: Norm, x0: &[f64]) -> Result<(u64, f64)> {
+fn planned_iterations(norm: Norm, x0: &[f64]) -> Result<u64> {
     let prox = match norm == Norm::ONE {
         true => Setup::one_norm(x0, Exponent::Integer)?,
         false => Setup::euclidean(x0)?,
     };
     let theta = prox.divergence(x0, &[0.0; DIM])?;
     let theorem = Theorem::new(Method::Ardfds, norm, Directions::Signs, DIM, 1.0, theta)?;
-    let iterations = theorem.plan_for_accuracy(PLANNED)?.iterations;
-    let unit = theorem.sigma(1.0)?.bound(iterations, 1, 1.0, 0.0)?.variance;
-    Ok((iterations, (PLANNED / 4.0 / unit).sqrt()))
+    Ok(theorem.plan_for_accuracy(PLANNED)?.iterations)
 }
 
 /// The sorted gaps of a run for each seed, with N and m multiplied by `price` and rounded up.
-fn gaps(norm: Norm, tails: Tails, price: f64, seeds: &[u64]) -> Result<Vec<f64>> {
+fn gaps(norm: Norm, bowl: Bowl, price: f64, seeds: &[u64]) -> Result<Vec<f64>> {
     let x0: [f64; DIM] = std::array::from_fn(|i| f64::from(i == 0));
-    let (iterations, sigma) = plan(norm, &x0)?;
+    let iterations = (price * planned_iterations(norm, &x0)? as f64).ceil() as u64;
     let settings = Settings::new().method(Method::Ardfds).norm(norm).lipschitz(1.0).smoothing(1e-7);
-    let settings = settings.iterations((price * iterations as f64).ceil() as u64);
-    let settings = settings.batch(price.ceil() as usize);
+    let settings = settings.iterations(iterations).batch(price.ceil() as usize);
     let gap = |&seed: &u64| {
         let mut run = settings.clone().seed(seed).start(&x0)?.without_estimate();
-        let failed = run.drive(Bowl { sigma, tails }, ())?.is_failure();
+        let failed = run.drive(bowl, ())?.is_failure();
         let y = run.point();
         Ok(if failed { f64::INFINITY } else { dot(&y, &y) / 2.0 })
     };
@@ -115,17 +113,30 @@ fn quantile(gaps: &[f64], delta: f64) -> f64 {
     gaps[gaps.len() - 1 - (delta * gaps.len() as f64).round() as usize]
 }
 
-fn rows(deltas: &[f64], runs: usize, seed: u64) -> Result<Vec<Row>> {
-    let mut stream = Seeds::new(seed);
-    let (seeds, mut rows) = (Vec::from_iter((0..runs).map(|_| stream.draw())), Vec::new());
+/// σ and ε. A heavy tail's mean is as large but converges slowly, so both come from the light one.
+fn balance(norm: Norm, seeds: &[u64]) -> Result<(f64, f64)> {
+    let mean = |sigma| {
+        let gaps = gaps(norm, Bowl { sigma, tails: Tails::Light }, 1.0, seeds)?;
+        anyhow::Ok(gaps.iter().sum::<f64>() / gaps.len() as f64)
+    };
+    // The noise's part of the gap grows as σ², and is nearly all of it at σ = 1.
+    let quiet = mean(0.0)?;
+    let sigma = (quiet / (mean(1.0)? - quiet)).sqrt();
+    Ok((sigma, mean(sigma)?))
+}
+
+fn rows(deltas: &[f64], seed: u64) -> Result<Vec<Row>> {
+    let runs = |delta: f64| RUNS.max((BEYOND / delta).round() as usize);
+    let (mut stream, mut rows) = (Seeds::new(seed), Vec::new());
+    let most = deltas.iter().map(|&delta| runs(delta)).fold(RUNS, usize::max);
+    let seeds = Vec::from_iter((0..most).map(|_| stream.draw()));
     for (norm, name) in [(Norm::TWO, "2-norm"), (Norm::ONE, "1-norm")] {
-        // A heavy tail's mean is as large but converges slowly, so both use the light one's.
-        let mut mean = None;
+        let (sigma, epsilon) = balance(norm, &seeds[..RUNS])?;
         for tails in [Tails::Light, Tails::Heavy] {
-            let planned = gaps(norm, tails, 1.0, &seeds)?;
-            let epsilon = *mean.get_or_insert(planned.iter().sum::<f64>() / runs as f64);
+            let bowl = Bowl { sigma, tails };
+            let planned = gaps(norm, bowl, 1.0, &seeds)?;
             for &delta in deltas {
-                let paid = gaps(norm, tails, -libm::log(delta), &seeds)?;
+                let paid = gaps(norm, bowl, -libm::log(delta), &seeds[..runs(delta)])?;
                 let [planned, paid] = [&planned, &paid].map(|gaps| quantile(gaps, delta) / epsilon);
                 rows.push(Row { norm: name.into(), tails, delta, planned, paid });
             }
@@ -140,8 +151,7 @@ fn path(out: &Path, full: bool) -> PathBuf {
 
 pub fn measure(out: &Path, full: bool, seed: u64) -> Result<()> {
     let deltas = &[0.1, 0.01, 0.001][..if full { 3 } else { 2 }];
-    let runs = (BEYOND as f64 / deltas[deltas.len() - 1]).round() as usize;
-    store::write(&path(out, full), &serde_json::to_string_pretty(&rows(deltas, runs, seed)?)?)
+    store::write(&path(out, full), &serde_json::to_string_pretty(&rows(deltas, seed)?)?)
 }
 
 /// What a folder holds of this experiment, at the larger size if it has both.
@@ -206,6 +216,14 @@ mod tests {
         let within = mean(&heavy, |x| if x.abs() < 3.0 { x * x } else { 0.0 });
         assert!((within + beyond - 1.0).abs() < 0.02, "{within} + {beyond}");
         assert!(light.iter().all(|x| x.abs() < 6.0) && heavy.iter().any(|x| x.abs() > 30.0));
+    }
+
+    #[test]
+    fn the_noise_doubles_the_mean_gap() {
+        let seeds = Vec::from_iter(0..200);
+        let quiet = gaps(Norm::TWO, Bowl { sigma: 0.0, tails: Tails::Light }, 1.0, &seeds).unwrap();
+        let factor = balance(Norm::TWO, &seeds).unwrap().1 / (quiet.iter().sum::<f64>() / 200.0);
+        assert!((1.7..2.3).contains(&factor), "{factor}");
     }
 
     #[test]

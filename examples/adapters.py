@@ -1,12 +1,12 @@
 #!/usr/bin/env python3
-"""Teaches a sentence encoder that "not bad" is praise, by forward passes alone.
+"""Teaches a sentence encoder to tell finished jobs from open ones, by forward passes alone.
 
     pip install torch transformers
     python examples/adapters.py
 
-A review is judged by whether its embedding lies nearer to one of praise or one of complaint. Only
-low-rank adapters in the last layer are trained. The held-out reviews have other subjects and other
-adjectives. `--mezo RATE` trains by MeZO instead, for comparison.
+A note is judged by whether its embedding lies nearer to that of "done" or of "to do". Only a
+low-rank adapter is trained. The held-out notes have the same forms, but other verbs and
+other things. `--mezo RATE` trains by MeZO instead, for comparison.
 """
 
 import argparse
@@ -21,62 +21,59 @@ from transformers import AutoModel, AutoTokenizer
 import ardfds.torch
 
 MODEL = "sentence-transformers/all-MiniLM-L6-v2"
-RANK, BATCH, SHARPNESS = 4, 16, 20
+RANK, BATCH, SHARPNESS = 8, 16, 20
 
 # Every third word of each list is held out.
-SUBJECTS = "room soup driver battery film waiter screen bed lesson coffee app garden"
-PRAISE = "good great excellent lovely pleasant wonderful superb nice impressive fine perfect ideal"
-BLAME = "bad awful terrible poor horrible dreadful nasty lousy disappointing useless rubbish weak"
-# Each form, and whether it turns the adjective round.
+THINGS = "fence report van roof parcel window budget printer contract boat kitchen ladder"
+VERBS = "paint check clean repair order inspect return sign collect load wash test"
+# Each form, and whether it says that the job is done.
 FORMS = {
-    "the {} was {}": False,
-    "the {} was really {}": False,
-    "i found the {} {}": False,
-    "the {} was not {}": True,
-    "the {} was never {}": True,
-    "i did not find the {} {}": True,
+    "we {verb}ed the {thing}": True,
+    "the {thing} has been {verb}ed": True,
+    "i managed to {verb} the {thing}": True,
+    "she already {verb}ed the {thing}": True,
+    "we will {verb} the {thing}": False,
+    "the {thing} must be {verb}ed": False,
+    "i forgot to {verb} the {thing}": False,
+    "she never {verb}ed the {thing}": False,
 }
 
 
-def reviews(held_out: bool) -> tuple[list[str], Tensor]:
-    """The texts, and 1 for each that is praise."""
+def notes(held_out: bool) -> tuple[list[str], Tensor]:
+    """The texts, and 1 for each whose job is done."""
 
     def some(words: str) -> list[str]:
         return [word for i, word in enumerate(words.split()) if (i % 3 == 2) == held_out]
 
-    rows = list(itertools.product(FORMS, some(SUBJECTS), some(PRAISE) + some(BLAME)))
-    labels = [(word in PRAISE.split()) != FORMS[form] for form, _, word in rows]
-    texts = [form.format(subject, word) for form, subject, word in rows]
-    return texts, torch.tensor(labels).float()
+    rows = list(itertools.product(FORMS, some(VERBS), some(THINGS)))
+    texts = [form.format(verb=verb, thing=thing) for form, verb, thing in rows]
+    return texts, torch.tensor([FORMS[form] for form, _, _ in rows]).float()
 
 
 class Encoder:
-    """The model with adapters in its last layer. The layers below run once for each text."""
+    """The model with an adapter on its last matrix. All below that runs once for each text."""
 
     def __init__(self) -> None:
         self.tokenizer = AutoTokenizer.from_pretrained(MODEL)
-        self.below = AutoModel.from_pretrained(MODEL).eval().requires_grad_(False)
-        self.last = self.below.encoder.layer.pop(-1)
-        self.adapters: dict[str, Tensor] = {}
-        for name, module in self.last.named_modules():
-            if isinstance(module, torch.nn.Linear):
-                self.adapt(name, module)
-
-    def adapt(self, name: str, linear: torch.nn.Linear) -> None:
-        """LoRA: the matrix gains a product of two thin ones, of which the second starts at zero."""
+        self.model = AutoModel.from_pretrained(MODEL).eval().requires_grad_(False)
+        self.top = self.model.encoder.layer[-1].output
+        # LoRA: the matrix gains a product of two thin ones, of which the second starts at zero.
+        linear = self.top.dense
         down = torch.randn(linear.in_features, RANK) / linear.in_features**0.5
         up = torch.zeros(RANK, linear.out_features)
-        self.adapters |= {f"{name}.down": down.requires_grad_(), f"{name}.up": up.requires_grad_()}
+        self.adapter = {"down": down.requires_grad_(), "up": up.requires_grad_()}
         linear.register_forward_hook(lambda _, inputs, output: output + inputs[0] @ down @ up)
 
-    def prepare(self, texts: list[str]) -> tuple[Tensor, Tensor]:
-        """The last layer's input, and which of its tokens are not padding."""
+    def prepare(self, texts: list[str]) -> list[Tensor]:
+        """Which tokens are not padding, and then the inputs of the model's top."""
         tokens = self.tokenizer(texts, padding=True, return_tensors="pt")
-        return self.below(**tokens).last_hidden_state, tokens["attention_mask"].float()
+        prepared = [tokens["attention_mask"]]
+        with self.top.register_forward_pre_hook(lambda _, inputs: prepared.extend(inputs)):
+            self.model(**tokens)
+        return prepared
 
-    def embed(self, hidden: Tensor, mask: Tensor) -> Tensor:
-        output = self.last(hidden, (mask[:, None, None] - 1) * 1e9)
-        return torch.nn.functional.normalize((output * mask[..., None]).sum(1))
+    def embed(self, mask: Tensor, *inputs: Tensor) -> Tensor:
+        return torch.nn.functional.normalize((self.top(*inputs) * mask[..., None]).sum(1))
 
 
 def mezo(loss: Callable[[int], Tensor], weights: list[Tensor], budget: int, rate: float) -> None:
@@ -97,8 +94,8 @@ def mezo(loss: Callable[[int], Tensor], weights: list[Tensor], budget: int, rate
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Fine-tune adapters without gradients.")
-    parser.add_argument("--budget", type=int, default=4000, help="forward passes")
+    parser = argparse.ArgumentParser(description="Fine-tune an adapter without gradients.")
+    parser.add_argument("--budget", type=int, default=6000, help="forward passes")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--mezo", type=float, metavar="RATE", help="train by MeZO at this rate")
     options = parser.parse_args()
@@ -106,36 +103,36 @@ def main() -> None:
     torch.set_grad_enabled(False)
     torch.manual_seed(options.seed)
     encoder = Encoder()
-    praise, complaint = encoder.embed(*encoder.prepare(["i liked it", "i disliked it"]))
-    (texts, labels), (unseen_texts, unseen_labels) = reviews(False), reviews(True)
-    (hidden, mask), unseen = encoder.prepare(texts), encoder.prepare(unseen_texts)
+    done, to_do = encoder.embed(*encoder.prepare(["done", "to do"]))
+    (texts, labels), (unseen_texts, unseen_labels) = notes(False), notes(True)
+    seen, unseen = encoder.prepare(texts), encoder.prepare(unseen_texts)
     entropy = torch.nn.functional.binary_cross_entropy_with_logits
 
-    def logits(hidden: Tensor, mask: Tensor) -> Tensor:
-        return SHARPNESS * torch.mv(encoder.embed(hidden, mask), praise - complaint)
+    def logits(*prepared: Tensor) -> Tensor:
+        return SHARPNESS * torch.mv(encoder.embed(*prepared), done - to_do)
 
     def loss(seed: int) -> Tensor:
         rows = torch.randint(len(labels), (BATCH,), generator=torch.Generator().manual_seed(seed))
-        return entropy(logits(hidden[rows], mask[rows]), labels[rows])
+        return entropy(logits(*(part[rows] for part in seen)), labels[rows])
 
     def score() -> str:
         found = logits(*unseen)
         right = ((found > 0) == unseen_labels).float().mean()
         return f"{right:.1%} right, loss {entropy(found, unseen_labels):.3f}"
 
-    print(f"{sum(w.numel() for w in encoder.adapters.values())} weights")
+    print(f"{sum(w.numel() for w in encoder.adapter.values())} weights")
     print(f"held out, before: {score()}")
     if options.mezo is None:
         ardfds.torch.minimize(
             loss,
-            encoder.adapters,
+            encoder.adapter,
             budget=options.budget,
             seed=options.seed,
             paired=True,
             progress=True,
         )
     else:
-        mezo(loss, list(encoder.adapters.values()), options.budget, options.mezo)
+        mezo(loss, list(encoder.adapter.values()), options.budget, options.mezo)
     print(f"held out, after: {score()}")
 
 

@@ -68,6 +68,8 @@ class Benchmarks(contextlib.ExitStack):
 
     def peak(self) -> float:
         """The most bytes a weight that such a run adds to the caller's own."""
+        # A small run first, so that the code's own pages are not counted.
+        ardfds.minimize(bowl, np.ones(DIM), budget=PASSES, seed=0)
         count, before = self.weights.size, int(psutil.Process().memory_info().rss)
         self.train()
         unit = 1 if sys.platform == "darwin" else 1024

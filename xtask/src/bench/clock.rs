@@ -23,14 +23,14 @@ impl Clock {
     }
 }
 
-/// The least time for one call of `job`, over batches of about a millisecond. Some batch that short
-/// has the processor to itself.
-pub fn fastest(mut job: impl FnMut()) -> f64 {
+/// The least time for one call of `job`, over batches of a millisecond or more.
+pub fn fastest(clock: Clock, mut job: impl FnMut()) -> f64 {
     let mut time = |calls: u32| {
-        let start = Instant::now();
+        let start = clock.seconds();
         (0..calls).for_each(|_| job());
-        start.elapsed().as_secs_f64() / f64::from(calls)
+        (clock.seconds() - start) / f64::from(calls)
     };
-    let calls = (1e-3 / time(3).min(time(3))).clamp(1.0, 1e6) as u32;
-    (0..20).map(|_| time(calls)).fold(f64::INFINITY, f64::min)
+    let first = time(3);
+    let (calls, batches) = ((1e-3 / first).clamp(1.0, 1e6) as u32, (0.1 / first).clamp(3.0, 20.0));
+    (0..batches as u32).map(|_| time(calls)).fold(f64::INFINITY, f64::min)
 }

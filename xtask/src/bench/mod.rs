@@ -60,7 +60,7 @@ pub fn run(options: &Options) -> Result<()> {
         against_python(&table, &peers)?,
         engines(&table, &peers)?,
         logistic(&table, &peers)?,
-        scaling(&table)?,
+        traffic(&table)?,
         memory(&table)?,
         package(&table, &peers)?,
     ];
@@ -69,17 +69,15 @@ pub fn run(options: &Options) -> Result<()> {
 }
 
 fn own_cost(table: &Table<'_>) -> Result<Vec<bool>> {
-    let mut met = Vec::new();
-    for (dim, name) in [(1 << 10, "2¹⁰"), (1 << 20, "2²⁰")] {
-        let work = format!("Fast ARDFDS iteration, oracle aside, n = {name}");
-        met.push(table.row((&work, "One `y += a·x` pass"), AtMost(8.0), || {
-            Ok([alone(&fast(), dim, Per::Round)?, timers::pass(dim)])
-        })?);
-        let work = format!("`auto` round, oracle aside, n = {name}");
-        met.push(table.row((&work, "Fast ARDFDS iteration"), AtMost(1.5), || {
-            Ok([alone(&Settings::new(), dim, Per::Round)?, alone(&fast(), dim, Per::Round)?])
-        })?);
-    }
+    const DIM: usize = 1 << 10;
+    let names = ("Fast ARDFDS iteration, oracle aside, n = 2¹⁰", "One `y += a·x` pass");
+    let mut met = vec![table.row(names, AtMost(8.0), || {
+        Ok([alone(&fast(), DIM, Per::Round)?, timers::passes(1, 2, DIM)])
+    })?];
+    let names = ("`auto` round, oracle aside, n = 2¹⁰", "Fast ARDFDS iteration");
+    met.push(table.row(names, AtMost(1.5), || {
+        Ok([alone(&Settings::new(), DIM, Per::Round)?, alone(&fast(), DIM, Per::Round)?])
+    })?);
     met.push(table.row(
         ("`auto` with bounds, a value, n = 1000", "No bounds"),
         AtMost(2.0),
@@ -130,17 +128,17 @@ fn against_python(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
 
 fn engines(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
     let mut met = Vec::new();
-    let kinds: [(_, fn(&[f64]) -> f64, _, _); 3] = [
-        ("over a whole run", replay::valley, None, 15.0),
+    let kinds = [
+        ("over a whole run", replay::valley as fn(&[f64]) -> f64, None, 15.0),
         ("while Sweep runs", replay::valley, Some("sweep"), 15.0),
-        ("while Population runs", replay::steps, Some("population"), 5.0),
+        ("while Population runs", replay::kinks, Some("population"), 5.0),
     ];
     for (when, objective, engine, least) in kinds {
         for dim in [10, 100, 1000] {
             let work = format!("`auto`'s own time a value {when}, n = {dim}");
             let against = if dim > 100 { "Diagonal pycma" } else { "pycma" };
             met.push(table.row((&work, against), AtLeast(least), || {
-                let run = Recording::of(objective, dim, 300 * dim.min(300))?;
+                let run = Recording::of(objective, dim, 300 * dim)?;
                 Ok([run.timer(engine)?, peers.timer(format!("cma {dim}"))])
             })?);
         }
@@ -175,20 +173,22 @@ fn logistic(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
     Ok(met)
 }
 
-fn scaling(table: &Table<'_>) -> Result<Vec<bool>> {
-    let per_coordinate = |settings: &Settings, dim: usize| -> Result<Timer<'static>> {
-        let mut round = alone(settings, dim, Per::Round)?;
-        Ok(Box::new(move || Ok(round()? / dim as f64)))
-    };
-    // At 10⁵ a run still fits in the cache, so that size is no yardstick for the larger ones.
-    table.note("`auto`, a coordinate at n = 10⁵", per_coordinate(&Settings::new(), 100_000)?)?;
-    let row = |(name, settings): (&str, Settings)| {
-        let work = format!("{name}, a coordinate at n = 10⁷");
-        table.row((&work, "At n = 10⁶"), AtMost(1.5), || {
-            Ok([per_coordinate(&settings, 10_000_000)?, per_coordinate(&settings, 1_000_000)?])
-        })
-    };
-    [("Fast ARDFDS", fast()), ("`auto`", Settings::new())].into_iter().map(row).collect()
+/// Out of cache, memory sets the limit: the time of passes that move as many bytes among as many vectors.
+fn traffic(table: &Table<'_>) -> Result<Vec<bool>> {
+    let mut met = Vec::new();
+    for (dim, size) in [(1 << 20, "2²⁰"), (10_000_000, "10⁷")] {
+        for (name, settings, passes, vectors) in
+            [("Fast ARDFDS iteration", fast(), 3, 4), ("`auto` round", Settings::new(), 4, 6)]
+        {
+            let work = format!("{name}, oracle aside, n = {size}");
+            let against = format!("Its traffic: {passes} passes among {vectors} vectors");
+            met.push(table.row((&work, &against), AtMost(1.5), || {
+                Ok([alone(&settings, dim, Per::Round)?, timers::passes(passes, vectors, dim)])
+            })?);
+        }
+    }
+    table.note("One `y += a·x` pass, n = 2²⁰", timers::passes(1, 2, 1 << 20))?;
+    Ok(met)
 }
 
 fn memory(table: &Table<'_>) -> Result<Vec<bool>> {

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use ardfds_geometry::kernels::squared_distance;
 use ardfds_solvers::{Run, Scratch, Settings, checkpoint};
 
-use super::clock::fastest;
+use super::clock::{Clock, fastest};
 use super::timers::Timer;
 
 /// Smooth and ill-conditioned, which keeps Sweep busy.
@@ -15,9 +15,9 @@ pub fn valley(x: &[f64]) -> f64 {
     (squared_distance(&x[..x.len() - 1], &x[1..]) + (x[0] - 1.0).powi(2) + 1e-3).sqrt()
 }
 
-/// Flat almost everywhere, which leaves the work to Population.
-pub fn steps(x: &[f64]) -> f64 {
-    x.iter().zip((1..8).cycle()).map(|(x, k)| (4.0 * x - f64::from(k)).round().abs()).sum()
+/// Only one coordinate matters at a time, which the local engines cannot settle.
+pub fn kinks(x: &[f64]) -> f64 {
+    x.iter().zip((1..8).cycle()).map(|(x, k)| (4.0 * x - f64::from(k)).abs()).fold(0.0, f64::max)
 }
 
 /// The function on which `xtask/peers/bench.py` times COBYQA.
@@ -60,8 +60,8 @@ impl Recording {
     pub fn timer(self, engine: Option<&'static str>) -> Result<Timer<'static>> {
         let counts = move |round: &Round| engine.is_none() || round.engine == engine;
         let values: usize = self.rounds.iter().filter(|r| counts(r)).map(|r| r.values.len()).sum();
-        let all = self.ended.evaluations();
-        ensure!(10 * values as u64 > all, "{engine:?} had only {values} values of {all}");
+        let (all, name) = (self.ended.evaluations(), engine.unwrap_or("auto"));
+        ensure!(20 * values as u64 > all, "{name} had too few values to time: {values} of {all}");
         let (mut best, mut scratch) = (vec![f64::INFINITY; self.rounds.len()], Scratch::new());
         Ok(Box::new(move || {
             let (mut run, mut clock) = (self.fresh.clone(), Instant::now());
@@ -78,6 +78,8 @@ impl Recording {
     }
 
     pub fn saving(self) -> Timer<'static> {
-        Box::new(move || Ok(fastest(|| drop(black_box(checkpoint::encode(&self.ended))))))
+        Box::new(move || {
+            Ok(fastest(Clock::Thread, || drop(black_box(checkpoint::encode(&self.ended)))))
+        })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use ardfds_geometry::kernels::{self, Vector};
 use ardfds_problems::{Logistic, Problem};
 use ardfds_solvers::{Oracle, Run, Settings, Stop, from_seeded_fn};
@@ -11,17 +11,27 @@ use super::clock::{Clock, fastest};
 
 pub type Timer<'a> = Box<dyn FnMut() -> Result<f64> + 'a>;
 
-/// One `y += a·x` pass at its best: aligned, and at the widest vectors.
-pub fn pass(dim: usize) -> Timer<'static> {
-    let (mut y, x) = (Vector::from(&vec![0.5; dim][..]), Vector::from(&vec![1.0; dim][..]));
-    Box::new(move || Ok(fastest(|| kernels::axpy(black_box(&mut y), 0.5, black_box(&x)))))
+/// So many `y += a·x` passes at their best: aligned, and at the widest vectors. They go round an even
+/// number of `vectors`, since that decides what the caches hold.
+pub fn passes(count: u32, vectors: usize, dim: usize) -> Timer<'static> {
+    let mut all = vec![Vector::from(&vec![0.5; dim][..]); vectors];
+    Box::new(move || {
+        let lap = fastest(Clock::Thread, || {
+            for [y, x] in all.as_chunks_mut().0 {
+                kernels::axpy(black_box(y), 0.5, black_box(x));
+            }
+        });
+        Ok(lap / (vectors / 2) as f64 * f64::from(count))
+    })
 }
 
 pub fn pair(mut loss: Logistic) -> Timer<'static> {
     let wave =
         |phase: f64| (0..loss.start().len()).map(|i| 0.1 * (i as f64 + phase).sin()).collect();
     let points: [Vec<f64>; 2] = [wave(0.0), wave(1.0)];
-    Box::new(move || Ok(fastest(|| drop(black_box(loss.pair([&points[0], &points[1]], 0))))))
+    Box::new(move || {
+        Ok(fastest(Clock::Wall, || drop(black_box(loss.pair([&points[0], &points[1]], 0)))))
+    })
 }
 
 /// An objective that costs next to nothing. Its noise keeps `auto` averaging, its dearest mode.
@@ -47,20 +57,29 @@ pub fn run<O: Oracle<Error: std::error::Error + Send + Sync + 'static> + 'static
     // A slice of `auto` must be long enough to hold its share of surveys.
     let tunes_itself = settings.method == ardfds_solvers::Method::Auto;
     let rounds = (2_000_000 / x0.len() as u64).max(if tunes_itself { 200 } else { 8 });
+    let others = |run: &Run| {
+        let counts = run.outcome().calibration.unwrap_or_default().engine_values;
+        counts.iter().map(|engine| engine.1).sum::<u64>() - counts.of("descent")
+    };
+    // The other engines have rows of their own, so a slice in which they ran has no time.
     let mut slice = move |rounds: u64| {
-        let (before, start) = ((run.iterations(), run.evaluations()), clock.seconds());
+        let before = (run.iterations(), run.evaluations(), others(&run));
+        let start = clock.seconds();
         let stop = run.drive(&mut oracle, PauseAt(before.0 + rounds))?;
+        let seconds = clock.seconds() - start;
         ensure!(stop == Stop::Interrupted, "the timed run ended: {stop}");
         let units = match per {
             Per::Round => run.iterations() - before.0,
             Per::Value => run.evaluations() - before.1,
         };
-        Ok((clock.seconds() - start) / units as f64)
+        Ok((others(&run) == before.2).then_some(seconds / units as f64))
     };
-    slice(if tunes_itself { 3 * rounds } else { rounds })?;
+    slice(rounds)?;
     let repeats = if x0.len() > 100_000 { 1 } else { 8 };
     Ok(Box::new(move || {
-        (0..repeats).try_fold(f64::INFINITY, |least, _| Ok(least.min(slice(rounds)?)))
+        let times = (0..200).filter_map(|_| slice(rounds).transpose()).take(repeats);
+        let least = times.collect::<Result<Vec<f64>>>()?.into_iter().reduce(f64::min);
+        least.context("Descent had no slice of the run to itself")
     }))
 }
 

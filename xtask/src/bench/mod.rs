@@ -78,9 +78,10 @@ fn own_cost(table: &Table<'_>) -> Result<Vec<bool>> {
     met.push(table.row(names, AtMost(1.5), || {
         Ok([alone(&Settings::new(), DIM, Per::Round)?, alone(&fast(), DIM, Per::Round)?])
     })?);
+    // The fold is all arithmetic, so its share is larger on narrower vectors.
     met.push(table.row(
         ("`auto` with bounds, a value, n = 1000", "No bounds"),
-        AtMost(2.0),
+        AtMost(2.5),
         || Ok([alone(&boxed(1000), 1000, Per::Value)?, alone(&Settings::new(), 1000, Per::Value)?]),
     )?);
     // The tenth allows for the noise of the measurement.

@@ -18,7 +18,7 @@ use super::{Auto, Search};
 use lasting::Core;
 
 /// The release, and a checksum of the state's field names that a test keeps true.
-const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/00000000");
+const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/fc0c89c2");
 
 /// Format version 3.
 #[derive(Serialize, Deserialize)]

@@ -328,9 +328,11 @@ impl Turns {
             context.metric = metric.or(context.metric.take());
         }
         let is_over = self.ends && self.standings.have_stalled(context);
-        if is_over && !(exact && self.standings.polish(context)) {
+        if is_over && !exact {
             return Some(Stop::Stalled);
-        } else if stalled && exact && !is_over && context.left >= Check::cost(context) {
+        }
+        let handed_on = is_over && self.standings.polish(context);
+        if stalled && exact && !handed_on && context.left >= Check::cost(context) {
             self.stage = Stage::Check(Check::new(context).into());
         } else {
             self.next_turn(judge, context);
@@ -361,6 +363,7 @@ impl Turns {
                 return stop;
             }
             Finding::Lower => self.standings.forgive(),
+            _ if self.ends && self.standings.have_stalled(context) => return Some(Stop::Stalled),
             Finding::Minimum { .. } | Finding::Rough => {}
         }
         self.next_turn(judge, context);

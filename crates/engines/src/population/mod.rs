@@ -192,3 +192,33 @@ impl Population {
         self.shape.scale(libm::exp(growth + if best == middle { 0.2 } else { 0.0 }));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{exact, noise, noisy, run};
+
+    #[test]
+    fn it_learns_a_slanted_ridge_from_ranks_alone() {
+        let ridge = |x: &[f64]| 100.0 * (x[0] - x[1]).abs() + (x[0] + x[1] + x[2] - 3.0).abs();
+        let [plain, squared] =
+            [1, 2].map(|power| run::<Population>(&mut exact(3), 2000, |x| ridge(x).powi(power)).1);
+        assert!(ridge(&plain) < 1e-5 && plain == squared, "{plain:?}");
+    }
+
+    #[test]
+    fn beyond_the_dense_size_it_learns_each_axis() {
+        let dim = shape::DENSE + 1;
+        let uneven = |x: &[f64]| (0..dim).map(|i| (x[i] - 1.0).abs() * (1 + i) as f64).sum();
+        let (population, x) = run::<Population>(&mut exact(dim), 30_000, uneven);
+        let Shape::Diagonal(lengths) = population.shape else { panic!("it is dense") };
+        assert!(uneven(&x) < 1.0 && lengths[0] > 10.0 * lengths[dim - 1], "{lengths:?}");
+    }
+
+    #[test]
+    fn a_generation_fills_whole_rounds_and_grows_under_noise() {
+        let (mut context, mut noise) = (Context { width: 4, ..noisy(4) }, noise(1.0, 0));
+        let (population, _) = run::<Population>(&mut context, 3000, |x| dot(x, x) + noise());
+        assert!(population.rates.size() >= 32 && population.rates.size().is_multiple_of(8));
+    }
+}

@@ -121,7 +121,11 @@ def dosing(weeks: int, budget: int) -> Workload:
 
     others, bounds = cohort(np.random.default_rng(12), 400), [(0, 400)] * weeks
     given: Any = {"method": "L-BFGS-B", "bounds": [(0, 4)] * weeks, "options": {"ftol": 1e-13}}
-    least = scipy.optimize.minimize(lambda u: _course(100 * u, others), np.ones(weeks), **given).fun
+
+    def in_hundreds(doses: Vector) -> float:
+        return _course(100 * doses, others)
+
+    least = scipy.optimize.minimize(in_hundreds, np.ones(weeks), **given).fun
     return Workload(
         lambda doses, rng: _course(doses, cohort(rng, 8)),
         lambda doses: _course(doses, others) - least,

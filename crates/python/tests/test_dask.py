@@ -156,7 +156,10 @@ def test_an_adaptive_cluster_grows():
         return len(cluster.workers) > 1
 
     with threaded(1) as cluster, Client(cluster, set_as_default=False) as client:
-        cluster.adapt(minimum=1, maximum=3, interval="50ms", target_duration="100ms")
+        # New workers must stay until the callback has seen them.
+        cluster.adapt(
+            minimum=1, maximum=3, interval="50ms", target_duration="100ms", wait_count=1000
+        )
         result = ardfds.minimize(slow, X0, budget=200, executor=client, callback=has_grown)
     assert (result.stop, result.settings["width"]) == ("requested", 6)
 

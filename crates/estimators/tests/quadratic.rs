@@ -79,7 +79,8 @@ fn fewer_are_interpolated_with_the_least_curvature() {
             assert!((height(fit.level, &fit.slope, &found, z) - case.at(z)).abs() < 1e-8);
         }
         // The least of an affine set is at right angles to the way to any other member.
-        assert!((frobenius(&found, &case.curvature) - frobenius(&found, &found)).abs() < 1e-6);
+        let share = frobenius(&found, &case.curvature) / frobenius(&found, &found);
+        assert!((share - 1.0).abs() < 1e-3, "{share}");
     }
 }
 

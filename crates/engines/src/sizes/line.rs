@@ -4,6 +4,8 @@
 const NEAR: f64 = 4.0;
 /// The guess stands while its change is within these factors of the goal.
 pub(super) const ALIKE: (f64, f64) = (0.03, 15.0);
+/// Under noise it needs this share, since a faint line would be lost among the others.
+const FAINTEST: f64 = 0.15;
 /// A line goes further out by this factor where values are exact, and comes in by at least the second.
 const LEAP: f64 = 30.0;
 const SHRINK: f64 = 3.0;
@@ -68,7 +70,11 @@ impl Line {
             (larger(sides), sides.len() > 1 && sides.iter().all(|&s| s > aim.floor));
         let fell = sides.iter().any(|&side| side < -aim.floor);
         let (tried, ratio, hidden) = (self.factor, change / aim.goal, change <= aim.floor);
-        let (least, most) = if tried == 1.0 && !aim.mixed { ALIKE } else { (NEAR.recip(), NEAR) };
+        let (least, most) = if tried == 1.0 && !aim.mixed {
+            (if aim.noisy { FAINTEST } else { ALIKE.0 }, ALIKE.1)
+        } else {
+            (NEAR.recip(), NEAR)
+        };
         self.first = if tried == 1.0 { change } else { self.first };
         self.largest = self.largest.max(if change.is_finite() { change } else { 0.0 });
         let (venturing, (near, far)) = (self.is_venturing(aim), &mut self.bracket);
@@ -84,7 +90,8 @@ impl Line {
         } else if aim.noisy && fell && ratio > least && tried <= 1.0 {
             // A move that gains is not too long.
             tried
-        } else if passed || ratio > most || (aim.noisy && tried > 1.0 && !hidden) {
+        } else if passed || ratio > most || (aim.noisy && tried > 1.0 && !hidden && ratio >= least)
+        {
             *far = if aim.noisy && tried > 1.0 { tried.min(*near * leap) } else { tried };
             // As for a parabola, which never overshoots a line that is straight.
             tried / ratio.sqrt().max(SHRINK)

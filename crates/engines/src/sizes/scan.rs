@@ -8,6 +8,8 @@ use crate::{Context, Sizes};
 
 /// The probes on a line, in sizes. They differ, so that neither a mirror nor a wave makes them alike.
 const PROBES: [f64; 2] = [0.47, -0.41];
+/// Beyond the guess they differ more, or in noise both could land on a wave's next period unseen.
+const FAR_PROBES: [f64; 2] = [0.47, -0.205];
 /// A change of this many times the noise is visible.
 const VISIBLE: f64 = 3.0;
 /// Without bounds a line is tried out to so many sizes: where values are exact, and under noise, which
@@ -87,9 +89,13 @@ impl Scan {
             .iter()
             .filter(|line| !line.settled)
             .map(|line| (line.direction, line.factor));
-        let (offset, sample, sides) = (self.offset, self.sample, &PROBES[..self.sides]);
+        let (offset, sample, sides, noisy) = (self.offset, self.sample, self.sides, self.aim.noisy);
         let probes = open.flat_map(|(direction, factor)| {
-            sides.iter().map(move |side| Query::new(direction, side * factor * offset, sample))
+            let probes = if noisy && factor > 1.0 { FAR_PROBES } else { PROBES };
+            probes
+                .map(|side| Query::new(direction, side * factor * offset, sample))
+                .into_iter()
+                .take(sides)
         });
         let repeats =
             (1..=self.repeats as u64).map(|i| Query::new(0, 0.0, (sample + i) % (1 << 31)));

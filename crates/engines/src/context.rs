@@ -2,7 +2,7 @@ use std::borrow::Cow;
 
 use ardfds_estimators::{Archive, Scatter, Seeds, Values};
 use ardfds_geometry::kernels::Vector;
-use ardfds_geometry::{Frame, Metric, Norm};
+use ardfds_geometry::{Frame, Norm};
 
 use crate::{Readings, Sizes};
 
@@ -23,8 +23,6 @@ pub struct Context {
     pub scatter: Scatter,
     /// How far each coordinate may reasonably move.
     pub sizes: Sizes,
-    /// The latest metric that an engine has learnt.
-    pub metric: Option<Metric>,
     /// What the engine in the lead last measured.
     pub readings: Readings,
     /// The latest values, at their boxed points.
@@ -61,7 +59,6 @@ impl Context {
             gained: 0.0,
             scatter: Scatter::default(),
             sizes,
-            metric: None,
             readings: Readings::NONE,
             archive: Archive::new(start.len()),
             values: Values::new(&[]),

@@ -1,5 +1,5 @@
 use ardfds_estimators::{Batch, Query};
-use ardfds_geometry::{Metric, Norm};
+use ardfds_geometry::Norm;
 
 use crate::Context;
 
@@ -46,11 +46,6 @@ pub trait Engine: Sized {
         false
     }
 
-    /// A metric that it has learnt, each of whose columns is a reasonable move.
-    fn metric(&self, _context: &Context) -> Option<Metric> {
-        None
-    }
-
     /// What it has measured.
     fn readings(&self) -> Readings;
 }
@@ -71,8 +66,7 @@ pub enum Status {
 /// How a candidate compares with the anchor.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Verdict {
-    /// By how much it looks better. It is minus infinity if the candidate has no value, or has looked
-    /// worse for too long.
+    /// By how much it looks better. It is minus infinity if the candidate has no value.
     pub gain: f64,
     /// The standard error of that.
     pub doubt: f64,
@@ -107,8 +101,6 @@ pub struct Readings {
     pub curvature: f64,
     /// The noise in a probe's value that a shared sample does not cancel.
     pub noise: f64,
-    /// The same at the point itself, which is less where the noise grows with the value.
-    pub noise_at_the_point: f64,
     /// The share of the slopes' mean square that is noise.
     pub noise_share: f64,
     /// The step for each unit of slope.
@@ -127,7 +119,6 @@ impl Readings {
         smoothing: 0.0,
         curvature: 0.0,
         noise: 0.0,
-        noise_at_the_point: 0.0,
         noise_share: 0.0,
         step: 0.0,
         momentum: 0.0,

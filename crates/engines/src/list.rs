@@ -68,10 +68,6 @@ macro_rules! engines {
                 match self { $(Self::$engine(engine) => engine.is_closing_in(context),)* }
             }
 
-            pub fn metric(&self, context: &Context) -> Option<ardfds_geometry::Metric> {
-                match self { $(Self::$engine(engine) => engine.metric(context),)* }
-            }
-
             pub fn readings(&self) -> Readings {
                 match self { $(Self::$engine(engine) => engine.readings(),)* }
             }

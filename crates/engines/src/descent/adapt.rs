@@ -22,7 +22,7 @@ const TRIAL: u64 = 50;
 
 /// How many radii the noise's random walk may be long, and how many directions a dimension it is
 /// planned ahead: in the 1-norm, and in the 2-norm.
-const SPARSE_WALK: (f64, f64) = (5.0, 20.0);
+const SPARSE_WALK: (f64, f64) = (7.0, 20.0);
 const DENSE_WALK: (f64, f64) = (0.6, 3.0);
 
 /// Under noise a gain grows the radius by this factor in the 1-norm. In the 2-norm it grows by the
@@ -31,12 +31,9 @@ const GROWTH: (f64, f64) = (1.2, 2.0);
 const WORTHWHILE: f64 = 1.5;
 /// The radius is at least this share of the distance over which gains have been shown.
 const PROVEN_SHARE: f64 = 0.35;
-/// The factors on the step after a gain and after a loss, and on the momentum after a loss.
+/// The factors on the step after a gain and after a loss.
 const BOLDER: f64 = 1.2;
 const WARIER: f64 = 0.8;
-const BRAKE: f64 = 0.3;
-/// A loss of this many times the anchor's likely gap is no passing climb.
-const FAR_WORSE: f64 = 10.0;
 /// The factors on the step, the radius and t after a retreat.
 const RETREAT: [f64; 3] = [0.5, 0.55, 0.7];
 
@@ -45,7 +42,6 @@ const RETREAT: [f64; 3] = [0.5, 0.55, 0.7];
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Sound {
     energy: f64,
-    gap: f64,
     age: u64,
 }
 
@@ -98,7 +94,6 @@ impl Descent {
         let (count, mut usable) = (self.poll.values().len(), false);
         let averaged = if self.pace.is_noisy() { self.pace.noisy_for() } else { self.age as f64 };
         let room = Room {
-            least: 0.5 * self.pace.step() * self.pace.energy().sqrt(),
             most: MOST_SMOOTHING * self.trusted(),
             energy: self.pace.energy(),
             averaged: 1.0 + averaged / self.path.x().len() as f64,
@@ -176,9 +171,9 @@ impl Descent {
             self.pace.trust(BOLDER);
         }
         if verdict.is_loss() {
-            return self.lose(-gain);
+            return self.lose() || verdict == Verdict::LOST;
         }
-        self.sound = Sound { energy: self.pace.energy(), gap: self.pace.gap(), age: self.age };
+        self.sound = Sound { energy: self.pace.energy(), age: self.age };
         if verdict.is_gain() {
             let (growth, spread) = if self.path.norm() == Norm::ONE {
                 (GROWTH.0, 1.0)
@@ -192,21 +187,15 @@ impl Descent {
         false
     }
 
-    /// Turns wary after a loss. Returns whether it is too large or too lasting to go on from.
-    fn lose(&mut self, loss: f64) -> bool {
+    /// Turns wary after a loss. Returns whether it is too lasting to go on from.
+    fn lose(&mut self) -> bool {
         let (noisy, dim) = (self.pace.is_noisy(), self.path.x().len() as u64);
         // Momentum and the 1-norm often climb for a while, and so does a bold step in noise.
         let patience = if noisy { self.age / 3 } else { (self.age / 2).max(4 * dim + 64) };
-        let gap = if self.sound.age == 0 { self.pace.gap() } else { self.sound.gap };
         if noisy {
             self.pace.trust(WARIER);
-        } else if self.path.norm() == Norm::TWO {
-            self.pace.brake(BRAKE);
-            self.pace.trust(WARIER);
         }
-        loss > FAR_WORSE * gap
-            || self.age - self.sound.age > patience
-            || (noisy && self.has_surged())
+        self.age - self.sound.age > patience || (noisy && self.has_surged())
     }
 
     /// Starts again from `anchor`, with shorter steps.

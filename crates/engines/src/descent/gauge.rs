@@ -9,16 +9,12 @@ use super::noise::Noise;
 const MEMORY: f64 = 12.0;
 /// The mean curvature is taken to be at least this share of the root mean square.
 const LEAST_BEND: f64 = 0.3;
-/// A survey spans the second multiple of t, or as little as the first where the radius is short.
-const SPAN: (f64, f64) = (1.5, 2.8);
-/// The objective levels off within the span if the inner curvature is this many times the outer,
-/// by the second multiple of the noise. Even a kink only doubles it.
-const LEVELLED: (f64, f64) = (2.5, 20.0);
-/// It fits a parabola if the two differ by this share, or by this multiple of the noise.
+/// A survey spans this multiple of t, so that a bias shows before it does harm.
+const SPAN: f64 = 2.8;
+/// The objective fits a parabola if its inner and outer curvatures differ by this share, or by this multiple of the noise.
 const PARABOLIC: (f64, f64) = (0.05, 12.0);
-/// t grows until the second difference is this many times the noise, or the first difference's
-/// square is this many times the noise's.
-const CLEAR: (f64, f64) = (6.0, 800.0);
+/// t grows until the second difference is this many times the averaged noise.
+const CLEAR: f64 = 8.0;
 /// A bias in the slopes is borne up to this share of their averaged size, or this many times noise.
 const BORNE: (f64, f64) = (0.5, 4.0);
 /// Noise is negligible below this share of the slopes' energy.
@@ -42,11 +38,9 @@ pub(super) struct Gauge {
     slope_squared: Fading,
 }
 
-/// What the smoothing must fit between.
+/// What limits the smoothing.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Room {
-    /// The length of a step, within which the curvature must be known.
-    pub least: f64,
     /// What the radius allows.
     pub most: f64,
     /// The mean square of the slopes, and how many gradients' worth of them are averaged.
@@ -68,9 +62,9 @@ impl Gauge {
         self.smoothing *= factor;
     }
 
-    /// How far out to survey: beyond t, where a bias shows before it does harm.
-    pub fn span(&self, most: f64) -> f64 {
-        (SPAN.1 * self.smoothing).min((SPAN.0 * self.smoothing).max(most))
+    /// How far out to survey.
+    pub fn span(&self) -> f64 {
+        SPAN * self.smoothing
     }
 
     pub fn surveys(&self) -> f64 {
@@ -81,18 +75,12 @@ impl Gauge {
     pub fn record(&mut self, survey: &Survey, span: f64, room: Room) -> f64 {
         self.surveys += 1.0;
         self.noise.record(survey, self.surveys);
-        let excess = survey.inner_curvature - LEVELLED.0 * survey.curvature.max(0.0);
-        let levelled = excess * span * span > LEVELLED.1 * self.noise.size();
-        // Where the function levels off within the span, the inner probes know better.
-        let curvature = if levelled { survey.inner_curvature } else { survey.curvature };
-        let fallen = curvature.abs() < 0.1 * self.curvature();
-        self.curvature.push(curvature, MEMORY);
-        self.curvature_squared
-            .push_tamed(curvature * curvature, if fallen { MEMORY / 3.0 } else { MEMORY });
+        self.curvature.push(survey.curvature, MEMORY);
+        self.curvature_squared.push_tamed(survey.curvature.powi(2), MEMORY);
         self.record_slopes(survey, span, room.energy);
 
         let t = self.smoothing;
-        self.smoothing = self.next_smoothing(survey, span, levelled, room);
+        self.smoothing = self.next_smoothing(survey, span, room);
         self.smoothing / t
     }
 
@@ -115,13 +103,13 @@ impl Gauge {
     }
 
     /// t grows until the differences clear the noise, and shrinks when their bias matters.
-    fn next_smoothing(&self, survey: &Survey, span: f64, levelled: bool, room: Room) -> f64 {
-        let (t, noise, nearby) = (self.smoothing, self.noise.size(), self.noise.at_the_point());
+    fn next_smoothing(&self, survey: &Survey, span: f64, room: Room) -> f64 {
+        let (t, noise) = (self.smoothing, self.noise.size());
         let energy = if room.energy > 0.0 { room.energy } else { self.slope_squared.mean };
-        let bend = self.curvature() * t * t;
-        let contrast = bend / noise.max(f64::MIN_POSITIVE);
-        let clear = contrast > CLEAR.0 || energy * t * t > CLEAR.1 * noise * noise;
-        // Averaging removes noise but not bias, so less bias is borne as the run goes on.
+        let contrast = self.curvature() * t * t / noise.max(f64::MIN_POSITIVE);
+        // Averaging removes noise but not bias, so less contrast and less bias will do as the run goes on.
+        let wanted = CLEAR / room.averaged.sqrt();
+        let clear = contrast > wanted;
         let borne = BORNE.0 * (energy / room.averaged).sqrt() * (span / t).powi(2);
         let bias = survey.slope_bias.abs() / borne.max(BORNE.1 * noise / span);
         let misfit = (survey.inner_curvature - survey.curvature).abs() * span * span;
@@ -132,14 +120,11 @@ impl Gauge {
         let factor = if survey.resolution == f64::MAX {
             // No probe changed the value.
             2.0
-        } else if nearby < 0.7 * noise && bend > 1.5 * nearby {
-            // The probes' own rise makes most of their noise.
-            0.7
         } else if !clear {
-            if contrast < 0.3 * CLEAR.0 { 1.5 } else { 1.15 }
-        } else if bias > 1.0 || levelled {
-            (0.85 / bias.max(1.0).sqrt()).max(if quiet { 0.25 } else { 0.7 })
-        } else if self.own_variance() > NEGLIGIBLE * energy && parabolic {
+            if contrast < 0.3 * wanted { 1.5 } else { 1.15 }
+        } else if bias > 1.0 {
+            (0.85 / bias.sqrt()).max(if quiet { 0.25 } else { 0.7 })
+        } else if !quiet && parabolic {
             1.05
         } else {
             1.0
@@ -149,7 +134,7 @@ impl Gauge {
             true => room.most.max(t),
             false => room.most.max(t * 0.8),
         };
-        (t * factor).max(room.least.min(4.0 * t)).min(most)
+        (t * factor).min(most)
     }
 
     /// Λ, the root mean square of the curvature along the directions.
@@ -204,9 +189,9 @@ mod tests {
     fn settled(mut f: impl FnMut(f64) -> f64) -> Gauge {
         let (mut gauge, mut seeds) = (Gauge::new(0.1), ardfds_estimators::Seeds::new(0));
         for _ in 0..200 {
-            let span = gauge.span(1.0);
+            let span = gauge.span();
             let values = Survey::queries(span, &mut seeds).map(|query| f(query.offset));
-            let room = Room { least: 0.0, most: 1.0, energy: 1e-8, averaged: 1.0 };
+            let room = Room { most: 1.0, energy: 1e-8, averaged: 1.0 };
             gauge.record(&Survey::read(span, values), span, room);
         }
         gauge

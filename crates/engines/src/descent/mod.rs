@@ -86,19 +86,15 @@ impl Engine for Descent {
 
     fn start(context: &mut Context) -> Option<Self> {
         let (dim, x) = (context.dim(), context.clear_anchor());
-        let (metric, radius) = match (
-            context.metric.as_ref().filter(|_| !context.frame.has_integers()),
-            context.sizes.common(),
-        ) {
-            (Some(metric), _) => (Some(metric.clone()), 1.0),
-            (_, Some(size)) if PLAIN_SIZES.contains(&size) => (None, size),
+        let (metric, radius) = match context.sizes.common() {
+            Some(size) if PLAIN_SIZES.contains(&size) => (None, size),
             _ => (Some(context.sizes.metric(dim)), 1.0),
         };
-        let sparse = dim >= SPARSE_FROM && context.metric.is_none();
+        let sparse = dim >= SPARSE_FROM;
         let norm = context.norm.unwrap_or(if sparse { Norm::ONE } else { Norm::TWO });
         let on_trial = (sparse && context.norm.is_none()).then_some(context.left);
         // Sizes that were found along one axis at a time are too long for all of them at once.
-        let spread = libm::pow(dim as f64, if dim < SPARSE_FROM { 0.25 } else { 0.5 });
+        let spread = libm::pow(dim as f64, if sparse { 0.5 } else { 0.25 });
         let chart = metric.map(|metric| Chart { origin: x[..].into(), metric });
         Some(Self {
             path: if chart.is_some() {
@@ -134,7 +130,7 @@ impl Engine for Descent {
         let width = context.width as u64;
         let worth_it = left >= 16 || self.pace.step() == 0.0;
         if self.span.is_none() && self.age >= self.next_survey && worth_it {
-            let span = self.gauge.span(MOST_SMOOTHING * self.trusted());
+            let span = self.gauge.span();
             let count = (width / 4).clamp(1, (left / 16).max(1));
             let surveys = (0..count).flat_map(|_| Survey::queries(span, &mut context.seeds));
             self.poll.open(surveys, context.values.findings().outliers);
@@ -213,7 +209,6 @@ impl Engine for Descent {
             smoothing: self.gauge.smoothing() * length,
             curvature: self.gauge.mean_curvature().max(0.0) / length / length,
             noise: self.gauge.noise().size(),
-            noise_at_the_point: self.gauge.noise().at_the_point(),
             noise_share: self.gauge.noise_share(),
             step: self.pace.step() * length * length,
             momentum: self.pace.momentum(),

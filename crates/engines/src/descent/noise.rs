@@ -10,11 +10,6 @@ const MEMORY: (f64, f64) = (6.0, 24.0);
 const KIND_MEMORY: f64 = 16.0;
 /// Samples are shared while a value's own noise is at most this share of all of it.
 const PAIRED: f64 = 0.08;
-/// They are not, for good, once a survey finds its own noise this large beside the samples' spread
-/// while the mean share is above the second figure.
-const OWN: (f64, f64) = (0.3, 0.1);
-/// The share that is a value's own where noise is unshared and the same everywhere.
-const EVEN_SHARE: f64 = 0.35;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -22,37 +17,25 @@ pub(super) struct Noise {
     variance: Fading,
     /// The share of the noise that sharing a sample does not cancel.
     unshared: Fading,
-    own: bool,
-    /// The share of the surveys that met rounding.
-    rounded: Fading,
 }
 
 impl Noise {
     /// Takes the latest of so many `surveys`.
     pub fn record(&mut self, survey: &Survey, surveys: f64) {
-        self.rounded.push(f64::from(survey.rounded), KIND_MEMORY);
         let own = if survey.rounded { 0.0 } else { survey.noise };
         if !survey.repeats {
-            self.own |= own > OWN.0 * survey.spread && self.unshared.mean > OWN.1;
             self.unshared.push(own / (own + survey.spread), KIND_MEMORY);
         }
-        let square = if (!survey.repeats && !self.is_paired()) || self.own {
+        let square = if !survey.repeats && !self.is_paired() {
             (own * own + 2.0 * survey.spread.powi(2)) / 3.0
         } else {
             let read = if survey.rounded { survey.noise.min(survey.resolution / 2.0) } else { own };
             // Jumps and ripples are noise too. Taken for bias they would shrink t, and weigh more.
             // Under shared samples they are so only as far as another sample changes the values.
             let most = if self.is_paired() { survey.spread } else { f64::MAX };
-            let square = read.max(survey.roughness.min(most)).powi(2);
-            if survey.repeats && !survey.rounded {
-                // Rounding that follows a fast-falling value must not be remembered for long.
-                let mean = &mut self.variance.mean;
-                *mean = mean.min(1e6 * square.max(1e-8 * *mean));
-            }
-            square
+            read.max(survey.roughness.min(most)).powi(2)
         };
-        let jumped = self.is_paired() && survey.roughness > own;
-        if survey.rounded || jumped {
+        if survey.rounded || (self.is_paired() && survey.roughness > own) {
             // Wins, rare events and a sample's jumps are mostly zero, so no reading of theirs is wild.
             self.variance.push(square, (surveys / 2.0).max(2.0 * MEMORY.0));
         } else {
@@ -65,12 +48,6 @@ impl Noise {
         self.variance.mean.sqrt()
     }
 
-    /// The same at the point itself, which is less where the noise grows with the value.
-    pub fn at_the_point(&self) -> f64 {
-        let known = self.unshared.count > 2.0 && !self.is_paired() && self.rounded.mean < 0.3;
-        self.size() * if known { (self.unshared.mean / EVEN_SHARE).min(1.0) } else { 1.0 }
-    }
-
     /// Whether a change of sample has ever changed a value.
     pub fn is_random(&self) -> bool {
         self.unshared.count > 0.0
@@ -78,7 +55,7 @@ impl Noise {
 
     /// Whether the noise in the slopes comes from the choice of sample, not from each value.
     pub fn is_paired(&self) -> bool {
-        !self.own && self.is_random() && self.unshared.mean <= PAIRED
+        self.is_random() && self.unshared.mean <= PAIRED
     }
 }
 

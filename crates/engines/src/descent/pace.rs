@@ -12,8 +12,6 @@ const NOISY_SHARE: (f64, f64) = (0.03, 0.01);
 const STEP_SHARE: (f64, f64) = (0.65, 1.1);
 /// Under noise h is this share of that, for each gradient's worth of directions in the run.
 const TIMID: f64 = 0.13;
-/// The power of the curvature's spread by which h is shortened.
-const SPREAD_POWER: f64 = 0.8;
 /// A slope counts for at most this many times the usual one.
 const CLIP: f64 = 3.0;
 /// The random walk is planned at least this many directions ahead.
@@ -110,11 +108,6 @@ impl Pace {
         self.step.min(self.cap)
     }
 
-    /// What plain gradient steps at full length would gain in all, as far as the slopes show.
-    pub fn gap(&self) -> f64 {
-        self.dim * self.energy.mean * self.step / self.caution
-    }
-
     /// Sets h for `width` directions a round, so that no step is likely to be longer than `trusted`.
     pub fn set_step(&mut self, gauge: &Gauge, norm: Norm, width: usize, trusted: f64) {
         let share = gauge.noise_share();
@@ -128,7 +121,7 @@ impl Pace {
         let overlap = (1.5 / self.dim).max(((spread * spread - 1.0) / 8.0).sqrt()).max(sparse);
         let (share, alone) = match self.noisy {
             Some(_) => (STEP_SHARE.1 * self.daring, gauge.bend()),
-            None => (STEP_SHARE.0, gauge.curvature() * libm::pow(spread, SPREAD_POWER)),
+            None => (STEP_SHARE.0, gauge.curvature()),
         };
         let curvature = alone + gauge.curvature() * (width - 1) as f64 * overlap / spread;
         if self.energy.count < 4.0 {
@@ -137,11 +130,7 @@ impl Pace {
         self.energy.mean =
             self.energy.mean.max((gauge.noise().size() / gauge.smoothing()).powi(2) / 4.0);
         let slope = (self.energy.mean * width as f64).sqrt().max(1e-150);
-        let step = self.caution * (share / curvature).min(trusted / slope);
-        if step > 2.0 * self.step {
-            self.momentum *= self.step / step;
-        }
-        self.step = step;
+        self.step = self.caution * (share / curvature).min(trusted / slope);
     }
 
     /// Caps the step so that the noise's random walk stays about `walk` long, and lets it die away
@@ -192,10 +181,6 @@ impl Pace {
         self.energy.mean = slope * slope / 4.0;
         self.step = self.step.min(trusted / slope.abs());
         self.momentum = 0.0;
-    }
-
-    pub fn brake(&mut self, factor: f64) {
-        self.momentum *= factor;
     }
 
     /// Multiplies the caution by `factor`, up to 1.

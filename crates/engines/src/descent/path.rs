@@ -9,6 +9,8 @@ use super::sample::Sample;
 
 /// The average weighs each iterate by its age to about this power, less one.
 const RECENCY: f64 = 6.0;
+/// A coordinate stands out by so many deviations beyond the furthest that chance would give.
+const LEAD: f64 = 0.4;
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -161,7 +163,7 @@ impl Path {
     /// Whether some dual coordinate has moved further than chance takes the furthest of n.
     pub fn stands_out(&self) -> bool {
         let dim = self.x.len() as f64;
-        let chance = (self.walked / dim).sqrt() * ((2.0 * libm::log(dim)).sqrt() + 1.0);
+        let chance = (self.walked / dim).sqrt() * ((2.0 * libm::log(dim)).sqrt() + LEAD);
         kernels::max_abs(self.z.dual()) > chance
     }
 

@@ -11,7 +11,7 @@ use ardfds_estimators::{Along, Batch, Query, Weights};
 use ardfds_geometry::Norm;
 use ardfds_geometry::dense::Matrix;
 
-use crate::{Context, Engine, Readings, Status, Verdict};
+use crate::{Context, Engine, Readings, Status};
 use region::Region;
 
 /// The largest dimension served. Beyond it a quadratic has too many terms for the values that a fit takes.
@@ -142,22 +142,10 @@ impl Engine for Fit {
         x.copy_from_slice(&self.candidate);
     }
 
-    /// After a loss it goes back to the anchor, with half the region.
-    fn heed(&mut self, verdict: Verdict, _: usize, context: &mut Context) {
-        if verdict.is_loss() && !context.values.are_exact() {
-            let halved =
-                |(i, reach): (usize, f64)| reach.min(FIRST_RADIUS * context.sizes.of(i)) / 2.0;
-            let radii: Vec<f64> = self.region.reach().into_iter().enumerate().map(halved).collect();
-            let mut centre = context.anchor.to_vec();
-            context.frame.enbox(&mut centre);
-            self.region = Region::new(centre, &radii);
-        }
-    }
-
     fn readings(&self) -> Readings {
         let smoothing = Norm::TWO.of(&self.region.reach()) / (self.origin.len() as f64).sqrt();
         let (curvature, noise) = (self.region.mean_curvature().max(0.0), self.noise);
-        Readings { smoothing, curvature, noise, noise_at_the_point: noise, ..Readings::NONE }
+        Readings { smoothing, curvature, noise, ..Readings::NONE }
     }
 }
 
@@ -168,11 +156,6 @@ impl Fit {
         let mut centre = context.anchor.to_vec();
         context.frame.enbox(&mut centre);
         let noisy = !context.values.are_exact();
-        if noisy && context.gained == 0.0 {
-            // No review has moved the anchor yet, so the least value is the best guess.
-            let sound = context.archive.iter().filter(|kept| !kept.1.is_nan());
-            sound.min_by(|a, b| a.1.total_cmp(&b.1)).inspect(|best| centre.copy_from_slice(best.0));
-        }
         Self {
             region: Region::new(centre, &radii),
             weights: Weights { misfit: 1e-2, noise: if noisy { 1e-4 } else { 1e-16 } },

@@ -67,10 +67,6 @@ impl Fit {
             }
         } else {
             points.push(self.region.point(&step, context));
-            if count > 3 {
-                points
-                    .push(self.region.point(&along(if length > 0.9 { 2.5 } else { 0.5 }), context));
-            }
             // The other points serve the next model, which will be about the step.
             (around, radius) = (step.clone(), if noisy { 1.0 } else { (length / 2.0).max(0.1) });
             let level = if noisy { model.level } else { context.level };

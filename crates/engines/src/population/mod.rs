@@ -9,7 +9,7 @@ use ardfds_estimators::{Along, Batch, Poll, Query};
 use ardfds_geometry::dense::Matrix;
 use ardfds_geometry::kernels::{axpy, dot, fill_normal};
 
-use crate::{Context, Engine, Readings, Status};
+use crate::{Context, Engine, Readings, Status, Verdict};
 use rates::Rates;
 use shape::Shape;
 
@@ -38,6 +38,8 @@ pub struct Population {
     /// The least median, and the generations since.
     record: f64,
     idle: usize,
+    /// Whether its last review showed a gain.
+    gained: bool,
 }
 
 impl Engine for Population {
@@ -53,10 +55,14 @@ impl Engine for Population {
     }
 
     /// It keeps its own way whatever the others have found. After a stall it starts again, twice as large.
+    /// Under noise it follows the anchor, and keeps its shape only if that has shown a gain.
     fn resume(&mut self, overtaken: bool, context: &mut Context) -> bool {
+        let follows = overtaken && !context.values.are_exact();
         if self.has_stalled() {
             *self = Self::sized(Self::size(context, 2 * self.rates.size()), context);
-        } else if overtaken && !context.values.are_exact() {
+        } else if follows && !self.gained {
+            *self = Self::sized(self.rates.size(), context);
+        } else if follows {
             self.mean.copy_from_slice(&context.anchor);
             self.draw(context);
         }
@@ -103,6 +109,10 @@ impl Engine for Population {
         x.copy_from_slice(&self.mean);
     }
 
+    fn heed(&mut self, verdict: Verdict, _: usize, _: &mut Context) {
+        self.gained = verdict.is_gain();
+    }
+
     fn is_closing_in(&self, context: &Context) -> bool {
         self.began - self.level > self.level - context.level
     }
@@ -138,6 +148,7 @@ impl Population {
             began: f64::INFINITY,
             record: f64::INFINITY,
             idle: 0,
+            gained: false,
         };
         population.draw(context);
         population
@@ -212,7 +223,10 @@ mod tests {
         let uneven = |x: &[f64]| (0..dim).map(|i| (x[i] - 1.0).abs() * (1 + i) as f64).sum();
         let (population, x) = run::<Population>(&mut exact(dim), 30_000, uneven);
         let Shape::Diagonal(lengths) = population.shape else { panic!("it is dense") };
-        assert!(uneven(&x) < 1.0 && lengths[0] > 10.0 * lengths[dim - 1], "{lengths:?}");
+        // One length alone is too noisy to judge by.
+        let [loose, tight] = [0, dim - 10].map(|i| lengths[i..i + 10].iter().sum::<f64>());
+        assert!(loose > 5.0 * tight, "{lengths:?}");
+        assert!(uneven(&x) < 0.02 * uneven(&vec![0.0; dim]), "{}", uneven(&x));
     }
 
     #[test]

@@ -12,19 +12,12 @@ use ardfds_geometry::Norm;
 /// second share, central ones need not be as long as a step either.
 const FORWARD: f64 = 0.03;
 const QUIET: f64 = 0.003;
-/// The least t as a share of a typical step: forward, central after a misleading forward sweep, and
-/// central under noise.
-const LEAST_FORWARD: f64 = 1e-4;
-const LEAST_MISLED: f64 = 0.01;
-const LEAST_NOISY: f64 = 0.7;
+/// The least t as a share of a typical step: forward, and central under noise.
+const LEAST: (f64, f64) = (1e-4, 0.7);
 /// A central second difference is this many times the noise in 10 dimensions. In more it grows by
 /// the second power, since the errors of all the slopes add up.
 const CONTRAST: (f64, f64) = (23.0, 0.75);
-/// A column whose second difference is under this share of t² is flat, and is not mixed with others.
-const FLAT: f64 = 0.4;
-/// A second difference this many times t² has gone too far. One the second multiple away from t²
-/// may hold an outlier.
-const TOO_FAR: f64 = 1e3;
+/// A second difference this many times t² away from t² may hold an outlier.
 const ODD: f64 = 6.0;
 /// How often a sweep goes back over the columns whose probes were of no use.
 const MOST_REPAIRS: u32 = 6;
@@ -41,10 +34,9 @@ impl Sweep {
     pub(super) fn open_columns(&mut self, context: &mut Context) {
         let (dim, outliers) = (self.x.len(), context.values.findings().outliers);
         if self.sweeps > 0 {
-            let flat = FLAT * self.t * self.t;
             self.choose_differences(outliers);
             if !self.forward {
-                self.prepare_columns(flat, context);
+                self.prepare_columns(context);
             }
         }
         self.changes.fill([f64::NAN; 2]);
@@ -64,43 +56,33 @@ impl Sweep {
     }
 
     fn choose_differences(&mut self, outliers: bool) {
-        let (dim, noise) = (self.x.len() as f64, self.doubt * self.level.noise());
+        let (dim, noise) = (self.x.len() as f64, self.level.noise());
         let (root, stride) = (noise.sqrt(), (self.gain / dim).sqrt());
-        // A diagonal metric is mended only by second differences.
-        let mending = self.misled && !self.model.metric().is_dense();
-        self.forward = self.failures == 0 && !outliers && !mending && root < FORWARD * stride;
+        self.forward = self.failures == 0 && !outliers && root < FORWARD * stride;
         let quiet = root < QUIET * stride && !outliers;
         self.t = match (self.forward, quiet) {
-            (true, _) => (2.0 * root).max(LEAST_FORWARD * stride),
-            (_, true) if self.misled => (LEAST_MISLED * stride).max(10.0 * root),
+            (true, _) => (2.0 * root).max(LEAST.0 * stride),
             (_, true) => CONTRAST.0.sqrt() * root,
             (_, false) => {
                 let contrast = CONTRAST.0 * libm::pow(dim / 10.0, CONTRAST.1);
-                (contrast * noise).sqrt().max(LEAST_NOISY * stride)
+                (contrast * noise).sqrt().max(LEAST.1 * stride)
             }
         };
     }
 
-    /// Keeps the columns within reach. Under noise or after failures it mixes those that were not
-    /// `flat`, so that second differences can mend the metric in new directions.
-    fn prepare_columns(&mut self, flat: f64, context: &mut Context) {
+    /// Keeps the columns within reach. Under noise or after failures it mixes them, so that second
+    /// differences can mend the metric in new directions.
+    fn prepare_columns(&mut self, context: &mut Context) {
         if !context.values.are_exact() || self.failures > 1 {
-            let is_flat = |j: usize| self.changes[j][0] + self.changes[j][1] < flat;
-            self.model
-                .mix((0..self.x.len()).filter(|&j| !is_flat(j)).collect(), &mut context.seeds);
+            self.model.mix(&mut context.seeds);
         }
         for j in 0..self.x.len() {
-            let room = self.room(j, context);
+            let (first, entries) = self.model.metric().column(j);
+            let room = self.reach / (self.t * context.sizes.measure(first, entries));
             if room < 1.0 {
                 self.model.stretch(j, room);
             }
         }
-    }
-
-    /// By what factor column `j` may grow before its probes are out of reach.
-    pub(super) fn room(&self, j: usize, context: &Context) -> f64 {
-        let (first, entries) = self.model.metric().column(j);
-        self.reach / (self.t * context.sizes.measure(first, entries))
     }
 
     /// Takes the probes' values, and asks again where they are of no use. Returns whether it did.
@@ -117,19 +99,14 @@ impl Sweep {
         let recount = repairs == 0 && context.values.findings().outliers;
         again.retain(|&j| match self.changes[j] {
             [up, down] if up.is_nan() || down.is_nan() => up.is_nan() && down.is_nan(),
-            [up, down] if recount => (up + down - t * t).abs() > ODD * t * t,
-            [up, down] => self.sweeps > 0 && up + down > TOO_FAR * t * t,
+            [up, down] => recount && (up + down - t * t).abs() > ODD * t * t,
         });
         if again.is_empty() || repairs == MOST_REPAIRS {
             return false;
         }
         // A recount keeps its probes, and a forward probe that failed first tries its other side.
         if !(recount || (self.forward && repairs == 0)) {
-            for &j in &again {
-                let bend = (self.changes[j][0] + self.changes[j][1]) / (t * t);
-                self.model
-                    .stretch(j, if bend.is_nan() { 0.1 } else { bend.sqrt().recip().max(1e-3) });
-            }
+            again.iter().for_each(|&j| self.model.stretch(j, 0.1));
         }
         let probes = again.iter().flat_map(|&j| [t, -t].map(|t| Query::new(j as u64, t, sample)));
         self.poll.open(probes, self.is_wary(context));

@@ -10,8 +10,7 @@ mod model;
 #[cfg(test)]
 mod tests;
 
-use ardfds_estimators::{Along, Batch, Findings, Poll, Query};
-use ardfds_geometry::Metric;
+use ardfds_estimators::{Along, Batch, Poll, Query};
 use ardfds_geometry::kernels::{Vector, axpy, dot};
 
 use crate::{Context, Engine, Readings, Status};
@@ -21,37 +20,25 @@ use model::Model;
 
 /// Sweeps are of no use once noise makes this share of the slopes: under shared samples, and otherwise.
 const DROWNED: (f64, f64) = (0.15, 0.35);
-/// The second holds only until the gain is so many times the noise, or with so few values a dimension.
-const FAINT: f64 = 20.0;
-const SHORT: u64 = 150;
 /// The first sweep's probes lie this share of the radius away.
 const FIRST_PROBE: f64 = 0.4;
 /// The probes that read the noise lie this share of its root away, where the curvature adds next to
 /// nothing. The first ones lie at the second figure.
 const NEAR: (f64, f64) = (0.03, 1e-7);
-/// A gain counts if it is this many times the noise, and this share of what was expected.
+/// A gain counts if it is this many times the noise.
 const VISIBLE: f64 = 1.5;
-const CRAWL: f64 = 1e-5;
 /// A step under this share of every coordinate is lost in rounding. One under the second is taken,
 /// but a run of them is a stall: values near zero could show such gains for ever.
 const FINEST: f64 = 16.0 * f64::EPSILON;
 const SETTLED: f64 = 1e-11;
 /// After a step, the next may reach this many times as far.
 const REACH_GROWTH: f64 = 3.0;
-/// A forward sweep has misled if the step taken is under this share of the model's.
-const MISLED: f64 = 0.1;
-/// The factor on the doubt after a failure without noise, and its divisor after a success.
-const DOUBT: (f64, f64) = (200.0, 8.0);
 /// The failures in a row that make a stall: without noise, and with it at least and at most. Each
 /// success buys one more.
 const STALL: u64 = 9;
 const NOISY_STALL: (u64, u64) = (3, 11);
 /// Asking twice to look for outliers pays only where the noise is under this share of the gain.
 const WARY: f64 = 1e-4;
-/// Descent's radius in the metric, in lengths of the differences.
-const DESCENT_RADIUS: f64 = 2.6;
-/// The metric is worth descending in after so many successes, or once its columns differ so much.
-const TELLING: (u64, f64) = (6, 15.0);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -87,30 +74,20 @@ pub struct Sweep {
     line: Line,
     /// The last step's gain.
     gain: f64,
-    /// A factor on the noise, raised by failed steps for what the nearest probes cannot see.
-    doubt: f64,
     /// How many radii a probe or a first trial step may reach.
     reach: f64,
     sweeps: u64,
     /// Sweeps in a row that gained nothing, and all that gained.
     failures: u64,
     successes: u64,
-    /// Whether the last step was far shorter than the model's.
-    misled: bool,
 }
 
 impl Engine for Sweep {
     fn turn(context: &Context) -> Option<u64> {
-        let (dim, Readings { noise_share, noise_at_the_point, .. }) =
-            (context.dim() as u64, context.readings);
+        let (dim, shared) = (context.dim() as u64, context.values.findings().shared);
         // A sweep keeps one sample, and would fit that sample or measure only noise.
         let drowned = !context.values.are_exact()
-            && if context.values.findings().shared {
-                noise_share > DROWNED.0
-            } else {
-                noise_share > DROWNED.1
-                    && (context.gained < FAINT * noise_at_the_point || context.left < SHORT * dim)
-            };
+            && context.readings.noise_share > if shared { DROWNED.0 } else { DROWNED.1 };
         let each = if context.is_quiet() { 10 } else { 15 };
         (dim <= 1 << 17 && !drowned).then_some(each * dim + 50 * context.width as u64)
     }
@@ -134,12 +111,10 @@ impl Engine for Sweep {
             way: Vector::zeros(x.len()),
             line: Line::default(),
             gain: 0.0,
-            doubt: 1.0,
             reach: 1.0,
             sweeps: 0,
             failures: 0,
             successes: 0,
-            misled: false,
         };
         sweep.open_level(context);
         Some(sweep)
@@ -155,7 +130,7 @@ impl Engine for Sweep {
         if overtaken || self.has_stalled(context) {
             self.x.copy_from_slice(&context.anchor);
             self.level.set(context.level);
-            (self.failures, self.doubt) = (0, 1.0);
+            self.failures = 0;
         } else if exact {
             return true;
         }
@@ -201,21 +176,6 @@ impl Engine for Sweep {
         x.copy_from_slice(&self.x);
     }
 
-    /// There is none under shared samples, whose noise a stretched flat direction magnifies.
-    fn metric(&self, context: &Context) -> Option<Metric> {
-        let rooms = (0..self.x.len()).map(|j| self.room(j, context));
-        let (least, most) = rooms.fold((f64::MAX, 0f64), |(a, b), room| (a.min(room), b.max(room)));
-        let uneven = self.successes > 0 && most > TELLING.1 * least;
-        let Findings { shared, discrete, .. } = context.values.findings();
-        let telling = !shared && !discrete && (self.successes >= TELLING.0 || uneven);
-        telling.then(|| {
-            let mut metric = self.model.metric().clone();
-            let length = |j| self.t * self.room(j, context).min(DESCENT_RADIUS);
-            (0..self.x.len()).for_each(|j| metric.stretch(j, length(j)));
-            metric
-        })
-    }
-
     fn readings(&self) -> Readings {
         let (length, noise) = (self.model.metric().typical_length(), self.level.noise());
         let variance = self.x.len() as f64 * (noise / self.t).powi(2) / 2.0;
@@ -223,7 +183,6 @@ impl Engine for Sweep {
             smoothing: self.t * length,
             curvature: self.curvature,
             noise,
-            noise_at_the_point: noise,
             noise_share: (variance / dot(&self.gradient, &self.gradient)).min(1.0),
             step: length * length,
             ..Readings::NONE
@@ -273,11 +232,7 @@ impl Sweep {
             return Status::Stalled;
         }
         self.read_gradient(noise);
-        self.model.learn(
-            &mut self.gradient,
-            2.0 * (noise / (2f64.sqrt() * self.t)),
-            context.values.are_exact(),
-        );
+        self.model.learn(&mut self.gradient, 2.0 * (noise / (2f64.sqrt() * self.t)));
         self.newton = self.model.newton(&self.gradient);
         self.way.fill(0.0);
         self.model.metric().add_image(&self.newton, &mut self.way);
@@ -334,15 +289,12 @@ impl Sweep {
             self.level.set(value);
             context.values.confirm(value);
         }
-        let expected = (-dot(&self.gradient, &self.newton)).min(self.gain);
-        if gain <= (VISIBLE * noise).max(CRAWL * expected) || !self.moves(step, SETTLED, context) {
+        if gain <= VISIBLE * noise || !self.moves(step, SETTLED, context) {
             return self.fail(context);
         }
         let reach = REACH_GROWTH * step * context.sizes.measure(0, &self.way);
         self.reach = reach.max(self.reach / 2.0).max(1.0);
         (self.gain, self.failures, self.successes) = (gain, 0, self.successes + 1);
-        self.misled = self.forward && step < MISLED;
-        self.doubt = (self.doubt / DOUBT.1).max(1.0);
         // Without noise the line search has given the level. Where sweeps are short, a look now and
         // then will do.
         let known = self.forward && context.values.are_exact();
@@ -354,12 +306,9 @@ impl Sweep {
         Status::Stepped
     }
 
-    /// After a sweep without a gain: central differences, and then ever longer ones.
+    /// After a sweep without a gain: central differences, and then along other columns.
     fn fail(&mut self, context: &mut Context) -> Status {
-        (self.failures, self.misled) = (self.failures + 1, false);
-        if self.is_quiet(context) && !self.forward && self.sweeps > 1 {
-            self.doubt *= DOUBT.0;
-        }
+        self.failures += 1;
         self.open_level(context);
         if self.has_stalled(context) { Status::Stalled } else { Status::Stepped }
     }

@@ -13,16 +13,9 @@ const DENSE: usize = 256;
 const MEMORY: usize = 1 << 20;
 /// A change of gradient this near to a right angle with its step says nothing reliable.
 const LEAST_COSINE: f64 = 1e-4;
-/// A step this many times the slopes' error long should have shown a curvature of 1. If it shows
-/// none, the curvature is taken to be what the error hides, but at least the second figure.
-const TELLING_LENGTH: f64 = 3.0;
-const SOFTEST: f64 = 0.1;
 /// BFGS is slow to learn that the function is softer than it thought, so every column grows by this
 /// power of the softness found along a step.
 const SOFTENING: f64 = 0.1;
-/// Under noise one step raises the curvature at most so many times, since a column that a wild
-/// gradient has crushed takes many sweeps to grow back.
-const STIFFEST: f64 = 30.0;
 
 /// A step and a gradient, or a change of gradient, in the metric's coordinates.
 #[derive(Clone, Debug)]
@@ -65,11 +58,12 @@ impl Model {
         }
     }
 
-    /// Turns the columns listed in `order` in random pairs, so that the next sweep measures other curvatures.
-    pub fn mix(&mut self, mut order: Vec<usize>, seeds: &mut Seeds) {
+    /// Turns the columns in random pairs, so that the next sweep measures other curvatures.
+    pub fn mix(&mut self, seeds: &mut Seeds) {
         if !self.metric.is_dense() {
             return;
         }
+        let mut order: Vec<usize> = (0..self.metric.dim()).collect();
         (1..order.len())
             .rev()
             .for_each(|i| order.swap(i, (seeds.draw() % (i as u64 + 1)) as usize));
@@ -97,22 +91,13 @@ impl Model {
 
     /// Learns from the change of gradient over the last step, unless an `error` in each slope could
     /// explain it (Berahas, Byrd and Nocedal, 2019). The gradient follows the metric.
-    pub fn learn(&mut self, gradient: &mut [f64], error: f64, exact: bool) {
+    pub fn learn(&mut self, gradient: &mut [f64], error: f64) {
         let Some(Pair { step: s, gradient: old }) = self.last.take() else { return };
-        let mut y: Vec<f64> = gradient.iter().zip(&old).map(|(new, old)| new - old).collect();
-        let length = dot(&s, &s).sqrt();
-        if dot(&s, &y).abs() < length * error {
-            if length < TELLING_LENGTH * error {
-                // The next step is added to this one, until together they tell something.
-                self.last = Some(Pair { step: s, gradient: old });
-                return;
-            }
-            let curvature = (1.01 * error / length).max(SOFTEST);
-            y.iter_mut().zip(&s).for_each(|(y, s)| *y = curvature * s);
-        }
-        let excess = dot(&y, &y).sqrt() / (STIFFEST * length);
-        if !exact && excess > 1.0 {
-            y.iter_mut().for_each(|y| *y /= excess);
+        let y: Vec<f64> = gradient.iter().zip(&old).map(|(new, old)| new - old).collect();
+        if dot(&s, &y).abs() < dot(&s, &s).sqrt() * error {
+            // The next step is added to this one, until together they tell something.
+            self.last = Some(Pair { step: s, gradient: old });
+            return;
         }
         let (sy, ss, yy) = (dot(&s, &y), dot(&s, &s), dot(&y, &y));
         if !(sy > ss.sqrt() * error.max(LEAST_COSINE * yy.sqrt()) && (ss * yy).is_finite()) {
@@ -168,7 +153,7 @@ mod tests {
             let mut model = Model::new(&vec![1.0; dim]);
             model.stepped(vec![-0.1; dim], &vec![4.0; dim]);
             let (mut gradient, mut x) = (vec![3.6; dim], vec![0.9; dim]);
-            model.learn(&mut gradient, 0.0, true);
+            model.learn(&mut gradient, 0.0);
             model.metric().add_image(&model.newton(&gradient), &mut x);
             assert!(x.iter().all(|x| x.abs() < 1e-12), "{dim}: {x:?}");
         }
@@ -178,7 +163,7 @@ mod tests {
     fn a_change_of_gradient_within_its_error_teaches_nothing() {
         let mut model = Model::new(&[1.0; 2]);
         model.stepped(vec![-0.1; 2], &[4.0; 2]);
-        model.learn(&mut [3.6; 2], 1.0, false);
+        model.learn(&mut [3.6; 2], 1.0);
         assert_eq!(model.metric().entries(), [1.0, 0.0, 0.0, 1.0]);
     }
 }

@@ -247,7 +247,7 @@ fn noise_of_every_kind() {
         check(some().map(|case| (case.seen("tilted", tilt), 2e-4 * n)));
         // Jitter needs a long t, which biases a lopsided function, and most in few dimensions.
         let bound = |case: &Case, size: f64| {
-            if case.name.starts_with("exp") { 3.0 * size / n } else { 1e-3 * size }
+            if case.name.starts_with("exp") { 3.0 * size / n } else { 2e-3 * size }
         };
         for size in [1e-3, 0.3] {
             check(

@@ -43,8 +43,6 @@ pub(super) struct Judge {
     unsure: Option<f64>,
     /// Since then, a fading sum of the reviews' changes in standard errors, and the sum's variance.
     evidence: (f64, f64),
-    /// The evidence, in standard errors, that the candidates are going astray.
-    against: f64,
     /// The exact value to beat: the anchor's at the last review, before the probes since moved it.
     mark: f64,
     /// The candidate being asked.
@@ -73,7 +71,6 @@ impl Judge {
             shown: 0.0,
             unsure: Some(0.0),
             evidence: (0.0, 0.0),
-            against: 0.0,
             mark: 0.0,
             candidate: Vector::default(),
             polls: Vec::new(),
@@ -112,7 +109,7 @@ impl Judge {
 
     /// Begins an engine's turn, whose candidates answer for no earlier ones.
     pub fn begin_turn(&mut self, context: &Context) {
-        (self.mark, self.against) = (context.level, 0.0);
+        self.mark = context.level;
     }
 
     /// Goes back to the start, since the values that moved the anchor may have been luck. The old anchor
@@ -238,7 +235,7 @@ impl Judge {
     fn decide(&mut self, found: Comparison, terms: Terms, context: &mut Context) -> Decision {
         let Comparison { value, change, doubt } = found;
         let (score, (sum, variance)) = ((change / doubt).clamp(-3.0, 3.0), &mut self.evidence);
-        let mut verdict = Verdict { gain: -change, doubt };
+        let verdict = Verdict { gain: -change, doubt };
         let strict = terms == Terms::Strict || score.is_nan();
         if !strict {
             (*sum, *variance) = (FADING * *sum + score, FADING * FADING * *variance + 1.0);
@@ -260,12 +257,6 @@ impl Judge {
         }
         if shown {
             (self.shown, self.evidence) = (context.gained.max(self.shown), (0.0, 0.0));
-        }
-        // Small losses add up too, each less half a standard error.
-        self.against =
-            if accepted { 0.0 } else { (self.against + score.min(Verdict::SHOWN) - 0.5).max(0.0) };
-        if self.against > 3.0 {
-            (self.against, self.evidence, verdict) = (0.0, (0.0, 0.0), Verdict::LOST);
         }
         Decision { verdict, which: 0, accepted, value }
     }

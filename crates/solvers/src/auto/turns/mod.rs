@@ -266,15 +266,6 @@ impl Turns {
             (self.stage, self.sized) = (Stage::Scan(scan.into(), context.anchor.to_vec()), true);
             return;
         }
-        if self.sized && context.values.are_exact() {
-            // A size is at least the distance that has paid so far.
-            for i in 0..context.dim() {
-                let moved = (context.anchor[i] - judge.start()[i]).abs() / context.sizes.of(i);
-                if moved > 1.0 {
-                    context.sizes.stretch(i, context.dim(), moved);
-                }
-            }
-        }
         let led = self.standings.is_leading();
         self.stage = Stage::Turn;
         self.standings.begin(context);
@@ -316,16 +307,11 @@ impl Turns {
         context: &mut Context,
     ) -> Option<Stop> {
         let engine = self.engine()?;
-        let (readings, metric, closing_in) =
-            (engine.readings(), engine.metric(context), engine.is_closing_in(context));
-        let (led, gained) = (self.standings.is_leading(), self.standings.has_gained(context));
+        let (readings, closing_in) = (engine.readings(), engine.is_closing_in(context));
         let (exact, stalled) =
             (context.values.are_exact(), self.standings.end(stalled, closing_in, context));
         if self.standings.is_leading() {
             context.readings = readings;
-        }
-        if (gained || led) && judge.claims_gain(context) {
-            context.metric = metric.or(context.metric.take());
         }
         let is_over = self.ends && self.standings.have_stalled(context);
         if is_over && !exact {

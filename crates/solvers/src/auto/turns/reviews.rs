@@ -133,12 +133,8 @@ impl Turns {
             Review::Last => Terms::Last,
             _ => Terms::Usual,
         };
-        let readings = self.engine().map_or(context.readings, AnyEngine::readings);
-        let noise = readings.noise_at_the_point.max(if self.standings.is_leading() {
-            0.0
-        } else {
-            context.readings.noise_at_the_point
-        });
+        let own = self.engine().map_or(context.readings, AnyEngine::readings).noise;
+        let noise = if self.standings.is_leading() { own } else { own.max(context.readings.noise) };
         let write = |which: usize, x: &mut [f64]| {
             self.engine().inspect(|engine| engine.write_candidate(which, x));
         };

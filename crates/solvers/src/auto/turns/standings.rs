@@ -64,11 +64,6 @@ impl Standings {
         self.leader == Some(self.running)
     }
 
-    /// Whether the anchor has gained in this turn.
-    pub fn has_gained(&self, context: &Context) -> bool {
-        context.gained > self.began.1
-    }
-
     #[inline]
     pub fn is_over(&self, context: &Context) -> bool {
         context.used >= self.ends

@@ -23,7 +23,7 @@ fn assert_holds(now: &Value, then: &Value) {
 fn every_stored_checkpoint_opens_and_goes_on() {
     let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
     let first = ["v1-auto", "v1-ardfds", "v1-rdfds", "v1-rsgf", "v1-program"];
-    for name in first.into_iter().chain(["v2-auto", "v2-program"]) {
+    for name in first.into_iter().chain(["v2-auto", "v2-program", "v3-program"]) {
         let folder = tempfile::tempdir().unwrap();
         std::fs::copy(fixtures.join(format!("{name}.ckpt")), folder.path().join("c")).unwrap();
         std::fs::copy(fixtures.join("tiny.txt"), folder.path().join("tiny.txt")).unwrap();

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from objectives import SETTINGS, X0, Table, bowl, essence, kinked, noisy
+from objectives import SETTINGS, X0, Table, bowl, essence, flattened, kinked, nested_bowl, noisy
 
 import ardfds
 
@@ -141,3 +141,15 @@ def test_stored_pickles_of_version_2_open_whole_and_go_on(engine, sign):
     while not optimizer.done:
         optimizer.tell([-kinked(x) for x in optimizer.ask()] if sign < 0 else values(optimizer))
     assert sign * optimizer.result().fun < sign * result.fun
+
+
+def test_a_stored_pickle_of_version_3_opens_whole_and_goes_on():
+    """It holds an optimizer between ask and tell, and its result and points at that moment."""
+    optimizer, result, points = pickle.loads((FIXTURES / "v3-kinds.pickle").read_bytes())
+    assert essence(optimizer.result()) == essence(result)
+    assert [found.fun for found in result.minima] == [result.fun]
+    assert np.array_equal([*map(flattened, optimizer.ask())], [*map(flattened, points)])
+    while not optimizer.done:
+        optimizer.tell(map(nested_bowl, optimizer.ask()))
+    assert optimizer.result().fun < 1e-6 < result.fun
+    assert repr(optimizer.result().x["n"]) == "1"

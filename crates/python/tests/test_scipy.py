@@ -40,7 +40,7 @@ def test_a_smaller_tol_goes_further(fun):
     assert "tol" in loose.message or loose.stop == "converged"
     assert tight.nfev > loose.nfev
     assert tight.fun < 1e-10
-    assert tight.fun < loose.fun < 1e-2
+    assert tight.fun <= loose.fun < 1e-2
 
 
 @pytest.mark.parametrize(

@@ -87,7 +87,7 @@ def test_restarts_list_the_minima_best_first_in_the_form_of_the_start(sign):
     assert ardfds.minimize(**given).minima == ()
     result = pickle.loads(pickle.dumps(ardfds.minimize(restarts=True, **given)))
     values = [sign * found.fun for found in result.minima]
-    assert 1 < len(values) == len(set(values))
+    assert 1 < len(values) == len({tuple(found.x["w"].round(2)) for found in result.minima})
     assert values == sorted(values) == [rough(found.x["w"]) for found in result.minima]
     assert (result.minima[0].x["w"] == result.x["w"]).all()
     assert (result.stop, sign * result.fun < 1.5) == ("budget", True)

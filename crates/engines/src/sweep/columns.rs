@@ -3,7 +3,7 @@
 //! In the metric the curvature is 1. So a second difference should be t², and the gradient's squared
 //! length is about twice the last gain, which makes the root of gain/n a typical step along a column.
 
-use super::{Phase, Sweep};
+use super::{Phase, SETTLED, Sweep};
 use crate::Context;
 use ardfds_estimators::Query;
 use ardfds_geometry::Norm;
@@ -139,7 +139,10 @@ impl Sweep {
     fn read_curvature(&mut self, noise: f64) {
         let bends = || self.changes.iter().map(|[up, down]| up + down);
         let dim = self.x.len() as f64;
-        if !self.forward && bends().sum::<f64>() > RESOLVED * noise * dim {
+        // Near a minimum of 0 the values are fine enough, but the probes are lost in x's rounding.
+        let apart =
+            || self.t * self.model.metric().typical_length() > SETTLED * Norm::MAX.of(&self.x);
+        if !self.forward && bends().sum::<f64>() > RESOLVED * noise * dim && apart() {
             let length = |j| self.t * Norm::TWO.of(self.model.metric().column(j).1);
             let curvatures = bends().enumerate().map(|(j, bend)| bend / length(j).powi(2));
             self.curvature = curvatures.sum::<f64>() / dim;

@@ -35,7 +35,7 @@ const SETTLED: f64 = 1e-11;
 const REACH_GROWTH: f64 = 3.0;
 /// The failures in a row that make a stall: without noise, and with it at least and at most. Each
 /// success buys one more.
-const STALL: u64 = 9;
+const STALL: u64 = 5;
 const NOISY_STALL: (u64, u64) = (3, 11);
 /// Asking twice to look for outliers pays only where the noise is under this share of the gain.
 const WARY: f64 = 1e-4;

@@ -70,7 +70,8 @@ impl Search {
     /// Writes the working point to return: the anchor, or under noise the leader's own best guess while
     /// its reviews go well.
     pub fn write_point(&self, x: &mut [f64]) {
-        let running = self.turns.trusted().filter(|_| !self.context.values.are_exact());
+        let guesses = !self.context.values.are_exact() && !self.outage.is_testing();
+        let running = self.turns.trusted().filter(|_| guesses);
         running.inspect(|engine| engine.write_candidate(0, x));
         if running.is_none() || !max_abs(x).is_finite() {
             copy(x, &self.context.anchor);

@@ -24,7 +24,7 @@ impl<S: Solver> Run<S> {
         let is_borne_out = |(value, (start, count)): (f64, (f64, u64))| {
             let counts = [count, self.estimate.mean.count()].map(|count| (count as f64).recip());
             start - value
-                > 1.5 * self.estimate.noise(insight).unwrap_or(0.0) * (counts[0] + counts[1]).sqrt()
+                > 2.0 * self.estimate.noise(insight).unwrap_or(0.0) * (counts[0] + counts[1]).sqrt()
         };
         let lucky = !value.zip(insight.and_then(|insight| insight.start)).is_none_or(is_borne_out);
         self.solver

@@ -64,6 +64,18 @@ fn a_minimum_beside_a_wall_is_reported_with_its_own_value() {
 }
 
 #[test]
+fn a_noisy_run_never_ends_beyond_a_wall() {
+    for (seed, budget) in (0..200).zip((100..).step_by(3)) {
+        let mut normal = normals(seed);
+        let is_inside = |x: &[f64]| x.iter().all(|&x| x < 0.5);
+        let f = |x: &[f64]| if is_inside(x) { sphere(x) + 0.01 * normal() } else { f64::NAN };
+        let settings = Settings::new().budget(budget).width(4).seed(seed);
+        let outcome = settings.minimize(from_fn(f), &[0.0; 4]).unwrap();
+        assert!(is_inside(&outcome.x), "{seed}: {outcome:?}");
+    }
+}
+
+#[test]
 fn a_few_values_leave_the_start_of_a_bowl() {
     for (dim, seed) in [1, 2, 5, 20, 32, 33, 100].into_iter().flat_map(|n| [(n, 0), (n, 1)]) {
         // Up to 32 dimensions n + 4 values do.

@@ -284,6 +284,8 @@ impl Turns {
         // Noise can vanish at the start, or repeat there by chance.
         let untested =
             self.reviewed == 0 && self.exact && context.used > 3 * context.dim() as u64 + 12;
+        // Near a wall, a point that has not been reviewed may lie beyond it.
+        self.trusted &= !read.iter().any(|value| value.is_nan());
         let record = self.standings.running_mut();
         let review = match record.engine.as_mut()?.tell(queries, read, context) {
             Status::Busy => return None,

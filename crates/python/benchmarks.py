@@ -6,6 +6,7 @@ import resource
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -17,6 +18,14 @@ import ardfds
 Array = NDArray[np.float64]
 DIM, WORKERS, SLEEP = 1000, 8, 0.1
 WEIGHTS, PASSES = 10**6, 600
+
+
+def most_memory() -> int:
+    """This process's peak, in bytes."""
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    # There `getrusage` would count the peak of the program that started this one.
+    return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
 
 
 def bowl(x: Array) -> float:
@@ -72,8 +81,7 @@ class Benchmarks(contextlib.ExitStack):
         ardfds.minimize(bowl, np.ones(DIM), budget=PASSES, seed=0)
         count, before = self.weights.size, int(psutil.Process().memory_info().rss)
         self.train()
-        unit = 1 if sys.platform == "darwin" else 1024
-        return (unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / count
+        return (most_memory() - before) / count
 
     def bare(self) -> float:
         x, start = np.ones(DIM), time.perf_counter()

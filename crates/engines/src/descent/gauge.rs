@@ -11,7 +11,7 @@ const MEMORY: f64 = 12.0;
 const LEAST_BEND: f64 = 0.3;
 /// A survey spans this multiple of t, so that a bias shows before it does harm.
 const SPAN: f64 = 2.8;
-/// The objective fits a parabola if its inner and outer curvatures differ by this share, or by this multiple of the noise.
+/// A parabola fits if the inner and outer curvatures differ by this share, or this multiple of the noise.
 const PARABOLIC: (f64, f64) = (0.05, 12.0);
 /// t grows until the second difference is this many times the averaged noise.
 const CLEAR: f64 = 8.0;

@@ -107,7 +107,7 @@ impl Judge {
         }
     }
 
-    /// Begins an engine's turn, whose candidates answer for no earlier ones.
+    /// Begins an engine's turn, whose candidates must beat the anchor as it is now.
     pub fn begin_turn(&mut self, context: &Context) {
         self.mark = context.level;
     }

@@ -60,7 +60,7 @@ def score(
     return float((ends[:, None] <= GAPS).mean())
 
 
-def run(request: Request, most_dim: int = 160, share: float = 1) -> bool:
+def run(request: Request, chosen: Sequence[str] = ROWS, share: float = 1) -> bool:
     """Whether each row is level with this `share` of its best peer, and all reach their mean."""
 
     def score_on(row: str, optimiser: Optimiser) -> float:
@@ -71,7 +71,7 @@ def run(request: Request, most_dim: int = 160, share: float = 1) -> bool:
         return {name: round(score_on(row, peer), 2) for name, peer in PEERS.items()}
 
     show.header("n / noise", "auto", *PEERS)
-    rows = request.rows(row for row in ROWS if int(row.split("/")[0]) <= most_dim)
+    rows = request.rows(chosen)
     scores, level = [], 0
     for row in rows:
         theirs = request.kept("coco", row, functools.partial(measure, row)).values()

@@ -1,9 +1,9 @@
 //! A quadratic fitted to scattered values, as a Gaussian process.
 //!
 //! The value at z is level + ⟨slope, z⟩ + ½zᵀHz + misfit + noise. The level and the slope have flat
-//! priors. H's entries are Gaussian about zero, and their variance is the unit in which the other two
-//! are weighed. The misfit is a random cubic plus a scatter that grows faster still, so far values count
-//! for little. With neither, this is Powell's interpolant of least Frobenius norm.
+//! priors. H's entries are Gaussian about those of a round bowl, and their variance is the unit in which
+//! the rest is weighed. The misfit is a random cubic plus a scatter that grows faster still, so far values
+//! count for little. With no weights, this is Powell's interpolant of least Frobenius norm.
 
 use ardfds_geometry::dense::{Cholesky, Matrix};
 use ardfds_geometry::kernels::dot;
@@ -13,10 +13,12 @@ const SCATTER: (f64, f64) = (0.3, 0.03);
 /// This share of its diagonal keeps a matrix positive definite through rounding.
 const RIDGE: f64 = 1e-13;
 
-/// The variances of what a quadratic leaves out, over that of an entry of H.
+/// Variances, over that of an entry of H.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Weights {
+    /// Of the curvature that all directions share.
+    pub bowl: f64,
     /// Of a third derivative.
     pub misfit: f64,
     /// Of a value's noise.
@@ -29,6 +31,7 @@ pub struct Design {
     points: Matrix,
     coordinates: Matrix,
     products: Matrix,
+    squares: Vec<f64>,
     values: Vec<f64>,
     samples: Vec<u64>,
 }
@@ -44,8 +47,9 @@ pub struct Quadratic {
     pub slope: Vec<f64>,
     /// The most likely variance of an entry of H.
     pub variance: f64,
-    /// Each point's share in H.
+    /// Each point's share in H, and the bowl's curvature.
     shares: Vec<f64>,
+    bowl: f64,
     /// The precision of the level and the slope, times that variance.
     precision: Cholesky,
 }
@@ -56,7 +60,8 @@ impl Design {
         debug_assert_eq!(points.rows(), values.len());
         let coordinates = points.transposed();
         let products = points.product(&coordinates);
-        Self { points, coordinates, products, values, samples: Vec::new() }
+        let squares = (0..points.rows()).map(|i| products[i][i]).collect();
+        Self { points, coordinates, products, squares, values, samples: Vec::new() }
     }
 
     /// Says under which sample each value was taken, where a sample shifts all its values alike.
@@ -71,18 +76,19 @@ impl Design {
     }
 
     /// The covariances of the values beside the level and slope, then columns of 1, z and the value.
-    fn system(&self, Weights { misfit, noise }: Weights) -> Matrix {
+    fn system(&self, Weights { bowl, misfit, noise }: Weights) -> Matrix {
         let (count, cubic) = (self.values.len(), misfit / 36.0);
         let mut system = Matrix::zeros(count, count + self.points.columns() + 2);
         for i in 0..count {
             let (row, rest) = system[i].split_at_mut(count);
-            for (entry, p) in row[i..].iter_mut().zip(&self.products[i][i..]) {
-                *entry = p * p * (0.25 + cubic * p);
+            let square = self.squares[i];
+            let later = self.products[i][i..].iter().zip(&self.squares[i..]);
+            for (entry, (p, other)) in row[i..].iter_mut().zip(later) {
+                *entry = p * p * (0.25 + cubic * p) + 0.25 * bowl * square * other;
             }
             for (entry, sample) in row.iter_mut().zip(&self.samples) {
                 *entry += f64::from(*sample == self.samples[i]) * noise * 10.0;
             }
-            let square = self.products[i][i];
             row[i] += cubic * square.powi(3) * (SCATTER.0 + SCATTER.1 * square);
             row[i] += noise + RIDGE * row[i];
             let known = [1.0].iter().chain(&self.points[i]).chain([&self.values[i]]);
@@ -110,14 +116,18 @@ impl Design {
         let cost =
             free * libm::log(variance) + factor.log_determinant() + precision.log_determinant();
         let (level, slope) = (linear[0], linear[1..].to_vec());
-        cost.is_finite().then_some(Quadratic { cost, level, slope, variance, shares, precision })
+        let bowl = weights.bowl * dot(&shares, &self.squares) / 2.0;
+        let fit = Quadratic { cost, level, slope, variance, shares, bowl, precision };
+        cost.is_finite().then_some(fit)
     }
 
     /// H in a `fit` of this design.
     pub fn curvature(&self, fit: &Quadratic) -> Matrix {
         let (dim, count) = (self.points.columns(), self.points.rows());
         let weighted = |i: usize, k: usize| self.coordinates[i][k] * fit.shares[k] / 2.0;
-        Matrix::from_fn(dim, count, weighted).product(&self.points)
+        let mut curvature = Matrix::from_fn(dim, count, weighted).product(&self.points);
+        (0..dim).for_each(|i| curvature[i][i] += fit.bowl);
+        curvature
     }
 }
 

@@ -4,7 +4,7 @@ use ardfds_estimators::{Design, Quadratic, Seeds, Weights};
 use ardfds_geometry::dense::Matrix;
 use ardfds_geometry::kernels::dot;
 
-const EXACT: Weights = Weights { misfit: 0.0, noise: 1e-10 };
+const EXACT: Weights = Weights { bowl: 0.0, misfit: 0.0, noise: 1e-10 };
 
 /// A random quadratic, and the source of the points at which it is seen.
 struct Case {
@@ -81,6 +81,18 @@ fn fewer_are_interpolated_with_the_least_curvature() {
         // The least of an affine set is at right angles to the way to any other member.
         let share = frobenius(&found, &case.curvature) / frobenius(&found, &found);
         assert!((share - 1.0).abs() < 1e-3, "{share}");
+    }
+}
+
+#[test]
+fn a_round_bowl_that_is_expected_is_found_from_two_values_more_than_its_dimension() {
+    for mut case in Case::all() {
+        let dim = case.slope.len();
+        case.curvature = Matrix::diagonal(&vec![3.0; dim]);
+        let design = case.design(dim + 2, |_, _| 0.0);
+        let fit = design.fit(Weights { bowl: 1e6, ..EXACT }).unwrap();
+        let found = design.curvature(&fit);
+        assert!(case.slope_error(&fit) < 1e-2 && (found[0][0] - 3.0).abs() < 1e-2, "{found:?}");
     }
 }
 

@@ -20,6 +20,8 @@ const MOST_DIM: usize = 32;
 const PLENTY: u64 = 150;
 /// The first radii, in sizes.
 const FIRST_RADIUS: f64 = 0.5;
+/// The weight of the curvature that all directions share.
+const BOWL: f64 = 0.5;
 /// A step is poor if it gains less than the first share of what the model expects, and good from the second.
 const RATIO: (f64, f64) = (0.1, 0.7);
 /// After a good step the radius is this many times its length. A poor one shrinks it by the second factor.
@@ -57,7 +59,9 @@ pub struct Fit {
     poor: bool,
     /// The best guess at a minimiser, in working coordinates.
     candidate: Vec<f64>,
+    /// What the last model read.
     noise: f64,
+    curvature: f64,
     rounds: u64,
     /// The least exact value, the values since, and how often the region has been opened out.
     least: f64,
@@ -117,7 +121,7 @@ impl Engine for Fit {
             self.bend.take().unwrap_or_else(|| (Matrix::diagonal(&ones), ones));
         factors.iter_mut().for_each(|each| *each *= factor);
         self.region.reshape(&directions, &factors);
-        self.region.reach_neighbours(context);
+        self.region.confine(context);
 
         // The weights are relative to the curvature within the region, and so follow its size.
         let factor =
@@ -144,7 +148,7 @@ impl Engine for Fit {
 
     fn readings(&self) -> Readings {
         let smoothing = Norm::TWO.of(&self.region.reach()) / (self.origin.len() as f64).sqrt();
-        let (curvature, noise) = (self.region.mean_curvature().max(0.0), self.noise);
+        let (curvature, noise) = (self.curvature.max(0.0), self.noise);
         Readings { smoothing, curvature, noise, ..Readings::NONE }
     }
 }
@@ -158,7 +162,7 @@ impl Fit {
         let noisy = !context.values.are_exact();
         Self {
             region: Region::new(centre, &radii),
-            weights: Weights { misfit: 1e-2, noise: if noisy { 1e-4 } else { 1e-16 } },
+            weights: Weights { bowl: BOWL, misfit: 1e-2, noise: if noisy { 1e-4 } else { 1e-16 } },
             origin: vec![0.0; radii.len()],
             points: Matrix::default(),
             trial: None,
@@ -166,6 +170,7 @@ impl Fit {
             poor: false,
             candidate: context.anchor.to_vec(),
             noise: 0.0,
+            curvature: 0.0,
             rounds: 0,
             least: f64::MAX,
             idle: 0,

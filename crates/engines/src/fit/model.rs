@@ -1,16 +1,14 @@
 //! The quadratic that best explains the archive's values in and near the region.
 
 use ardfds_estimators::{Design, Quadratic, Weights};
-use ardfds_geometry::dense::{Cholesky, Matrix};
-use ardfds_geometry::kernels::{axpy, dot};
+use ardfds_geometry::dense::{Cholesky, Eigen, Matrix};
+use ardfds_geometry::kernels::dot;
 
 use super::region::Region;
 use crate::Context;
 
 /// A fit takes at most so many exact values, and twice as many noisy ones.
 const MOST_VALUES: usize = 90;
-/// Of the exact values within this many radii it takes one, since the others show only roughness.
-const CROWDED: f64 = 0.03;
 /// A value is left out if it rises this many times as steeply as three quarters of the others.
 const WILD: f64 = 30.0;
 /// A weight is tried this many times larger and smaller.
@@ -20,9 +18,12 @@ const NOISE_MARGIN: f64 = 1.5;
 /// The points within the first number of radii must spread by the second in every direction.
 const POISED: (f64, f64) = (3.0, 0.15);
 
-/// A model, less the curvature that it has given to the region.
+/// It is fitted afresh each round. What earlier curvatures taught is in the region's shape, in which
+/// the function is expected to be a round bowl.
 pub(super) struct Model {
     pub fit: Quadratic,
+    pub curvature: Matrix,
+    pub eigen: Eigen,
     /// The fitted value at the centre.
     pub level: f64,
     /// The noise in a value.
@@ -34,9 +35,9 @@ pub(super) struct Model {
 }
 
 impl Model {
-    /// Fits the nearest values, and moves the region's curvature and the `weights` to what they show.
+    /// Fits the nearest values, and moves the `weights` to what they show.
     pub fn new(
-        region: &mut Region,
+        region: &Region,
         weights: &mut Weights,
         turn: u64,
         context: &Context,
@@ -49,14 +50,10 @@ impl Model {
         near.retain(|near| near.0 < 1e20);
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         if !noisy {
-            near.dedup_by(|a, b| sound[a.1].0 == sound[b.1].0 || a.0 < CROWDED.powi(2));
+            near.dedup_by(|a, b| sound[a.1].0 == sound[b.1].0);
         }
         let whole = (6 * dim).max((dim + 1) * (dim + 2) / 2 + dim);
-        near.truncate(if noisy {
-            (3 * whole).min(2 * MOST_VALUES)
-        } else {
-            whole.min(MOST_VALUES)
-        });
+        near.truncate(if noisy { 2 * MOST_VALUES } else { whole.min(MOST_VALUES) });
         // A value far above the others, for its distance, is an outlier or lies beyond a cliff.
         let least = near.iter().map(|near| sound[near.1].1).fold(f64::MAX, f64::min);
         let rise = |near: &(f64, usize)| (sound[near.1].1 - least) / (1.0 + near.0);
@@ -69,12 +66,9 @@ impl Model {
         }
 
         let points = Matrix::from_fn(near.len(), dim, |i, j| all[near[i].1][j]);
-        let values: Vec<f64> = near.iter().map(|near| sound[near.1].1).collect();
-        let base = values[0];
-        let bent = points.product(&region.curvature);
-        let rest = |(i, value): (usize, &f64)| value - base - dot(&bent[i], &points[i]) / 2.0;
-        let rest = values.iter().enumerate().map(rest).collect();
-        let mut design = Design::new(points, rest);
+        let base = sound[near[0].1].1;
+        let mut design =
+            Design::new(points, near.iter().map(|near| sound[near.1].1 - base).collect());
         if context.values.findings().shared {
             design = design.sharing(near.iter().map(|near| sound[near.1].2).collect());
         }
@@ -87,6 +81,7 @@ impl Model {
             tried = Weights {
                 misfit: tried.misfit.clamp(1e-16, 1e4),
                 noise: tried.noise.clamp(1e-16, 1e4),
+                ..tried
             };
             design.fit(tried).map(|fit| (fit, tried))
         };
@@ -104,8 +99,7 @@ impl Model {
             |fit: &(Quadratic, Weights)| fit.0.cost + near.len() as f64 * excess(fit).powi(2);
         let (fit, chosen) = fits.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
         *weights = chosen;
-        let change = design.curvature(&fit);
-        (0..dim).for_each(|i| axpy(&mut region.curvature[i], 1.0, &change[i]));
+        let curvature = design.curvature(&fit);
 
         let close = near.iter().take(4 * dim).take_while(|near| near.0 < POISED.0.powi(2)).count();
         let close = Matrix::from_fn(close, dim, |i, j| design.points()[i][j]);
@@ -116,6 +110,8 @@ impl Model {
             noise: (chosen.noise * fit.variance).sqrt().min(allowed),
             blind: Cholesky::new(spread).is_none(),
             crowd: close.combine(&vec![1.0; close.rows()]),
+            eigen: Eigen::new(&curvature)?,
+            curvature,
             fit,
         })
     }

@@ -1,6 +1,6 @@
 //! The points of a round: the step if it is worth a value, and then where the model knows least.
 
-use ardfds_geometry::dense::{Eigen, Matrix};
+use ardfds_geometry::dense::Matrix;
 use ardfds_geometry::kernels::{axpy, dot};
 use ardfds_geometry::{Direction, DirectionLaw, Directions, Norm};
 
@@ -23,15 +23,13 @@ impl Fit {
             context.frame.enbox(&mut self.region.centre);
         }
         self.rounds += 1;
-        let model = Model::new(&mut self.region, &mut self.weights, self.rounds, context);
-        let Some((model, eigen)) = model.zip(Eigen::new(&self.region.curvature)) else {
-            self.region.curvature = Matrix::zeros(dim, dim);
+        let Some(model) = Model::new(&self.region, &mut self.weights, self.rounds, context) else {
             self.weights.noise *= 10.0;
             return (0..count).map(|_| self.region.point(&random(context), context)).collect();
         };
         let (slope, mut covariance) = (&model.fit.slope, model.fit.slope_covariance());
-        let step = self.region.step(slope, &eigen, context);
-        let gain = -dot(slope, &step) - dot(&step, &self.region.curvature.times(&step)) / 2.0;
+        let step = self.region.step(&model, context);
+        let gain = -dot(slope, &step) - dot(&step, &model.curvature.times(&step)) / 2.0;
         let (doubt, length) =
             (dot(&step, &covariance.times(&step)).max(0.0).sqrt(), Norm::TWO.of(&step));
         let along = |share: f64| step.iter().map(|z| z * share).collect::<Vec<_>>();
@@ -41,12 +39,12 @@ impl Fit {
             self.candidate.copy_from_slice(&guess);
             context.frame.unbox(&mut self.candidate);
         }
-        self.noise = model.noise;
+        (self.noise, self.curvature) = (model.noise, self.region.mean_of(&model.curvature));
 
         let drowned = gain <= model.noise;
         let stuck = self.poor || (length < 0.05 && !noisy);
         let explores = drowned || (count == 1 && model.blind && stuck && context.left > 1);
-        let rise = eigen.values.iter().map(|d| d.abs()).sum::<f64>() / (2 * dim) as f64;
+        let rise = model.eigen.values.iter().map(|d| d.abs()).sum::<f64>() / (2 * dim) as f64;
         let factor = match (drowned, noisy) {
             (true, true) => {
                 if rise < CONTRAST * model.noise {
@@ -85,8 +83,9 @@ impl Fit {
             let is_cut = (dot(&reached[0], &way) - dot(&around, &way)).abs() < radius / 2.0;
             points.push(if is_cut { behind } else { ahead });
         }
-        let factors = bends(&eigen.values, model.noise, count).map(|bend| bend * factor).collect();
-        self.bend = Some((eigen.vectors, factors));
+        let factors =
+            bends(&model.eigen.values, model.noise, count).map(|bend| bend * factor).collect();
+        self.bend = Some((model.eigen.vectors, factors));
         points
     }
 }

@@ -1,9 +1,10 @@
-//! The trust region: an ellipsoid about a boxed point, and the curvature believed within it.
+//! The trust region: an ellipsoid about a boxed point.
 
-use ardfds_geometry::dense::{Eigen, Matrix};
+use ardfds_geometry::dense::Matrix;
 use ardfds_geometry::kernels::{axpy, dot};
 use ardfds_prox::step_in_box;
 
+use super::model::Model;
 use crate::Context;
 
 /// The unit ball of the coordinates z, where x = centre + Σ zₖ·axisₖ.
@@ -14,15 +15,12 @@ pub(super) struct Region {
     /// The axes as rows, and that matrix's inverse.
     axes: Matrix,
     inverse: Matrix,
-    /// H in the coordinates z.
-    pub curvature: Matrix,
 }
 
 impl Region {
     pub fn new(centre: Vec<f64>, radii: &[f64]) -> Self {
         let inverse = Matrix::diagonal(&radii.iter().map(|r| r.recip()).collect::<Vec<_>>());
-        let curvature = Matrix::zeros(radii.len(), radii.len());
-        Self { centre, axes: Matrix::diagonal(radii), inverse, curvature }
+        Self { centre, axes: Matrix::diagonal(radii), inverse }
     }
 
     /// The coordinates z of each of `points`, as rows.
@@ -45,13 +43,14 @@ impl Region {
         x
     }
 
-    /// The step to the least of the model with this `slope`, within the region and the box.
-    pub fn step(&self, slope: &[f64], eigen: &Eigen, context: &Context) -> Vec<f64> {
+    /// The step to the least of the `model`, within the region and the box.
+    pub fn step(&self, model: &Model, context: &Context) -> Vec<f64> {
         let room = |(x, sides): (&f64, [f64; 2])| sides.map(|side| side - x);
         let mut room: Vec<[f64; 2]> =
             self.centre.iter().zip(context.frame.bounds()).map(room).collect();
-        let (model, axes) = ((&self.curvature, eigen), self.axes.transposed());
-        let step = step_in_box(slope, model, &axes, &room);
+        let (slope, curvature) = (&model.fit.slope, (&model.curvature, &model.eigen));
+        let axes = self.axes.transposed();
+        let step = step_in_box(slope, curvature, &axes, &room);
         if !context.frame.has_integers() {
             return step;
         }
@@ -61,17 +60,23 @@ impl Region {
             axpy(&mut whole, (wanted[i] / unit).round() * unit, &self.inverse[i]);
             room[i] = [0.0; 2];
         }
-        let mut slope_there = self.curvature.times(&whole);
+        let mut slope_there = model.curvature.times(&whole);
         axpy(&mut slope_there, 1.0, slope);
-        axpy(&mut whole, 1.0, &step_in_box(&slope_there, model, &axes, &room));
+        axpy(&mut whole, 1.0, &step_in_box(&slope_there, curvature, &axes, &room));
         whole
     }
 
-    /// Stretches it to reach each integer's neighbours.
-    pub fn reach_neighbours(&mut self, context: &Context) {
-        for (i, unit) in context.integers() {
-            let way = self.inverse[i].to_vec();
-            self.stretch(&way, (unit * dot(&way, &way).sqrt()).max(1.0));
+    /// Makes it reach each integer's neighbours, and no further than half the box.
+    pub fn confine(&mut self, context: &Context) {
+        let (dim, frame) = (self.centre.len(), &context.frame);
+        for (i, ([lower, upper], unit)) in frame.bounds().zip(frame.steps()).take(dim).enumerate() {
+            // Along this way the other coordinates follow, so a valley keeps its direction.
+            let way: Vec<f64> = (0..dim).map(|k| self.axes[k][i]).collect();
+            let reach = dot(&way, &way).sqrt();
+            let wanted = reach.min((upper - lower) / 2.0).max(unit);
+            if wanted != reach && reach > 0.0 {
+                self.stretch(&way, wanted / reach);
+            }
         }
     }
 
@@ -81,7 +86,6 @@ impl Region {
         let map = Matrix::from_fn(dim, dim, |i, j| factors[i] * directions[i][j]);
         let undone = Matrix::from_fn(dim, dim, |i, j| directions[j][i] / factors[j]);
         (self.axes, self.inverse) = (map.product(&self.axes), self.inverse.product(&undone));
-        self.curvature = map.product(&self.curvature).product(&map.transposed());
     }
 
     /// Multiplies the region's length along `z` by `factor`.
@@ -94,12 +98,11 @@ impl Region {
         };
         let (map, undone) = (map(factor), map(factor.recip()));
         (self.axes, self.inverse) = (map.product(&self.axes), self.inverse.product(&undone));
-        self.curvature = map.product(&self.curvature).product(&map);
     }
 
-    /// The curvature's trace over n, in boxed coordinates.
-    pub fn mean_curvature(&self) -> f64 {
-        let along = |j: usize| dot(&self.inverse[j], &self.curvature.times(&self.inverse[j]));
+    /// The trace over n, in boxed coordinates, of a `curvature` in z.
+    pub fn mean_of(&self, curvature: &Matrix) -> f64 {
+        let along = |j: usize| dot(&self.inverse[j], &curvature.times(&self.inverse[j]));
         (0..self.centre.len()).map(along).sum::<f64>() / self.centre.len() as f64
     }
 

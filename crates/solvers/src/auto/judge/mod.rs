@@ -206,13 +206,13 @@ impl Judge {
             Some(found) => Decision { which, ..self.decide(found, terms, context) },
             None => Decision { verdict: Verdict::LOST, which, accepted: false, value: f64::NAN },
         };
-        // The noise may differ where the value does.
+        // The noise may differ where the value does, so only the anchor's values measure it.
         let level = !decision.verdict.is_gain() && !decision.verdict.is_loss();
         context.scatter.freedom =
             context.scatter.freedom.min(if level { 4.0 * MEMORY } else { MEMORY });
         for (i, is_anchor) in [(0, !decision.accepted), (1 + which, decision.accepted)] {
             let sound = self.polls[i].values().filter(|value| !value.is_nan());
-            if level || is_anchor {
+            if is_anchor {
                 context.scatter.pool(sound.clone().collect());
             }
             if i == 0 && context.gained == 0.0 {

@@ -1,11 +1,9 @@
 //! What two lists of values, under the same samples, say about their points.
 
-use ardfds_estimators::{Mean, Poll, median, quantum};
+use ardfds_estimators::{Findings, Mean, Poll, median, quantum};
 
 /// A value whose last bits are finer than this share of it is no count, and never repeats by chance.
 const FULL_PRECISION: f64 = 1e-9;
-/// The noise is at most this many times the scatter of the values, if they have any.
-const MOST_NOISE: f64 = 5.0;
 
 /// How a candidate's value differs from the anchor's.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,10 +16,10 @@ pub(super) struct Comparison {
 }
 
 impl Comparison {
-    /// From values whose own `noise` no sample cancels. Against `outliers` it goes by medians.
+    /// From values whose own `noise` no sample cancels. Against outliers it goes by medians.
     ///
     /// There is none if the candidate fails far more often, however good its other values.
-    pub fn of(candidate: &Poll, anchor: &Poll, noise: f64, outliers: bool) -> Option<Self> {
+    pub fn of(candidate: &Poll, anchor: &Poll, noise: f64, found: Findings) -> Option<Self> {
         let is_sound = |value: &f64| !value.is_nan();
         let [new, old]: [Mean; 2] =
             [candidate, anchor].map(|poll| poll.values().filter(is_sound).collect());
@@ -30,22 +28,36 @@ impl Comparison {
         let changes = changes.filter(is_sound);
         let mean: Mean = changes.clone().collect();
         let count = mean.count().max(1) as f64;
-        let (change, error) = if outliers {
+        let (change, error) = if found.outliers {
             let middle = median(changes.clone());
             (middle, 2.0 * median(changes.map(|change| (change - middle).abs())) / count.sqrt())
         } else {
             let change = mean.value().unwrap_or(0.0);
-            let error = mean.standard_error().unwrap_or(change.abs());
             // An engine's figure is for its probes, where noise that follows the value is far louder.
             let scatter =
                 [new, old].map(|mean| mean.standard_error().unwrap_or(0.0) * count.sqrt());
-            let most = MOST_NOISE * scatter[0].max(scatter[1]);
+            let most = scatter[0].max(scatter[1]);
             let noise = if most > FULL_PRECISION * value.abs() { noise.min(most) } else { noise };
-            (change, error.max(noise * (2.0 / count).sqrt()))
+            let least = noise * (2.0 / count).sqrt();
+            let error = mean.standard_error().unwrap_or(change.abs()).max(least);
+            let by_ratios = ratio_score(candidate, anchor, least / value.max(value - change));
+            // Under one sample both values can be tiny, and their ratio then says little of the means.
+            let other = by_ratios.filter(|_| !found.shared).map(|score| change / score);
+            let other = other.filter(|error| *error > 0.0);
+            (change, error.min(other.unwrap_or(error)))
         };
         // A standard error from few samples is often too small.
         Some(Self { value, change, doubt: error * (1.0 + 2.0 / count) })
     }
+}
+
+/// The mean logarithm of the values' ratios, over its standard error or the `least` one, if all are
+/// positive. Where noise multiplies the value, a hundredfold fall shows only so.
+fn ratio_score(candidate: &Poll, anchor: &Poll, least: f64) -> Option<f64> {
+    let pairs = || candidate.values().zip(anchor.values()).filter(|(a, b)| !(a + b).is_nan());
+    let logs: Mean = pairs().map(|(new, old)| libm::log(new / old)).collect();
+    let positive = pairs().all(|(new, old)| new > 0.0 && old > 0.0);
+    positive.then_some(logs.value()? / logs.standard_error()?.max(least))
 }
 
 /// Whether most values at one point agree to the last bit, so that any others are outliers.
@@ -84,15 +96,34 @@ mod tests {
     #[test]
     fn shared_luck_cancels_and_a_median_ignores_one_wild_value() {
         let polls = [poll(&[9.0, 0.0, 4.0, 5.0, 1e5]), poll(&[10.0, 1.0, 5.0, 6.0, 2.0])];
-        let robust = Comparison::of(&polls[0], &polls[1], 0.0, true).unwrap();
+        let robust = Comparison::of(
+            &polls[0],
+            &polls[1],
+            0.0,
+            Findings { outliers: true, ..Findings::default() },
+        )
+        .unwrap();
         assert_eq!((robust.change, robust.doubt), (-1.0, 0.0));
-        assert!(Comparison::of(&polls[0], &polls[1], 0.0, false).unwrap().change > 1e4);
+        assert!(
+            Comparison::of(&polls[0], &polls[1], 0.0, Findings::default()).unwrap().change > 1e4
+        );
+    }
+
+    #[test]
+    fn a_hundredfold_fall_shows_through_noise_that_multiplies() {
+        let [new, old] = [[1.0, 3.0, 0.5, 2.0], [60.0, 900.0, 100.0, 40.0]];
+        let score = |shift: f64| {
+            let [new, old] = [new, old].map(|values| poll(&values.map(|value| value - shift)));
+            let found = Comparison::of(&new, &old, 1e4, Findings::default()).unwrap();
+            found.change / found.doubt
+        };
+        assert!(score(0.0) < -2.5 && score(1.0) > -1.0, "{} {}", score(0.0), score(1.0));
     }
 
     #[test]
     fn a_candidate_that_mostly_fails_has_no_value() {
         let polls = [poll(&[0.0, f64::NAN, f64::NAN]), poll(&[1.0; 3])];
-        assert_eq!(Comparison::of(&polls[0], &polls[1], 0.0, false), None);
+        assert_eq!(Comparison::of(&polls[0], &polls[1], 0.0, Findings::default()), None);
     }
 
     #[test]

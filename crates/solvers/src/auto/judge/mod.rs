@@ -189,12 +189,7 @@ impl Judge {
             values.saw_outlier();
         }
         let compare = |new: usize, old: usize| {
-            Comparison::of(
-                self.polls.get(new)?,
-                &self.polls[old],
-                noise,
-                values.findings().outliers,
-            )
+            Comparison::of(self.polls.get(new)?, &self.polls[old], noise, values.findings())
         };
         // A second guess must beat the first by a standard error.
         let which = usize::from(compare(2, 1).is_some_and(|found| found.change < -found.doubt));

@@ -66,7 +66,7 @@ impl Descent {
         let least = FINEST_SMOOTHING * Norm::TWO.of(self.path.x()).max(1e-30 * self.trusted());
         // An integer's two probes must lie a step apart.
         let root = (context.dim() as f64).sqrt();
-        let unit = |i: usize| if self.chart.is_some() { context.sizes.of(i) } else { 1.0 };
+        let unit = |i: usize| self.chart.as_ref().map_or(1.0, |chart| chart.metric.entries()[i]);
         let least =
             context.integers().map(|(i, step)| 0.5 * step * root / unit(i)).fold(least, f64::max);
         self.gauge.scale_smoothing((least / self.gauge.smoothing()).max(1.0));

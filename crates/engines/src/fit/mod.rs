@@ -11,13 +11,17 @@ use ardfds_estimators::{Along, Batch, Query, Weights};
 use ardfds_geometry::Norm;
 use ardfds_geometry::dense::Matrix;
 
-use crate::{Context, Engine, Readings, Status};
+use crate::{Context, Engine, Readings, Sizes, Status};
 use region::Region;
 
 /// The largest dimension served. Beyond it a quadratic has too many terms for the values that a fit takes.
 const MOST_DIM: usize = 32;
 /// With more values a dimension than this, engines that cost less time do as well.
 const PLENTY: u64 = 150;
+/// Under noise it leads any run for this many values a dimension.
+const OPENING: u64 = 30;
+/// Where values are plenty, a model is fitted once in n values, or in so many if that is more.
+const BATCH: usize = 6;
 /// The first radii, in sizes.
 const FIRST_RADIUS: f64 = 0.5;
 /// The weight of the curvature that all directions share.
@@ -51,7 +55,9 @@ pub struct Fit {
     /// The open round's working points, as moves from the origin.
     origin: Vec<f64>,
     points: Matrix,
-    /// The first of them, if it is a step.
+    /// Their values so far.
+    read: Vec<f64>,
+    /// The first point, if it is a step.
     trial: Option<Trial>,
     /// The directions of the region's next axes, and their factors.
     bend: Option<(Matrix, Vec<f64>)>,
@@ -74,11 +80,14 @@ pub struct Fit {
 
 impl Engine for Fit {
     fn turn(context: &Context) -> Option<u64> {
-        let dim = context.dim() as u64;
-        let planned = context.used.saturating_add(context.counted.unwrap_or(4 * context.used));
-        let is_coarse = context.values.grain() > 0.0;
-        (context.dim() <= MOST_DIM && planned <= PLENTY * (dim + 1) && !is_coarse)
-            .then_some(9 * dim + 10)
+        let (dim, exact) = (context.dim() as u64, context.values.are_exact());
+        // Under noise it opens a long run too, since no other engine learns the sizes as fast.
+        let early = is_few(if exact { planned(context) } else { context.used }, context);
+        let serves = context.dim() <= MOST_DIM && early && context.values.grain() == 0.0;
+        // After that the others average better, and make more of a shared sample.
+        let leads = context.used < OPENING * (dim + 1)
+            || (is_few(planned(context), context) && !context.values.findings().shared);
+        serves.then_some(if leads { 9 * dim + 10 } else { 16 * dim + 50 * context.width as u64 })
     }
 
     fn start(context: &mut Context) -> Option<Self> {
@@ -90,14 +99,12 @@ impl Engine for Fit {
     }
 
     fn ask(&mut self, context: &mut Context, queries: &mut Vec<Query>) {
-        // On one worker, each value informs the next.
-        let count = if context.width > 1 || context.hurried { context.round().min(200) } else { 1 };
+        if self.read.is_empty() {
+            self.open(context);
+        }
         // A shared sample is kept long enough to show a whole slope.
         let block = if context.values.findings().shared { context.dim() as u64 + 2 } else { 1 };
-        self.points = Matrix::zeros(count, context.dim());
-        for (i, mut point) in self.plan(count, context).into_iter().enumerate() {
-            context.frame.unbox(&mut point);
-            self.points[i].copy_from_slice(&point);
+        for i in (self.read.len()..self.points.rows()).take(context.round()) {
             if self.asked.is_multiple_of(block) {
                 self.sample = context.seeds.sample();
             }
@@ -111,6 +118,11 @@ impl Engine for Fit {
     }
 
     fn tell(&mut self, _: &[Query], read: &[f64], context: &mut Context) -> Status {
+        self.read.extend(read);
+        if self.read.len() < self.points.rows() {
+            return Status::Busy;
+        }
+        let read = std::mem::take(&mut self.read);
         let factor = match self.trial.take() {
             Some(trial) => self.judge(&trial, read[0], context),
             None if read.iter().all(|value| value.is_nan()) => 0.7,
@@ -130,8 +142,12 @@ impl Engine for Fit {
         self.weights.misfit *= factor * factor;
         if !exact {
             self.weights.noise /= factor.powi(4);
-        }
-        if exact {
+            // A scan's single values say far less about the sizes than the region has learnt.
+            let sizes: Vec<f64> = self.region.proportions().map(|r| r / FIRST_RADIUS).collect();
+            if sizes.iter().all(|size| size.is_normal()) {
+                context.sizes = Sizes::new(sizes);
+            }
+        } else {
             self.candidate.copy_from_slice(&context.anchor);
             self.idle = if context.level < self.least { 0 } else { self.idle + read.len() };
             self.least = context.level;
@@ -153,6 +169,15 @@ impl Engine for Fit {
     }
 }
 
+/// The values that the whole run is likely to have. No clock decides it.
+fn planned(context: &Context) -> u64 {
+    context.used.saturating_add(context.counted.unwrap_or(4 * context.used))
+}
+
+fn is_few(values: u64, context: &Context) -> bool {
+    values <= PLENTY * (context.dim() as u64 + 1)
+}
+
 impl Fit {
     fn new(context: &Context) -> Self {
         let radii: Vec<f64> =
@@ -165,6 +190,7 @@ impl Fit {
             weights: Weights { bowl: BOWL, misfit: 1e-2, noise: if noisy { 1e-4 } else { 1e-16 } },
             origin: vec![0.0; radii.len()],
             points: Matrix::default(),
+            read: Vec::new(),
             trial: None,
             bend: None,
             poor: false,
@@ -177,6 +203,19 @@ impl Fit {
             reopened: 0,
             sample: 0,
             asked: 0,
+        }
+    }
+
+    /// Plans the next model's points.
+    fn open(&mut self, context: &mut Context) {
+        // On one worker each value informs the next, unless they are too many to fit a model for each.
+        let round = if context.width > 1 || context.hurried { context.round().max(1) } else { 1 };
+        let least = if is_few(planned(context), context) { 1 } else { context.dim().max(BATCH) };
+        let count = least.next_multiple_of(round).min(200);
+        self.points = Matrix::zeros(count, context.dim());
+        for (i, mut point) in self.plan(count, context).into_iter().enumerate() {
+            context.frame.unbox(&mut point);
+            self.points[i].copy_from_slice(&point);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use ardfds_estimators::{Design, Quadratic, Weights};
 use ardfds_geometry::dense::{Cholesky, Eigen, Matrix};
-use ardfds_geometry::kernels::dot;
+use ardfds_geometry::kernels::{axpy, dot};
 
 use super::region::Region;
 use crate::Context;
@@ -97,9 +97,15 @@ impl Model {
         };
         let cost =
             |fit: &(Quadratic, Weights)| fit.0.cost + near.len() as f64 * excess(fit).powi(2);
-        let (fit, chosen) = fits.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
+        let (mut fit, chosen) = fits.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
         *weights = chosen;
         let curvature = design.curvature(&fit);
+        let noise = (chosen.noise * fit.variance).sqrt().min(allowed);
+        if noisy {
+            // A move must pay by a slope's standard error, or parameters without effect would wander.
+            let error = noise * (dim as f64 / near.len() as f64).sqrt();
+            axpy(&mut fit.slope, error, &region.outward());
+        }
 
         let close = near.iter().take(4 * dim).take_while(|near| near.0 < POISED.0.powi(2)).count();
         let close = Matrix::from_fn(close, dim, |i, j| design.points()[i][j]);
@@ -107,7 +113,7 @@ impl Model {
         (0..dim).for_each(|i| spread[i][i] -= POISED.1.powi(2));
         Some(Self {
             level: base + fit.level,
-            noise: (chosen.noise * fit.variance).sqrt().min(allowed),
+            noise,
             blind: Cholesky::new(spread).is_none(),
             crowd: close.combine(&vec![1.0; close.rows()]),
             eigen: Eigen::new(&curvature)?,

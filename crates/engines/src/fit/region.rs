@@ -1,11 +1,15 @@
 //! The trust region: an ellipsoid about a boxed point.
 
+use ardfds_geometry::Norm;
 use ardfds_geometry::dense::Matrix;
 use ardfds_geometry::kernels::{axpy, dot};
 use ardfds_prox::step_in_box;
 
 use super::model::Model;
 use crate::Context;
+
+/// Under noise a coordinate reaches at most this many times its first radius.
+const MOST_REACH: f64 = 3.0;
 
 /// The unit ball of the coordinates z, where x = centre + Σ zₖ·axisₖ.
 #[derive(Clone, Debug)]
@@ -15,12 +19,21 @@ pub(super) struct Region {
     /// The axes as rows, and that matrix's inverse.
     axes: Matrix,
     inverse: Matrix,
+    /// The first centre and radii.
+    home: Vec<f64>,
+    first: Vec<f64>,
 }
 
 impl Region {
     pub fn new(centre: Vec<f64>, radii: &[f64]) -> Self {
         let inverse = Matrix::diagonal(&radii.iter().map(|r| r.recip()).collect::<Vec<_>>());
-        Self { centre, axes: Matrix::diagonal(radii), inverse }
+        Self {
+            home: centre.clone(),
+            centre,
+            axes: Matrix::diagonal(radii),
+            inverse,
+            first: radii.to_vec(),
+        }
     }
 
     /// The coordinates z of each of `points`, as rows.
@@ -67,13 +80,18 @@ impl Region {
     }
 
     /// Makes it reach each integer's neighbours, and no further than half the box.
+    ///
+    /// Under noise it would stretch without end along a way that has no effect, and the centre would
+    /// wander there. So it outgrows its first radii far only by growing in every coordinate.
     pub fn confine(&mut self, context: &Context) {
         let (dim, frame) = (self.centre.len(), &context.frame);
+        let grown = self.growth().fold(f64::MAX, f64::min).max(1.0);
+        let most = if context.values.are_exact() { f64::INFINITY } else { MOST_REACH * grown };
         for (i, ([lower, upper], unit)) in frame.bounds().zip(frame.steps()).take(dim).enumerate() {
             // Along this way the other coordinates follow, so a valley keeps its direction.
             let way: Vec<f64> = (0..dim).map(|k| self.axes[k][i]).collect();
             let reach = dot(&way, &way).sqrt();
-            let wanted = reach.min((upper - lower) / 2.0).max(unit);
+            let wanted = reach.min((upper - lower) / 2.0).min(most * self.first[i]).max(unit);
             if wanted != reach && reach > 0.0 {
                 self.stretch(&way, wanted / reach);
             }
@@ -100,6 +118,14 @@ impl Region {
         (self.axes, self.inverse) = (map.product(&self.axes), self.inverse.product(&undone));
     }
 
+    /// In z, the slope of the centre's distance from the first one, which is summed over the
+    /// coordinates in their reaches, and rounded off within one.
+    pub fn outward(&self) -> Vec<f64> {
+        let moves = self.centre.iter().zip(&self.home).map(|(now, first)| now - first);
+        let slope = |(moved, reach): (f64, f64)| (moved / reach).clamp(-1.0, 1.0) / reach;
+        self.axes.times(&moves.zip(self.reach()).map(slope).collect::<Vec<_>>())
+    }
+
     /// The trace over n, in boxed coordinates, of a `curvature` in z.
     pub fn mean_of(&self, curvature: &Matrix) -> f64 {
         let along = |j: usize| dot(&self.inverse[j], &curvature.times(&self.inverse[j]));
@@ -109,7 +135,23 @@ impl Region {
     /// How far each coordinate reaches within the region.
     pub fn reach(&self) -> Vec<f64> {
         let columns = self.axes.transposed();
-        (0..columns.rows()).map(|j| ardfds_geometry::Norm::TWO.of(&columns[j])).collect()
+        (0..columns.rows()).map(|j| Norm::TWO.of(&columns[j])).collect()
+    }
+
+    /// How far each coordinate can move within it while the others stay, over its first radius.
+    fn growth(&self) -> impl Iterator<Item = f64> {
+        self.first
+            .iter()
+            .enumerate()
+            .map(|(j, first)| (Norm::TWO.of(&self.inverse[j]) * first).recip())
+    }
+
+    /// The first radii in the proportions that it has now. The loosest ones set the scale, so that those
+    /// without effect hardly grow.
+    pub fn proportions(&self) -> impl Iterator<Item = f64> {
+        let growth: Vec<f64> = self.growth().collect();
+        let usual = Norm::TWO.of(&growth) / (growth.len() as f64).sqrt();
+        growth.into_iter().zip(&self.first).map(move |(growth, first)| first * (growth / usual))
     }
 
     /// Whether the region is too small or too thin for doubles to tell its points apart.

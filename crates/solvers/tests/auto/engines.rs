@@ -54,6 +54,31 @@ fn loud_noise_goes_to_descent_and_a_long_valley_to_sweeps() {
 }
 
 #[test]
+fn under_noise_the_fit_opens_a_long_run_and_hands_on_its_sizes() {
+    // The second coordinate is ten times as tight as the others, which the start does not show.
+    let uneven = |x: &[f64]| sphere(x) + 100.0 * (x[1] - 1.0).powi(2);
+    let end = |seed| {
+        let mut normal = normals(seed);
+        let noisy = from_fn(|x| uneven(x) + 0.3 * normal());
+        let outcome = Settings::new().budget(4000).seed(seed).minimize(noisy, &[0.0; 4]).unwrap();
+        let fitted = outcome.calibration.unwrap().engine_values.of("fit");
+        assert!((100..800).contains(&fitted), "{fitted}");
+        uneven(&outcome.x)
+    };
+    assert!(median(7, end) < 0.01, "{}", median(7, end));
+}
+
+#[test]
+fn in_a_short_noisy_run_parameters_without_effect_stay_near_their_start() {
+    for seed in 0..10 {
+        let mut normal = normals(seed);
+        let noisy = from_fn(|x| sphere(&x[..2]) + 1e-3 * normal());
+        let x = Settings::new().budget(300).seed(seed).minimize(noisy, &[0.0; 7]).unwrap().x;
+        assert!(sphere(&x[..2]) < 0.01 && Norm::MAX.of(&x[2..]) < 10.0, "{x:?}");
+    }
+}
+
+#[test]
 fn a_start_that_misleads_about_sizes_is_corrected_both_ways() {
     for x0 in [[2.0, 1e-16, 3.0], [2.0, -3e-15, 3.0], [2e6, 1.0, 1.0]] {
         let outcome = minimize(sphere, &x0, 1000).unwrap();

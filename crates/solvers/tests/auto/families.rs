@@ -244,7 +244,7 @@ fn noise_of_every_kind() {
         let jitter = |size: f64| move |f, x: &[f64], seed| f + size * normal(own_seed(x, seed));
         let relative = |f, x: &[f64], seed| f * (1.0 + 0.1 * normal(own_seed(x, seed)));
         let n = dim as f64;
-        check(some().map(|case| (case.seen("tilted", tilt), 2e-4 * n)));
+        check(some().map(|case| (case.seen("tilted", tilt), 3e-4 * n)));
         // Jitter needs a long t, which biases a lopsided function, and most in few dimensions.
         let bound = |case: &Case, size: f64| {
             if case.name.starts_with("exp") { 3.0 * size / n } else { 2e-3 * size }

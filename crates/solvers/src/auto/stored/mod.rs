@@ -18,7 +18,7 @@ use super::{Auto, Search};
 use lasting::Core;
 
 /// The release, and a checksum of the state's field names that a test keeps true.
-const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/bdbc515c");
+const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/3ce021d1");
 
 /// Format version 3.
 #[derive(Serialize, Deserialize)]

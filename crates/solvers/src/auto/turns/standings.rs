@@ -79,9 +79,12 @@ impl Standings {
     fn choose(&mut self, costs: &[Option<u64>], context: &Context) {
         let applying = || costs.iter().enumerate().filter_map(|(i, cost)| Some((i, (*cost)?)));
         let staying = self.leader.filter(|&i| costs[i].is_some() && !self.records[i].stalled);
-        let next =
-            || applying().min_by_key(|&(i, cost)| (self.records[i].stalled, self.due(i, cost)));
-        let leader = staying.or(next().map(|next| next.0)).unwrap_or(0);
+        // An engine's losses to a leader that no longer applies do not count against it.
+        let vacant = self.leader.is_some_and(|i| costs[i].is_none());
+        let place = |&(i, cost): &(usize, u64)| {
+            (self.records[i].stalled, if vacant { cost } else { self.due(i, cost) })
+        };
+        let leader = staying.or(applying().min_by_key(place).map(|next| next.0)).unwrap_or(0);
         // A challenge is worth its values only if enough are left to profit by it.
         let challenges = applying().map(|(i, cost)| (self.due(i, cost).max(context.used), i, cost));
         let worth = |&(due, i, cost): &(u64, usize, u64)| {

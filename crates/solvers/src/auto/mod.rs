@@ -47,7 +47,7 @@ use crate::error::require;
 use crate::solver::{Horizon, Insight, copy};
 use crate::{Batch, Error, Minimum, Norm, Seeds, Solver, Stop, Warning};
 pub use calibration::{Calibration, EngineValues};
-use inherited::Inherited;
+use inherited::{Inherited, Report};
 pub use prior::Prior;
 use restarts::Restarts;
 use search::Search;
@@ -137,8 +137,17 @@ impl Auto {
     }
 
     /// The old run's report, until this one has values of its own.
-    fn old(&self) -> Option<&Inherited> {
-        self.inherited.as_deref().filter(|_| self.search.turns.is_opening())
+    fn old(&self) -> Option<&Report> {
+        self.reported().filter(|_| self.search.turns.is_opening())
+    }
+
+    fn reported(&self) -> Option<&Report> {
+        self.inherited.as_ref().map(|old| &old.report)
+    }
+
+    fn is_exact(&self) -> bool {
+        self.old()
+            .map_or(self.search.context.values.are_exact(), |old| old.calibration.deterministic)
     }
 
     /// An earlier search's minimum, if that is the best point.
@@ -182,7 +191,7 @@ impl Auto {
             outcome => return outcome,
         }
         self.search = restarts.next(context);
-        if let Some(old) = self.inherited.take() {
+        if let Some(old) = self.inherited.take().map(|old| old.report) {
             restarts.gained |= old.gained;
             restarts.calibration =
                 restarts.calibration.counting(old.calibration.engine_values.iter());
@@ -236,7 +245,7 @@ impl Solver for Auto {
         let Search { context, turns, .. } = &self.search;
         let searched =
             self.restarts.as_ref().filter(|r| !r.minima.is_empty()).map(|r| r.calibration);
-        let before = self.inherited.as_ref().map(|old| old.calibration).or(searched);
+        let before = self.reported().map(|old| old.calibration).or(searched);
         let own = || Calibration::of(turns.standings(), context, before.unwrap_or_default());
         if turns.is_opening() && before.is_some() { before } else { (context.used > 0).then(own) }
     }
@@ -249,11 +258,12 @@ impl Solver for Auto {
             .map_or(judge.claims_gain(context), |r| r.has_gained(&self.search));
         if context.dim() == 0 {
             Some(Warning::AllFixed)
-        } else if gained || self.inherited.as_ref().is_some_and(|old| old.gained) {
+        } else if gained || self.reported().is_some_and(|old| old.gained) {
             None
-        } else if turns.has_looked()
-            && !context.values.findings().changed
-            && self.earlier().is_none()
+        } else if self.old().is_some_and(|old| old.constant)
+            || (turns.has_looked()
+                && !context.values.findings().changed
+                && self.earlier().is_none())
         {
             Some(Warning::NoChange)
         } else {
@@ -263,6 +273,9 @@ impl Solver for Auto {
 
     #[inline]
     fn knows_value(&self) -> bool {
+        if let Some(old) = self.old() {
+            return old.calibration.deterministic && !old.doubted;
+        }
         match self.restarts.as_ref().filter(|restarts| !restarts.minima.is_empty()) {
             Some(restarts) => {
                 restarts.calibration.deterministic && self.search.context.values.are_exact()
@@ -281,6 +294,10 @@ impl Solver for Auto {
     }
 
     fn insight(&self) -> Option<Insight> {
+        if let Some(&Report { noise: [deviation, freedom, grain], start, .. }) = self.old() {
+            let scatter = Scatter { deviation, freedom };
+            return Some(Insight { scatter, grain, idle_for: 0, start });
+        }
         let Search { context, judge, progress, .. } = &self.search;
         let Scatter { deviation, freedom } = context.scatter;
         let (unit, first) =
@@ -302,7 +319,7 @@ impl Solver for Auto {
         let found = if self.earlier().is_some() {
             restarts.minima.clone()
         } else {
-            restarts.with(&self.search)
+            restarts.with(&self.search, self.level(), self.is_exact())
         };
         let minimum = |(mut x, value): restarts::Found| {
             x.resize(self.dim(), 0.0);

@@ -8,10 +8,33 @@ const ON: (f64, f64) = (1e-9, 1e-3);
 /// A note names at most so many parameters.
 const NAMED: usize = 8;
 
+/// What only the search knows of the notes. It is part of the stored core.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
+pub(super) struct Remarks {
+    dropped_prior: bool,
+    /// The working coordinates that had no effect, and stayed at the start.
+    idle: Vec<usize>,
+    gaining_fast: bool,
+}
+
 impl Auto {
+    pub(super) fn remarks(&self) -> Remarks {
+        let (search, context) = (&self.search, &self.search.context);
+        let has_stayed = |&j: &usize| context.anchor[j] == search.judge.start()[j];
+        let idle = search.turns.idle().iter().copied().filter(has_stayed);
+        let idle = idle.filter(|_| context.values.are_exact() && context.values.findings().changed);
+        let own = || Remarks {
+            dropped_prior: search.turns.dropped_prior() && self.inherited.is_none(),
+            idle: idle.collect(),
+            gaining_fast: self.earlier().is_none() && search.progress.is_fast(),
+        };
+        self.old().map_or_else(own, |old| old.remarks.clone())
+    }
+
     /// The notes on a run that ended for this reason, whose coordinates may have `names`.
     pub(crate) fn notes(&self, stop: Stop, names: &[String]) -> Vec<String> {
-        let (search, context) = (&self.search, &self.search.context);
+        let (remarks, context) = (self.remarks(), &self.search.context);
         let list = |working: Vec<usize>| {
             let name = |i: usize| {
                 names.get(i).map_or(format!("coordinate {i}"), |name| format!("`{name}`"))
@@ -23,7 +46,7 @@ impl Auto {
             );
             (!working.is_empty()).then(|| words.join(", "))
         };
-        let exact = context.values.are_exact();
+        let exact = self.is_exact();
         let mut point = vec![0.0; if context.frame.fold.is_some() { context.dim() } else { 0 }];
         if !point.is_empty() {
             self.write_working(&mut point);
@@ -34,19 +57,16 @@ impl Auto {
             let near = (if exact { ON.0 } else { ON.1 } * context.sizes.of(j)).max(step / 2.0);
             ((x - lower).min(upper - x) <= near).then_some(j)
         });
-        let has_stayed = |&j: &usize| context.anchor[j] == search.judge.start()[j];
-        let idle = search.turns.idle().iter().copied().filter(has_stayed);
-        let idle = idle.filter(|_| exact && context.values.findings().changed);
         let cut_short = matches!(stop, Stop::Budget | Stop::Iterations | Stop::Time);
         let notes = [
-            (search.turns.dropped_prior() && self.inherited.is_none()).then(|| {
+            remarks.dropped_prior.then(|| {
                 "the prior values were dropped: their best point now has another value".into()
             }),
-            list(idle.collect()).map(|names| {
+            list(remarks.idle).map(|names| {
                 format!("no effect on the value at any size tried, and left at the start: {names}")
             }),
             list(bounded.collect()).map(|names| format!("on a bound at the end: {names}")),
-            (cut_short && self.earlier().is_none() && search.progress.is_fast()).then(|| {
+            (cut_short && remarks.gaining_fast).then(|| {
                 "the run was still gaining fast when it ended: more values would help".into()
             }),
         ];

@@ -48,17 +48,16 @@ impl Restarts {
         self.minima.first().filter(|best| search.level().is_none_or(|level| best.1 <= level))
     }
 
-    /// The minima with the `search`'s point among them.
-    pub fn with(&self, search: &Search) -> Vec<Found> {
+    /// The minima with the `search`'s point among them, if it has a `level`, which may be `exact`.
+    pub fn with(&self, search: &Search, level: Option<f64>, exact: bool) -> Vec<Found> {
         let (context, mut minima) = (&search.context, self.minima.clone());
-        let Some(level) = search.level() else { return minima };
+        let Some(level) = level else { return minima };
         let boxed = |point: &[f64]| {
             let mut boxed = point.to_vec();
             context.frame.enbox(&mut boxed);
             boxed
         };
-        let (point, near) =
-            (search.point(), if context.values.are_exact() { SAME.0 } else { SAME.1 });
+        let (point, near) = (search.point(), if exact { SAME.0 } else { SAME.1 });
         let own = boxed(&point);
         let is_same = |(other, _): &Found| {
             let apart: Vec<f64> = boxed(other).iter().zip(&own).map(|(a, b)| a - b).collect();
@@ -87,7 +86,7 @@ impl Restarts {
         self.gained = self.has_gained(search);
         self.first.get_or_insert(context.values.findings().first);
         if settled || !beaten {
-            self.minima = self.with(search);
+            self.minima = self.with(search, search.level(), context.values.are_exact());
         }
         self.calibration = Calibration::of(search.turns.standings(), context, self.calibration);
     }

@@ -8,11 +8,11 @@ use ardfds_geometry::{Fold, Frame, Metric};
 use serde::{Deserialize, Serialize};
 
 use crate::auto::Auto;
-use crate::auto::inherited::{self, Inherited};
+use crate::auto::inherited::{self, Inherited, Report};
 use crate::auto::prior::Kept;
 use crate::auto::restarts::Restarts;
 use crate::auto::search::Search;
-use crate::{Batch, Calibration, Norm, Query, Seeds, Solver};
+use crate::{Batch, Norm, Query, Seeds, Solver, Warning};
 
 /// All that any build needs to report on a run, take its open round and go on from its point.
 #[derive(Serialize, Deserialize)]
@@ -31,15 +31,6 @@ pub(super) struct Core {
     pub report: Option<Report>,
     pub round: Option<Round>,
     pub restarts: Option<Box<Restarts>>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Report {
-    /// The value at or near the point, as told.
-    pub level: f64,
-    pub calibration: Calibration,
-    /// Whether a gain over the start was shown.
-    pub gained: bool,
 }
 
 /// The round whose values are awaited.
@@ -94,6 +85,22 @@ impl Round {
     }
 }
 
+impl Auto {
+    fn report(&self) -> Option<Report> {
+        let (level, calibration, insight) = (self.level()?, self.calibration()?, self.insight()?);
+        Some(Report {
+            level,
+            calibration,
+            gained: self.warning().is_none(),
+            constant: self.warning() == Some(Warning::NoChange),
+            doubted: !self.knows_value(),
+            noise: [insight.scatter.deviation, insight.scatter.freedom, insight.grain],
+            start: insight.start,
+            remarks: self.remarks(),
+        })
+    }
+}
+
 impl Core {
     pub fn of(auto: &Auto) -> Self {
         let (context, batch) = (&auto.search.context, auto.batch());
@@ -104,8 +111,6 @@ impl Core {
             .archive
             .iter()
             .map(|(x, value, sample)| (x.into(), context.values.as_told(value), sample));
-        let report =
-            |(level, calibration)| Report { level, calibration, gained: auto.warning().is_none() };
         Self {
             width: context.width,
             norm: context.norm,
@@ -115,7 +120,7 @@ impl Core {
             point,
             sizes: context.sizes.list().into(),
             archive: waiting.chain(kept).collect(),
-            report: auto.level().zip(auto.calibration()).map(report),
+            report: auto.report(),
             round: (!batch.queries().is_empty()).then(|| Round::of(batch)),
             restarts: auto.restarts.clone(),
         }
@@ -151,7 +156,7 @@ impl Core {
             restarts.calibration.engine_values = Default::default();
             auto.search.turns.leave_to(None);
         }
-        let Some(Report { level, calibration, gained }) = self.report else {
+        let Some(report) = self.report else {
             // It had not begun, so its open round lies at or beside the start, and serves as an opening.
             auto.search.queries = self.round.map_or(Vec::new(), |round| round.queries);
             return Some(auto);
@@ -160,7 +165,7 @@ impl Core {
             Some(round) => Some(round.reopen(self.point.len())?),
             None => None,
         };
-        auto.inherited = Some(Inherited { level, calibration, gained, round }.into());
+        auto.inherited = Some(Inherited { report, round }.into());
         Some(auto)
     }
 }

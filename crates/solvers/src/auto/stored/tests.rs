@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use ciborium::Value;
 
 use super::*;
-use crate::{Kind, Query, Scratch, Seeds, Solver, auto::Start};
+use crate::{Kind, Query, Scratch, Seeds, Solver, Stop, auto::Start};
 
 type Objective = fn(&[f64], u64) -> f64;
 
@@ -28,7 +28,9 @@ fn each_state(mut look: impl FnMut(&mut Auto, u64, Objective)) {
     let (lower, kinds) = (Some(&[-5.0; 3][..]), Some(&[Kind::Real, Kind::Integer, Kind::Real][..]));
     let mixed = Auto::at(Start { x0: &[0.0; 3], lower, kinds, ..Start::default() }).unwrap();
     let plain = |dim| Auto::new(&vec![0.0; dim]).unwrap();
-    let runs: [(Auto, u64, Objective); 5] = [
+    let runs: [(Auto, u64, Objective); 7] = [
+        (plain(3), 300, |x, _| (x[1] - 0.7).abs()),
+        (plain(2), 100, |_, _| 1.0),
         (mixed, 100, kinked),
         (plain(3).restarting(), 3000, kinked),
         (plain(3), 2000, noisy),
@@ -73,15 +75,19 @@ fn the_tag_changes_with_the_shape_of_the_state() {
 }
 
 #[test]
-fn another_build_keeps_the_point_the_counts_and_the_open_round_and_goes_on() {
+fn another_build_keeps_the_result_and_the_open_round_and_goes_on() {
     each_state(|auto, left, f| {
         let mut other =
             Layers { build: "other".into(), ..Layers::of(auto).unwrap() }.open().unwrap();
-        let counts = |auto: &Auto| auto.calibration().map(|found| found.engine_values);
-        assert_eq!(
-            (other.point(), other.level(), counts(&other)),
-            (auto.point(), auto.level(), counts(auto))
-        );
+        let result = |auto: &Auto| {
+            let value = auto.level().map(|level| {
+                let seen = auto.insight().unwrap();
+                (level, auto.knows_value(), seen.scatter, seen.grain, seen.start)
+            });
+            let words = (auto.warning(), auto.notes(Stop::Budget, &[]));
+            (auto.point(), value, auto.calibration(), auto.minima(), words)
+        };
+        assert_eq!(result(&other), result(auto));
         assert_eq!(round(&mut other, left), round(auto, left));
         for _ in 0..3 {
             let values: Vec<f64> =

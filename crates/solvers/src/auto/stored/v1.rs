@@ -3,8 +3,9 @@
 use serde::Deserialize;
 
 use super::Layers;
-use super::lasting::{self, Core, Report, Ways};
+use super::lasting::{self, Core, Ways};
 use super::v2::{self, Number};
+use crate::auto::inherited::Report;
 use crate::{Calibration, Norm, Query, Seeds};
 
 /// Version 1 has no tag, so this also takes the one key of each later version. Trying each form in turn would
@@ -130,7 +131,13 @@ impl Auto {
                 radius: size,
                 ..Calibration::default()
             };
-        let report = Report { level: guard.value, calibration, gained: guard.moved };
+        let report = Report {
+            level: guard.value,
+            calibration,
+            gained: guard.moved,
+            doubted: true,
+            ..Report::default()
+        };
         let round = |base: &Vec<f64>| lasting::Round {
             base: base.clone(),
             ways: Ways::Signs,

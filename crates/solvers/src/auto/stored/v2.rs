@@ -7,8 +7,9 @@ use ardfds_geometry::kernels::{dot, max_abs};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use super::lasting::{Core, Report, Round, Ways};
+use super::lasting::{Core, Round, Ways};
 use super::v1::{Fading, Mirror};
+use crate::auto::inherited::Report;
 use crate::{Calibration, Norm, Query, Seeds};
 
 /// A double, of which JSON has NaN and the infinities as text.
@@ -193,6 +194,8 @@ impl Auto {
                 level: old.level.0,
                 calibration: old.calibration,
                 gained,
+                doubted: true,
+                ..Report::default()
             });
         };
         let found = match (&turns.descent, &turns.sweep) {
@@ -220,6 +223,8 @@ impl Auto {
             level: self.judge.value.0 * unit,
             calibration: calibration.counting(counts),
             gained: gained || shown,
+            doubted: true,
+            ..Report::default()
         })
     }
 

@@ -77,7 +77,8 @@ fn check(case: Case, seed: u64) {
     for life in 0..8 {
         let draw = u64::from(crc32fast::hash(format!("{life} of {seed}").as_bytes()));
         // SIGHUP, SIGINT and SIGTERM are answered with a save. SIGQUIT and SIGKILL are not.
-        let signal = [1, 2, 15, 3, 9, 9][draw as usize % 6];
+        // A background job ignores the last three and runs to its end, so they come late.
+        let signal = [15, 9, 9, 1, 2, 3][draw as usize % if life < 2 { 3 } else { 6 }];
         let at = draw / 6 % if life == 0 { 3 } else { evaluations / 6 };
         let _ = std::fs::remove_file(broken.join("signalled"));
         let output = command.env("AT", at.to_string()).env("SIGNAL", signal.to_string()).output();

@@ -6,6 +6,11 @@ use ardfds_geometry::{Frame, Norm};
 
 use crate::{Readings, Sizes};
 
+/// The start is asked at most this often before any other point.
+const AT_START: u64 = 6;
+/// More values a dimension than this are plenty: engines that cost little time do as well as any.
+const PLENTY: u64 = 150;
+
 /// All that an engine knows of the run.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -93,10 +98,21 @@ impl Context {
         (2 * self.width as u64).min(self.allowance) as usize
     }
 
+    /// Whether so many `values` are few for this dimension.
+    pub(crate) fn are_few(&self, values: u64) -> bool {
+        values <= PLENTY * (self.dim() as u64 + 1)
+    }
+
     /// Whether values can be taken as they are. Counts and scores may repeat only by chance.
     #[inline]
     pub fn is_quiet(&self) -> bool {
-        self.values.are_exact() && self.values.grain() == 0.0
+        self.values.are_exact() && !self.is_coarse()
+    }
+
+    /// Whether values are few and far apart, as counts are. The start's alone is often round by chance.
+    #[inline]
+    pub fn is_coarse(&self) -> bool {
+        self.values.grain() > 0.0 && (self.values.findings().changed || self.used > AT_START)
     }
 
     /// Each integer coordinate, and the step between its values.

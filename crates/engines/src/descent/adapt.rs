@@ -5,7 +5,7 @@ use ardfds_geometry::Norm;
 
 use super::gauge::{Gauge, Room};
 use super::pace::Stride;
-use super::{Descent, HUGE, MOST_SMOOTHING, MOST_STEP, SURGE, Status};
+use super::{Descent, HUGE, MOST_SMOOTHING, MOST_STEP, Status};
 use crate::{Context, Verdict};
 
 /// The most directions between surveys, which then take 4% of the values.
@@ -36,14 +36,6 @@ const BOLDER: f64 = 1.2;
 const WARIER: f64 = 0.8;
 /// The factors on the step, the radius and t after a retreat.
 const RETREAT: [f64; 3] = [0.5, 0.55, 0.7];
-
-/// How things stood at the last review that showed no loss.
-#[derive(Clone, Copy, Debug, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Sound {
-    energy: f64,
-    age: u64,
-}
 
 /// When the 1-norm is first put on trial: once n/4 directions can show a drift, or sooner if few
 /// values are `left`.
@@ -153,11 +145,6 @@ impl Descent {
         }
     }
 
-    #[inline]
-    pub(super) fn has_surged(&self) -> bool {
-        self.sound.energy > 0.0 && self.pace.energy() > SURGE * self.sound.energy
-    }
-
     /// Acts on a review. Returns whether the path must go back to the anchor.
     pub(super) fn adapt(&mut self, verdict: Verdict) -> bool {
         self.reviewed = self.age;
@@ -173,7 +160,7 @@ impl Descent {
         if verdict.is_loss() {
             return self.lose() || verdict == Verdict::LOST;
         }
-        self.sound = Sound { energy: self.pace.energy(), age: self.age };
+        self.sound = self.age;
         if verdict.is_gain() {
             let (growth, spread) = if self.path.norm() == Norm::ONE {
                 (GROWTH.0, 1.0)
@@ -195,7 +182,7 @@ impl Descent {
         if noisy {
             self.pace.trust(WARIER);
         }
-        self.age - self.sound.age > patience || (noisy && self.has_surged())
+        self.age - self.sound > patience
     }
 
     /// Starts again from `anchor`, with shorter steps.
@@ -215,7 +202,7 @@ impl Descent {
         self.gauge =
             Gauge::new((self.gauge.smoothing() * smoothing).min(MOST_SMOOTHING * self.trusted()));
         (self.span, self.next_survey, self.survey_gap) = (None, self.age, 0);
-        (self.sound.age, self.retreats) = (self.age, self.retreats + 1);
+        (self.sound, self.retreats) = (self.age, self.retreats + 1);
     }
 }
 

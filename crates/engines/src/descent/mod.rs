@@ -13,7 +13,6 @@ use ardfds_geometry::kernels::Vector;
 use ardfds_geometry::{Directions, Metric, Norm};
 
 use crate::{Context, Engine, Readings, Status, Verdict};
-use adapt::Sound;
 use gauge::Gauge;
 use pace::Pace;
 use path::Path;
@@ -22,9 +21,9 @@ use path::Path;
 const FIRST_SMOOTHING: f64 = 0.25;
 const MOST_SMOOTHING: f64 = 0.3;
 const MOST_STEP: f64 = 0.25;
-/// A rise of the slopes' energy by this factor calls a review at once.
-const SURGE: f64 = 100.0;
-/// A squared slope this many times the energy, where no curvature has shown, ends a plateau.
+/// With the values for so many gradients left, an exact run leaves a dense move to other engines.
+const GRADIENTS: u64 = 3;
+/// A squared slope this many times the energy ends a plateau, if values are exact or no curvature has shown.
 const PLATEAU_END: f64 = 1e6;
 /// No slope or curvature beyond this is used, so that its square stays finite.
 const HUGE: f64 = 1e150;
@@ -65,7 +64,8 @@ pub struct Descent {
     survey_gap: u64,
     /// When the 1-norm is next put on trial, if it is in use and may be left.
     next_trial: Option<u64>,
-    sound: Sound,
+    /// The age at the last review that showed no loss.
+    sound: u64,
     /// Rounds in a row without a value.
     failures: u32,
     /// What the curvature has cost the steps since the last review.
@@ -117,7 +117,7 @@ impl Engine for Descent {
             next_survey: 0,
             survey_gap: 0,
             next_trial: on_trial.map(|left| adapt::first_trial(dim, left)),
-            sound: Sound::default(),
+            sound: 0,
             failures: 0,
             cost: 0.0,
             retreats: 0,
@@ -167,8 +167,8 @@ impl Engine for Descent {
     fn tell(&mut self, queries: &[Query], read: &[f64], context: &mut Context) -> Status {
         match self.span {
             None => {
-                self.step(queries, read);
-                self.take_stock(context.left, context.width)
+                self.step(queries, read, context.is_quiet());
+                self.take_stock(context)
             }
             Some(_) if !self.poll.tell(read, self.gauge.noise().size(), &mut context.values) => {
                 Status::Busy
@@ -227,13 +227,16 @@ impl Descent {
 
     /// Steps against the slopes of a round of central differences.
     #[inline]
-    fn step(&mut self, queries: &[Query], read: &[f64]) {
+    fn step(&mut self, queries: &[Query], read: &[f64], quiet: bool) {
         let (t, mut failed) = (self.gauge.smoothing(), 0);
         self.slopes.clear();
         for ([up, down], [query, _]) in read.as_chunks().0.iter().zip(queries.as_chunks().0) {
             self.age += 1;
             let slope = (up - down) / (2.0 * t);
-            if self.gauge.is_flat() && self.pace.energy() * PLATEAU_END < slope * slope {
+            let energy = self.pace.energy();
+            if (self.gauge.is_flat() || (quiet && energy > 0.0))
+                && energy * PLATEAU_END < slope * slope
+            {
                 self.pace.wake(slope, MOST_STEP * self.trusted());
                 self.next_survey = self.age;
             }
@@ -256,7 +259,8 @@ impl Descent {
 
     /// Does what needs a pass over x or a power, once in a block of up to 64 directions.
     #[inline]
-    fn take_stock(&mut self, left: u64, width: usize) -> Status {
+    fn take_stock(&mut self, context: &Context) -> Status {
+        let (left, width) = (context.left, context.width);
         let block = self.age - self.passed;
         if block < (self.age / 64).min(64) {
             return Status::Busy;
@@ -270,9 +274,13 @@ impl Descent {
         self.path.update_average(block as f64, self.pace.is_noisy() && !self.pace.is_brief());
         if self.next_trial.is_some_and(|trial| self.age >= trial) {
             self.try_one_norm();
+            // Exact values serve a dense move better as whole gradients, if a few can be afforded.
+            let affords = left / GRADIENTS >= self.path.x().len() as u64;
+            if self.next_trial.is_none() && context.is_quiet() && affords {
+                return Status::Stalled;
+            }
         }
-        let period =
-            if self.has_surged() { 4 } else { (self.age / 4).max(32).max(4 * width as u64) };
+        let period = (self.age / 4).max(32).max(4 * width as u64);
         if self.age - self.reviewed >= period { Status::Due } else { Status::Stepped }
     }
 }

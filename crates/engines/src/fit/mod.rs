@@ -16,8 +16,6 @@ use region::Region;
 
 /// The largest dimension served. Beyond it a quadratic has too many terms for the values that a fit takes.
 const MOST_DIM: usize = 32;
-/// With more values a dimension than this, engines that cost less time do as well.
-const PLENTY: u64 = 150;
 /// Under noise it leads any run for this many values a dimension.
 const OPENING: u64 = 30;
 /// Where values are plenty, a model is fitted once in n values, or in so many if that is more.
@@ -82,11 +80,11 @@ impl Engine for Fit {
     fn turn(context: &Context) -> Option<u64> {
         let (dim, exact) = (context.dim() as u64, context.values.are_exact());
         // Under noise it opens a long run too, since no other engine learns the sizes as fast.
-        let early = is_few(if exact { planned(context) } else { context.used }, context);
-        let serves = context.dim() <= MOST_DIM && early && context.values.grain() == 0.0;
+        let early = context.are_few(if exact { planned(context) } else { context.used });
+        let serves = context.dim() <= MOST_DIM && early && !context.is_coarse();
         // After that the others average better, and make more of a shared sample.
         let leads = context.used < OPENING * (dim + 1)
-            || (is_few(planned(context), context) && !context.values.findings().shared);
+            || (context.are_few(planned(context)) && !context.values.findings().shared);
         serves.then_some(if leads { 9 * dim + 10 } else { 16 * dim + 50 * context.width as u64 })
     }
 
@@ -174,10 +172,6 @@ fn planned(context: &Context) -> u64 {
     context.used.saturating_add(context.counted.unwrap_or(4 * context.used))
 }
 
-fn is_few(values: u64, context: &Context) -> bool {
-    values <= PLENTY * (context.dim() as u64 + 1)
-}
-
 impl Fit {
     fn new(context: &Context) -> Self {
         let radii: Vec<f64> =
@@ -210,7 +204,7 @@ impl Fit {
     fn open(&mut self, context: &mut Context) {
         // On one worker each value informs the next, unless they are too many to fit a model for each.
         let round = if context.width > 1 || context.hurried { context.round().max(1) } else { 1 };
-        let least = if is_few(planned(context), context) { 1 } else { context.dim().max(BATCH) };
+        let least = if context.are_few(planned(context)) { 1 } else { context.dim().max(BATCH) };
         let count = least.next_multiple_of(round).min(200);
         self.points = Matrix::zeros(count, context.dim());
         for (i, mut point) in self.plan(count, context).into_iter().enumerate() {

@@ -18,6 +18,9 @@ pub(super) struct Aim {
     /// The largest change that may be noise or rounding.
     pub floor: f64,
     pub noisy: bool,
+    /// Whether the run could not recover from a size that is too large, for noise or for want of values.
+    /// Otherwise large sizes are kept, since they see over ripples.
+    pub wary: bool,
     /// Whether some line's first change was far above the goal, so that the guess is not to be trusted.
     pub mixed: bool,
 }
@@ -78,8 +81,8 @@ impl Line {
         self.first = if tried == 1.0 { change } else { self.first };
         self.largest = self.largest.max(if change.is_finite() { change } else { 0.0 });
         let (venturing, (near, far)) = (self.is_venturing(aim), &mut self.bracket);
-        // Noise would hide the way back from a plateau, so probes that pass the minimum on both sides are too far.
-        let passed = aim.noisy && rose && ratio > 1.0;
+        // Probes that pass the minimum on both sides are too far, and may lie on a plateau.
+        let passed = aim.wary && rose && ratio > 1.0;
         let leap = if aim.noisy { 2.0 * NEAR } else { LEAP * tried.max(1.0) };
         let next = if change.is_infinite() {
             *far = far.min(tried);

@@ -15,7 +15,7 @@ const VISIBLE: f64 = 3.0;
 /// Without bounds a line is tried out to so many sizes: where values are exact, and under noise, which
 /// hides far more than rounding does.
 const FURTHEST: (f64, f64) = (1e22, 4096.0);
-/// Under noise the goal is at least this share of a usual change.
+/// A wary run's goal is at least this share of a usual change.
 const LEAST_GOAL: f64 = 1.0 / 16.0;
 const MOST_PASSES: u32 = 10;
 
@@ -62,7 +62,9 @@ impl Scan {
                 (rooms.fold(open, f64::min), context.sizes.typical() * (dim as f64).sqrt());
             (None, offset, (0..3).map(|_| line((context.seeds.draw(), most))).collect())
         };
-        let (aim, noise) = (Aim { noisy, ..Aim::default() }, noise.max(level.abs() * f64::EPSILON));
+        let few = context.counted.is_some_and(|left| context.are_few(left));
+        let aim = Aim { noisy, wary: noisy || (each && few), ..Aim::default() };
+        let noise = noise.max(level.abs() * f64::EPSILON);
         let (poll, passes) = (Poll::default(), 0);
         // Both sides must leave as many values again to move by.
         let sides = if context.left < 4 * dim as u64 + 8 { 1 } else { 2 };
@@ -134,7 +136,8 @@ impl Scan {
         }
         self.measure(context);
         // Counts and scores repeat by chance, and their jumps would pass for changes.
-        let doubtful = self.passes == 0 && context.values.are_exact() && !context.is_quiet();
+        let doubtful =
+            self.passes == 0 && context.values.are_exact() && context.values.grain() > 0.0;
         self.repeats = if doubtful {
             (context.left / 12).min(8).max(context.left / 50).min(40) as usize
         } else {
@@ -177,11 +180,11 @@ impl Scan {
                 .map(larger)
                 .filter(|&change| change.is_finite() && change > aim.floor);
             let usual = -median(visible.map(|change| -change));
-            // Under noise there is no call for changes far larger than can be gained.
+            // A wary run has no call for changes far larger than can be gained.
             let gain = changes.iter().fold(0f64, |gain, change| gain.max(-change));
             let enough =
                 (2.0 * gain).max(VISIBLE * context.scatter.deviation).max(LEAST_GOAL * usual);
-            aim.goal = if aim.noisy { usual.min(enough) } else { usual }.max(aim.floor);
+            aim.goal = if aim.wary { usual.min(enough) } else { usual }.max(aim.floor);
             aim.mixed = !aim.noisy && lines.clone().any(|sides| larger(sides) > ALIKE.1 * aim.goal);
         }
         for (line, sides) in self.lines.iter_mut().filter(|line| !line.settled).zip(lines) {

@@ -282,7 +282,8 @@ impl Solver for Auto {
             }
             None => {
                 let Search { context, turns, .. } = &self.search;
-                context.is_quiet()
+                context.values.are_exact()
+                    && context.values.grain() == 0.0
                     && (!turns.is_opening() || (context.dim() == 0 && context.used > 0))
             }
         }

@@ -2,7 +2,7 @@
 
 use ardfds_solvers::*;
 
-use crate::common::{median, normals, sphere};
+use crate::common::{median, normals, sphere, uniforms};
 
 /// The engine that had the most values.
 fn busiest(outcome: &Outcome) -> &'static str {
@@ -19,6 +19,44 @@ fn few_values_go_to_a_fitted_quadratic_on_one_worker_or_on_eight() {
     assert!(busiest(&alone) == "fit" && alone.value < Some(1e-8), "{alone:?}");
     let eight = Settings::new().budget(180).width(4).minimize(from_fn(valley), &[0.0; 6]).unwrap();
     assert!(eight.value < Some(1e-8) && eight.iterations <= 30, "{eight:?}");
+}
+
+#[test]
+fn a_round_value_at_the_start_is_not_taken_for_a_count() {
+    // A radius leaves out the scan, so the start's value of 6 is all that has been seen.
+    let settings = Settings::new().budget(90).radius(1.0);
+    let outcome = settings.minimize(from_fn(valley), &[0.0; 6]).unwrap();
+    assert!(busiest(&outcome) == "fit" && outcome.value < Some(1e-4), "{outcome:?}");
+}
+
+#[test]
+fn an_exact_dense_move_goes_to_whole_gradients() {
+    let graded =
+        |x: &[f64]| (1..).zip(x).map(|(i, x)| f64::from(i) * (x - 1.0).powi(2)).sum::<f64>();
+    let outcome = minimize(graded, &[0.0; 150], 1500).unwrap();
+    assert!(busiest(&outcome) == "sweep", "{:?}", outcome.calibration);
+}
+
+#[test]
+fn mixed_units_are_found_in_many_dimensions_once_the_move_proves_dense() {
+    let unit = |i: usize| [0.1, 1.0, 10.0, 100.0][i % 4];
+    let mixed =
+        |x: &[f64]| x.iter().enumerate().map(|(i, x)| (x / unit(i) - 1.0).powi(2)).sum::<f64>();
+    let outcome = minimize(mixed, &[0.0; 100], 3000).unwrap();
+    assert!(outcome.value < Some(0.01), "{:?}", outcome.value);
+}
+
+#[test]
+fn a_long_exact_run_keeps_sizes_that_see_over_ripples() {
+    let ripple = |x: &f64| x * x + 10.0 - 10.0 * (std::f64::consts::TAU * x).cos();
+    let boxed = Settings::new().lower(vec![-5.0; 5]).upper(vec![5.0; 5]).budget(10_000);
+    let end = |seed| {
+        let f = from_fn(|x| x.iter().map(ripple).sum::<f64>());
+        let x0: Vec<f64> =
+            std::iter::repeat_with(uniforms(seed)).take(5).map(|x| 8.0 * x - 4.0).collect();
+        boxed.clone().seed(seed).minimize(f, &x0).unwrap().value.unwrap()
+    };
+    assert!(median(7, end) < 5.0, "{}", median(7, end));
 }
 
 #[test]

@@ -18,7 +18,7 @@ use super::{Auto, Search};
 use lasting::Core;
 
 /// The release, and a checksum of the state's field names that a test keeps true.
-const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/3ce021d1");
+const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/a8540319");
 
 /// Format version 3.
 #[derive(Serialize, Deserialize)]

@@ -18,6 +18,8 @@ pub(super) use standings::Standings;
 const RUNAWAY: (f64, f64) = (1e100, 1e20);
 /// Values that never change may hide a rare event, so this many are needed to call them constant.
 const CONSTANT_AFTER: u64 = 2000;
+/// A later look along every axis pays with so many exact values a dimension.
+const LOOK: u64 = 10;
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -257,11 +259,9 @@ impl Turns {
 
     fn next_turn(&mut self, judge: &mut Judge, context: &mut Context) {
         let dim = context.dim() as u64;
-        if !self.sized
-            && context.values.are_exact()
-            && context.used.min(context.left / 4) >= 10 * dim
-        {
-            // By now a look along every axis costs little.
+        // A sparse move needs no look along every axis, so that waits until it costs little, or is needed.
+        let is_due = context.used >= LOOK * dim || self.standings.running().stalled;
+        if !self.sized && context.values.are_exact() && is_due && context.left >= LOOK * dim {
             let scan = Scan::new(true, (0, context.level), 0.0, context);
             (self.stage, self.sized) = (Stage::Scan(scan.into(), context.anchor.to_vec()), true);
             return;
@@ -350,9 +350,12 @@ impl Turns {
                 self.next_turn(judge, context);
                 return stop;
             }
-            Finding::Lower => self.standings.forgive(),
-            _ if self.ends && self.standings.have_stalled(context) => return Some(Stop::Stalled),
-            Finding::Minimum { .. } | Finding::Rough => {}
+            Finding::Minimum { .. } | Finding::Rough
+                if self.ends && self.standings.have_stalled(context) =>
+            {
+                return Some(Stop::Stalled);
+            }
+            _ => {}
         }
         self.next_turn(judge, context);
         None

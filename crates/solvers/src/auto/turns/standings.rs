@@ -23,7 +23,7 @@ pub(in crate::auto) struct Record {
     pub values: u64,
     /// Its last turn's gain for each value, and whether that turn ended in a stall.
     rate: f64,
-    stalled: bool,
+    pub stalled: bool,
     /// Its losses and stalls since it last gained in the lead.
     losses: u32,
     /// The values used and the gain made when its last turn ended.
@@ -179,11 +179,5 @@ impl Standings {
             self.leader = Self::cheapest(context);
         }
         stalled
-    }
-
-    /// Takes note that the engine had stalled only at a point that has now been left.
-    pub fn forgive(&mut self) {
-        let record = self.running_mut();
-        record.stalled &= record.losses > 2;
     }
 }

@@ -124,6 +124,8 @@ pub struct Insight {
     /// The noise near its point, and the step between values that are counts.
     pub(crate) scatter: Scatter,
     pub(crate) grain: f64,
+    /// Whether a point has ever given two values.
+    pub(crate) random: bool,
     /// How many values have shown no gain.
     pub(crate) idle_for: u64,
     /// The mean and the count of its values at the start, while its gain may be luck.

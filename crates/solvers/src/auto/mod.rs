@@ -295,9 +295,12 @@ impl Solver for Auto {
     }
 
     fn insight(&self) -> Option<Insight> {
-        if let Some(&Report { noise: [deviation, freedom, grain], start, .. }) = self.old() {
+        if let Some(&Report { noise: [deviation, freedom, grain], start, calibration, .. }) =
+            self.old()
+        {
             let scatter = Scatter { deviation, freedom };
-            return Some(Insight { scatter, grain, idle_for: 0, start });
+            let random = !calibration.deterministic;
+            return Some(Insight { scatter, grain, random, idle_for: 0, start });
         }
         let Search { context, judge, progress, .. } = &self.search;
         let Scatter { deviation, freedom } = context.scatter;
@@ -308,6 +311,7 @@ impl Solver for Auto {
         Some(Insight {
             scatter: Scatter { deviation: deviation * unit, freedom },
             grain: context.values.grain() * unit,
+            random: !context.values.are_exact(),
             idle_for: behind
                 .map_or(progress.idle_for(), |restarts| restarts.idle_for + context.used),
             start: start.map(|value| (value * unit, judge.at_start.count())),

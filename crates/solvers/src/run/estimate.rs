@@ -47,13 +47,13 @@ impl Estimate {
 
     /// The noise in one value. A few repeats say little, so the solver's are pooled with them.
     pub fn noise(&self, insight: Option<Insight>) -> Option<f64> {
-        let Insight { mut scatter, grain, .. } = insight.unwrap_or_default();
+        let Insight { mut scatter, grain, random, .. } = insight.unwrap_or_default();
         // The noise may have been another where the solver measured it.
         scatter.freedom = scatter.freedom.min(20.0);
         scatter.pool(self.mean);
         // Counts that have differed may still agree by chance.
-        let unseen =
-            if scatter.deviation > 0.0 { grain / (scatter.freedom + 2.0).sqrt() } else { 0.0 };
+        let random = random || scatter.deviation > 0.0;
+        let unseen = if random { grain / (scatter.freedom + 2.0).sqrt() } else { 0.0 };
         (scatter.freedom > 0.0).then(|| libm::hypot(scatter.cautious(), unseen))
     }
 

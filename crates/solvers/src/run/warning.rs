@@ -5,6 +5,9 @@ use ardfds_estimators::Mean;
 use super::{Phase, Run};
 use crate::{Solver, Warning};
 
+/// Luck gives a gain of so many standard errors in under one run of a hundred.
+const BEYOND_LUCK: f64 = 2.5;
+
 impl<S: Solver> Run<S> {
     /// The gravest warning, once the search has ended without a failure.
     pub(crate) fn warning(&self) -> Option<Warning> {
@@ -24,7 +27,9 @@ impl<S: Solver> Run<S> {
         let is_borne_out = |(value, (start, count)): (f64, (f64, u64))| {
             let counts = [count, self.estimate.mean.count()].map(|count| (count as f64).recip());
             start - value
-                > 2.0 * self.estimate.noise(insight).unwrap_or(0.0) * (counts[0] + counts[1]).sqrt()
+                > BEYOND_LUCK
+                    * self.estimate.noise(insight).unwrap_or(0.0)
+                    * (counts[0] + counts[1]).sqrt()
         };
         let lucky = !value.zip(insight.and_then(|insight| insight.start)).is_none_or(is_borne_out);
         self.solver

@@ -47,6 +47,14 @@ fn two_standard_errors_cover_the_truth_on_a_small_budget() {
 }
 
 #[test]
+fn games_that_agree_by_chance_are_not_reported_as_exact() {
+    let exact = |outcome: Outcome| {
+        outcome.standard_error == Some(0.0) && !outcome.calibration.unwrap().deterministic
+    };
+    assert_eq!(count(100, |settings| exact(played(settings))), 0);
+}
+
+#[test]
 fn pure_noise_is_called_no_gain() {
     assert!(count(2000, |settings| noisy(settings, |_| 0.0).warning.is_none()) <= 2);
 }

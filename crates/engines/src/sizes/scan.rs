@@ -181,7 +181,8 @@ impl Scan {
                 .filter(|&change| change.is_finite() && change > aim.floor);
             let usual = -median(visible.map(|change| -change));
             // A wary run has no call for changes far larger than can be gained.
-            let gain = changes.iter().fold(0f64, |gain, change| gain.max(-change));
+            // The usual gain counts, since the largest may come from another basin.
+            let gain = median(changes.iter().map(|change| -change).filter(|&gain| gain > 0.0));
             let enough =
                 (2.0 * gain).max(VISIBLE * context.scatter.deviation).max(LEAST_GOAL * usual);
             aim.goal = if aim.wary { usual.min(enough) } else { usual }.max(aim.floor);

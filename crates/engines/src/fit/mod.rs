@@ -83,8 +83,7 @@ impl Engine for Fit {
         let early = context.are_few(if exact { planned(context) } else { context.used });
         let serves = context.dim() <= MOST_DIM && early && !context.is_coarse();
         // After that the others average better, and make more of a shared sample.
-        let leads = context.used < OPENING * (dim + 1)
-            || (context.are_few(planned(context)) && !context.values.findings().shared);
+        let leads = exact || context.used < OPENING * (dim + 1);
         serves.then_some(if leads { 9 * dim + 10 } else { 16 * dim + 50 * context.width as u64 })
     }
 

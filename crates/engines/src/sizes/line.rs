@@ -9,6 +9,8 @@ const FAINTEST: f64 = 0.15;
 /// A line goes further out by this factor where values are exact, and comes in by at least the second.
 const LEAP: f64 = 30.0;
 const SHRINK: f64 = 3.0;
+/// A wary run comes in further, since the change on a plateau understates how far out it is.
+const WARY_SHRINK: f64 = 6.0;
 
 /// What every line's change is compared with.
 #[derive(Clone, Copy, Debug, Default)]
@@ -97,7 +99,7 @@ impl Line {
         {
             *far = if aim.noisy && tried > 1.0 { tried.min(*near * leap) } else { tried };
             // As for a parabola, which never overshoots a line that is straight.
-            tried / ratio.sqrt().max(SHRINK)
+            tried / ratio.sqrt().max(if aim.wary { WARY_SHRINK } else { SHRINK })
         } else if hidden || (ratio < least && (tried < 1.0 || change >= self.largest)) {
             *near = tried;
             tried * if hidden { leap } else { leap.min(libm::pow(ratio, -0.75)) }

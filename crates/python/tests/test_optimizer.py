@@ -153,3 +153,18 @@ def test_a_stored_pickle_of_version_3_opens_whole_and_goes_on():
         optimizer.tell(map(nested_bowl, optimizer.ask()))
     assert optimizer.result().fun < 1e-6 < result.fun
     assert repr(optimizer.result().x["n"]) == "1"
+
+
+def test_stored_noisy_runs_of_version_3_keep_their_points_errors_and_notes():
+    """It holds one run between ask and tell and one that has ended, each with its result."""
+    stored = pickle.loads((FIXTURES / "v3-noisy.pickle").read_bytes())
+    running, so_far, points, ended, result = stored
+    assert essence(ended.result()) == essence(result)
+    assert result.standard_error > 0
+    assert ended.result().notes == result.notes
+    assert result.notes
+    assert essence(running.result()) == essence(so_far)
+    assert np.array_equal(running.ask(), points)
+    while not running.done:
+        running.tell(values(running))
+    assert bowl(running.result().x) < bowl(so_far.x)

@@ -6,8 +6,6 @@ use ardfds_geometry::{Frame, Norm};
 
 use crate::{Readings, Sizes};
 
-/// The start is asked at most this often before any other point.
-const AT_START: u64 = 6;
 /// More values a dimension than this are plenty: engines that cost little time do as well as any.
 const PLENTY: u64 = 150;
 
@@ -55,6 +53,9 @@ pub struct Context {
 }
 
 impl Context {
+    /// The start is asked at most this often before any other point.
+    pub const AT_START: u64 = 6;
+
     /// The context of a run at `start` that has seen no value.
     pub fn new(frame: Frame, start: &[f64], sizes: Sizes) -> Self {
         Self {
@@ -111,8 +112,8 @@ impl Context {
 
     /// Whether values are few and far apart, as counts are. The start's alone is often round by chance.
     #[inline]
-    pub fn is_coarse(&self) -> bool {
-        self.values.grain() > 0.0 && (self.values.findings().changed || self.used > AT_START)
+    pub(crate) fn is_coarse(&self) -> bool {
+        self.values.grain() > 0.0 && (self.values.findings().changed || self.used > Self::AT_START)
     }
 
     /// Each integer coordinate, and the step between its values.

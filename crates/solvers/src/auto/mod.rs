@@ -282,6 +282,7 @@ impl Solver for Auto {
             }
             None => {
                 let Search { context, turns, .. } = &self.search;
+                // Stricter than `is_quiet`: a value that may be a count still needs an estimate.
                 context.values.are_exact()
                     && context.values.grain() == 0.0
                     && (!turns.is_opening() || (context.dim() == 0 && context.used > 0))

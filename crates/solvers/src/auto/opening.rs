@@ -33,14 +33,14 @@ impl Opening {
         if self.0.is_empty() {
             let count = (context.left / 200)
                 .max(context.width as u64)
-                .clamp(2, if context.dim() > 0 { 6 } else { 2 })
+                .clamp(2, if context.dim() > 0 { Context::AT_START } else { 2 })
                 .min(context.allowance.max(2));
             return queries.extend((0..count).map(|_| Query::new(0, 0.0, context.seeds.sample())));
         }
         let least = context.sizes.list().iter().copied().fold(f64::MAX, f64::min);
         let offset = BESIDE * least * (context.dim() as f64).sqrt();
         let beside = self.0.iter().map(|&(sample, _)| Query::new(sample, offset, sample));
-        queries.extend(beside.take(context.allowance.clamp(1, 6) as usize));
+        queries.extend(beside.take(context.allowance.clamp(1, Context::AT_START) as usize));
     }
 
     /// Takes the measure of the values from the first that are `told`.

@@ -5,7 +5,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from objectives import SETTINGS, X0, Table, bowl, essence, flattened, kinked, nested_bowl, noisy
+from objectives import (
+    SETTINGS,
+    X0,
+    Table,
+    bowl,
+    essence,
+    flattened,
+    kinked,
+    nested_bowl,
+    noisy,
+    rough,
+)
 
 import ardfds
 
@@ -168,3 +179,19 @@ def test_stored_noisy_runs_of_version_3_keep_their_points_errors_and_notes():
     while not running.done:
         running.tell(values(running))
     assert bowl(running.result().x) < bowl(so_far.x)
+
+
+@pytest.mark.parametrize(
+    ("engine", "fun"),
+    [("fit", rough), ("sweep", kinked), ("population", rough), ("descent", kinked)],
+)
+def test_a_stored_round_of_each_engine_of_version_3_opens_whole_and_goes_on(engine, fun):
+    optimizer, result, points = pickle.loads((FIXTURES / f"v3-{engine}.pickle").read_bytes())
+    opened = optimizer.result()
+    assert essence(opened) == essence(result)
+    assert np.array_equal(opened.history, result.history)
+    assert opened.settings["engine_values"][engine] == result.settings["engine_values"][engine] > 0
+    assert np.array_equal(optimizer.ask(), points)
+    while not optimizer.done:
+        optimizer.tell(map(fun, optimizer.ask()))
+    assert optimizer.result().fun < result.fun

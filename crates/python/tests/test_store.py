@@ -9,8 +9,9 @@ from pathlib import Path
 
 import lives
 import numpy as np
+import pandas as pd
 import pytest
-from objectives import ENGINES, X0, bowl, essence, noisy, rows
+from objectives import ENGINES, X0, bowl, essence, nested_bowl, noisy, rows
 from scipy import optimize
 
 import ardfds
@@ -130,8 +131,8 @@ def test_a_forked_worker_neither_keeps_its_parents_locks_nor_frees_them(tmp_path
         os.close(waiting)
 
 
-def released(name, folder):
-    for path in (HERE / "fixtures").glob(f"v2-minimize-{name}.*"):
+def released(name, folder, version=2):
+    for path in (HERE / "fixtures").glob(f"v{version}-minimize-{name}.*"):
         shutil.copy(path, folder / path.suffix[1:])
     return {"checkpoint": folder / "ckpt"}
 
@@ -165,3 +166,40 @@ def test_a_released_run_that_ended_by_tol_is_still_a_success(tmp_path):
         given = {"method": ardfds.scipy_method, "tol": 1e-3, "options": options}
         result = optimize.minimize(pytest.fail, [-1.2, 1], **given)
         assert (result.success, result.stop, result.nfev) == (True, "tol", 66)
+
+
+def test_a_released_run_cut_off_in_mid_round_pays_for_no_value_twice(tmp_path):
+    calls, files = [], released("cut", tmp_path, 3) | {"log": tmp_path / "csv"}
+    before, given = files["log"].read_text(), {"budget": 300, "paired": True, "width": 4}
+    result = ardfds.minimize(
+        lambda x, seed: calls.append(x) or noisy(x, seed), X0[:4], **given | files
+    )
+    assert len(calls) + 45 == result.nfev == len(rows(files["log"])) - 1
+    assert files["log"].read_text().startswith(before)
+    assert bowl(result.x) < 0.1
+
+
+def test_a_released_run_of_a_dict_and_a_data_frame_opens_whole_and_goes_on(tmp_path):
+    frame = pd.DataFrame({"t": [1.0, 2.0], "y": [3.0, 4.0]}, index=["a", "b"])
+    given = released("dict", tmp_path, 3) | {"log": tmp_path / "csv", "budget": 14, "seed": 2}
+    given |= {"x0": {"rate": 3.0, "net": {"w": np.zeros(2), "n": 4}}}
+    given |= {"bounds": {"rate": (0.1, 9), "net": {"n": (0, 9)}}}
+    given |= {"kinds": {"rate": "log", "net": {"n": "integer"}}}
+    with pytest.raises(ValueError, match=r"other settings \(args\)"):
+        ardfds.minimize(pytest.fail, args=(frame + 1, frame["y"], "text"), **given)
+    given["args"] = frame, frame["y"], "text"
+    result = ardfds.minimize(pytest.fail, **given)
+    assert (result.x["rate"], repr(result.x["net"]["n"])) == (2.482342562721935, "1")
+    assert (result.fun, result.nfev, len(result.history.values)) == (2.93591837041942, 14, 11)
+    later = ardfds.minimize(lambda p, *_: nested_bowl(p), **given | {"budget": 200}, extend=True)
+    assert later.fun < 1e-6
+    assert len(rows(given["log"])) == later.nfev + 1
+
+
+def test_a_released_run_cut_off_before_its_tol_goes_on_to_it(tmp_path):
+    given = {"method": ardfds.scipy_method, "options": released("tol", tmp_path, 3) | {"seed": 0}}
+    with pytest.raises(ValueError, match=r"other settings \(tol\)"):
+        optimize.minimize(pytest.fail, [-1.2, 1], tol=1e-4, **given)
+    result = optimize.minimize(optimize.rosen, [-1.2, 1], tol=1e-3, **given)
+    assert (result.status, result.history.evaluations[0] < 39 < result.nfev) == (0, True)
+    assert result.fun < 1e-2

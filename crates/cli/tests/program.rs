@@ -24,7 +24,7 @@ fn example(options: &str, interpreter: &str, name: &str) -> serde_json::Value {
 #[test]
 fn the_examples_are_solved() {
     let result = example("--dim 3 --budget 500", "sh", "objective.sh");
-    assert!(result["value"].as_f64() < Some(1e-8) && result["gap"].is_null(), "{result}");
+    assert!(number(&result["value"]) < 1e-8 && result["gap"].is_null(), "{result}");
 
     let run = |workers| {
         example(
@@ -59,7 +59,7 @@ fn a_program_that_answers_once_is_started_again() {
     for script in [format!("head -n 1 | {SQUARES}"), format!("printf %s $(head -n 1 | {SQUARES})")]
     {
         let result = json_with_status(&mut shell("--dim 1 --budget 100", &script), 0);
-        assert!(result["value"].as_f64() < Some(1e-3), "{result}");
+        assert!(number(&result["value"]) < 1e-3, "{result}");
     }
 }
 
@@ -152,15 +152,19 @@ fn a_shifted_run_is_not_resumed_as_a_sound_one() {
 
 #[test]
 fn a_chattering_child_does_not_hold_up_the_end() {
-    let script = "sed -u s/.*/1/; (while :; do echo tick; sleep 0.01; done) &";
-    json_with_status(&mut shell("--dim 2 --budget 9", script), 0);
+    // The run waits half a second for it, and its chatter takes at least six.
+    let folder = tempfile::tempdir().unwrap();
+    let chatter = "touch began; for i in $(seq 120); do echo tick; sleep 0.05; done; touch ended";
+    let script = format!("sed -u s/.*/1/; ({chatter}) &");
+    json_with_status(shell("--dim 2 --budget 9", &script).current_dir(&folder), 0);
+    assert!(folder.path().join("began").exists() && !folder.path().join("ended").exists());
 }
 
 #[test]
 fn only_a_crash_on_a_point_that_was_read_counts_as_nan() {
     let non_finite = |script| {
         let mut command = shell("--dim 1 --budget 20 --on-failure nan", script);
-        json_with_status(&mut command, 0)["non_finite"].take()
+        json_with_status(&mut command, 0)["non_finite"].as_u64().unwrap()
     };
     assert_eq!(non_finite("read -r _; echo 1; exit 1"), 0);
     assert_ne!(
@@ -213,7 +217,10 @@ fn a_crash_or_a_timeout_in_a_bad_region_may_count_as_nan() {
             json_with_status(command.arg(&script), status)
         };
         let excused = run("nan", 0);
-        assert!(excused["value"].as_f64() < Some(1e-6) && excused["non_finite"] != 0, "{excused}");
+        assert!(
+            number(&excused["value"]) < 1e-6 && number(&excused["non_finite"]) > 0.0,
+            "{excused}"
+        );
         assert_eq!(run("stop", 1)["stop"], "failed");
     }
 }
@@ -284,7 +291,7 @@ fn a_crash_keeps_the_last_good_point_and_retries_get_past_it() {
         )
     };
     let failed = json_with_status(&mut shell("--dim 2 --budget 200", &script(120)), 1);
-    assert!(failed["stop"] == "failed" && failed["value"].as_f64() < Some(0.1), "{failed}");
+    assert!(failed["stop"] == "failed" && number(&failed["value"]) < 0.1, "{failed}");
     let retried = json_with_status(&mut shell("--dim 2 --budget 200 --retries 1", &script(50)), 0);
     let smooth = json_with_status(&mut shell("--dim 2 --budget 200", &script(999)), 0);
     assert_eq!((&retried["x"], &retried["evaluations"]), (&smooth["x"], &smooth["evaluations"]));

@@ -109,7 +109,7 @@ fn ardfds_improves_on_a9a() {
 fn auto_is_the_default_and_reports_what_it_found() {
     let result = json("run nesterov --dim 200 --sigma 0.5 --budget 20000 --workers 4");
     let settings = &result["settings"];
-    assert!(relative_gap(&result) < 1e-5 && result["evaluations"].as_u64() <= Some(20_000));
+    assert!(relative_gap(&result) < 1e-5 && number(&result["evaluations"]) <= 20_000.0);
     assert_eq!((&settings["method"], &settings["width"]), (&"auto".into(), &2.into()));
     assert!((settings["curvature"].as_f64().unwrap() - 5.0).abs() < 0.5, "{settings}");
     assert_fails(&mut ardfds("run nesterov --dim 3 --step-scale 2"), 2, &["auto cannot honour"]);

@@ -124,5 +124,5 @@ fn a_long_row_of_bad_points_is_not_death() {
         echo \"$x\" >> good; echo $n; done";
     let result =
         json_with_status(&mut shell(folder.path(), "--budget 99 --on-failure nan", script), 0);
-    assert!(result["non_finite"].as_u64() > Some(10), "{result}");
+    assert!(number(&result["non_finite"]) > 10.0, "{result}");
 }

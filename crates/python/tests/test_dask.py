@@ -89,8 +89,8 @@ def test_the_objective_goes_once_the_point_once_a_round_and_tasks_carry_seeds(cl
     given = {"iterations": 5, "width": 6, "executor": client}
     ardfds.minimize(np.dot, np.zeros(10_000), np.ones(10_000), **given)
     large = [size for size in sizes if size > 2000]
-    # The objective, five rounds and any final estimate.
-    assert 6 <= len(large) <= 7 < len(sizes) / 2
+    # The objective and five rounds. An exact value needs no final estimate.
+    assert len(large) == 6 < len(sizes) / 2
     assert max(large) < 8 * 10_000 + 2000
 
 

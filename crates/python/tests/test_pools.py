@@ -55,7 +55,7 @@ def test_the_default_width_leaves_the_budget_enough_rounds():
     with ThreadPoolExecutor(316) as pool:
         result = ardfds.minimize(bowl, X0, budget=3000, executor=pool, seed=0)
     assert result.settings["width"] == 30
-    assert result.fun < 1e-3
+    assert result.fun < 1e-6
 
 
 def test_a_generator_that_each_task_would_copy_is_warned_of():

@@ -10,4 +10,5 @@ mod kinds;
 mod prior;
 mod promises;
 mod restarts;
+mod traces;
 mod traps;

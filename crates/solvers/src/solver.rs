@@ -55,7 +55,7 @@ use crate::{Batch, Calibration, Error, Minimum};
 /// let solver = ThreePoints { x: vec![0.0; 3], step: 1.0, seeds: Seeds::new(0), queries: vec![] };
 /// let mut run = Run::new(solver, Limits::new().budget(1000))?;
 /// run.drive(from_fn(|x| x.iter().map(|x| (x - 1.0).powi(2)).sum::<f64>()), ())?;
-/// assert!(run.outcome().value < Some(1e-9));
+/// assert!(run.outcome().value.unwrap() < 1e-9);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub trait Solver {

@@ -46,7 +46,7 @@ fn each_limit_gives_its_own_reason() {
     assert_eq!(run(ardfds().max_seconds(0.01)).stop, Stop::Time);
     assert_eq!(run(ardfds()).evaluations, 10_000);
     let reached = run(ardfds().target(0.01));
-    assert!(reached.stop == Stop::Target && reached.value <= Some(0.01));
+    assert!(reached.stop == Stop::Target && reached.value.unwrap() <= 0.01);
 }
 
 #[test]

@@ -28,7 +28,7 @@ pub(super) type Kept = (Vec<f64>, f64, u64);
 /// }
 /// let mut run = settings.start_with(&[0.1, 0.1], prior)?;
 /// run.drive(from_fn(f), ())?;
-/// assert!(run.outcome().value < Some(1e-3));
+/// assert!(run.outcome().value.unwrap() < 1e-3);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]

@@ -35,7 +35,7 @@ pub use outcome::{Minimum, Outcome};
 ///     let values: Vec<f64> = batch.queries().iter().map(f).collect();
 ///     run.tell(&values)?;
 /// }
-/// assert!(run.evaluations() <= 1000 && run.outcome().value < Some(1e-3));
+/// assert!(run.evaluations() <= 1000 && run.outcome().value.unwrap() < 1e-3);
 /// # Ok::<(), ardfds_solvers::Error>(())
 /// ```
 #[derive(Clone, Debug)]

@@ -16,9 +16,9 @@ fn valley(x: &[f64]) -> f64 {
 #[test]
 fn few_values_go_to_a_fitted_quadratic_on_one_worker_or_on_eight() {
     let alone = minimize(valley, &[0.0; 6], 90).unwrap();
-    assert!(busiest(&alone) == "fit" && alone.value < Some(1e-8), "{alone:?}");
+    assert!(busiest(&alone) == "fit" && alone.value.unwrap() < 1e-8, "{alone:?}");
     let eight = Settings::new().budget(180).width(4).minimize(from_fn(valley), &[0.0; 6]).unwrap();
-    assert!(eight.value < Some(1e-8) && eight.iterations <= 30, "{eight:?}");
+    assert!(eight.value.unwrap() < 1e-8 && eight.iterations <= 30, "{eight:?}");
 }
 
 #[test]
@@ -26,7 +26,7 @@ fn a_round_value_at_the_start_is_not_taken_for_a_count() {
     // A radius leaves out the scan, so the start's value of 6 is all that has been seen.
     let settings = Settings::new().budget(90).radius(1.0);
     let outcome = settings.minimize(from_fn(valley), &[0.0; 6]).unwrap();
-    assert!(busiest(&outcome) == "fit" && outcome.value < Some(1e-4), "{outcome:?}");
+    assert!(busiest(&outcome) == "fit" && outcome.value.unwrap() < 1e-4, "{outcome:?}");
 }
 
 #[test]
@@ -43,7 +43,7 @@ fn mixed_units_are_found_in_many_dimensions_once_the_move_proves_dense() {
     let mixed =
         |x: &[f64]| x.iter().enumerate().map(|(i, x)| (x / unit(i) - 1.0).powi(2)).sum::<f64>();
     let outcome = minimize(mixed, &[0.0; 100], 3000).unwrap();
-    assert!(outcome.value < Some(0.01), "{:?}", outcome.value);
+    assert!(outcome.value.unwrap() < 0.01, "{:?}", outcome.value);
 }
 
 #[test]
@@ -120,11 +120,11 @@ fn in_a_short_noisy_run_parameters_without_effect_stay_near_their_start() {
 fn a_start_that_misleads_about_sizes_is_corrected_both_ways() {
     for x0 in [[2.0, 1e-16, 3.0], [2.0, -3e-15, 3.0], [2e6, 1.0, 1.0]] {
         let outcome = minimize(sphere, &x0, 1000).unwrap();
-        assert!(outcome.value < Some(1e-12), "{outcome:?}");
+        assert!(outcome.value.unwrap() < 1e-12, "{outcome:?}");
     }
     // A dip far narrower than the size that is guessed from zero.
     let narrow = |x: &[f64]| -(-x.iter().map(|x| (100.0 * x - 0.5).powi(2)).sum::<f64>()).exp();
-    assert!(minimize(narrow, &[0.0; 4], 2000).unwrap().value < Some(-0.999));
+    assert!(minimize(narrow, &[0.0; 4], 2000).unwrap().value.unwrap() < -0.999);
 }
 
 #[test]
@@ -136,5 +136,5 @@ fn a_run_far_shorter_than_its_dimension_still_trains() {
     };
     let x0: Vec<f64> = std::iter::repeat_with(normals(1)).take(2000).map(|x| 0.3 * x).collect();
     let outcome = Settings::new().budget(3000).minimize(from_seeded_fn(loss), &x0).unwrap();
-    assert!(outcome.value < Some(0.05), "{:?}", outcome.value);
+    assert!(outcome.value.unwrap() < 0.05, "{:?}", outcome.value);
 }

@@ -172,9 +172,10 @@ fn a_start_far_out_where_the_curvature_is_nearly_zero() {
         let linear_tails =
             || [separable("log-cosh", dim, log_cosh), separable("Huber", dim, huber), softmax(dim)];
         check(linear_tails().map(|case| (case.from(|_| 50.0), 1e-6)));
-        // From 10⁴ away the losses are all kinks, and gain two digits less.
+        // From 10⁴ away the losses are all kinks, which in many dimensions costs two digits.
+        let bound = if dim < 100 { 1e-6 } else { 1e-4 };
         // That far out, softmax is the largest coordinate alone, which is neither smooth nor well conditioned.
-        let scattered = |case: Case| (case.from(|i| 1e4 * (uniform(i as u64) - 0.4)), 3e-4);
+        let scattered = |case: Case| (case.from(|i| 1e4 * (uniform(i as u64) - 0.4)), bound);
         check(linear_tails().into_iter().take(2).map(scattered));
     }
 }
@@ -244,10 +245,10 @@ fn noise_of_every_kind() {
         let jitter = |size: f64| move |f, x: &[f64], seed| f + size * normal(own_seed(x, seed));
         let relative = |f, x: &[f64], seed| f * (1.0 + 0.1 * normal(own_seed(x, seed)));
         let n = dim as f64;
-        check(some().map(|case| (case.seen("tilted", tilt), 3e-4 * n)));
+        check(some().map(|case| (case.seen("tilted", tilt), 1e-4 * n)));
         // Jitter needs a long t, which biases a lopsided function, and most in few dimensions.
         let bound = |case: &Case, size: f64| {
-            if case.name.starts_with("exp") { 3.0 * size / n } else { 2e-3 * size }
+            if case.name.starts_with("exp") { 3.0 * size / n } else { 1e-3 * size }
         };
         for size in [1e-3, 0.3] {
             check(
@@ -282,9 +283,9 @@ fn jumps_and_ripples() {
             ..case("stocks", dim, move |x| offsets(x).map(shortage).sum())
         };
         check([
-            (quadratic().seen("sawtooth", sawtooth), 1e-3),
+            (quadratic().seen("sawtooth", sawtooth), 5e-4),
             // The run may settle in a ripple, but one within their own height of the lowest.
-            (quadratic().seen("ripples", ripples), 5e-3),
+            (quadratic().seen("ripples", ripples), 3e-3),
             (stocks.budget(quadratic().budget), 3e-2),
         ]);
     }

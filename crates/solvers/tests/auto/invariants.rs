@@ -110,6 +110,6 @@ fn a_limit_on_rounds_plans_as_well_as_the_equal_budget() {
         let end = |settings: Settings| settings.minimize(from_fn(sphere), &vec![0.0; dim]).unwrap();
         let limited = end(Settings::new().iterations(rounds));
         let planned = end(Settings::new().budget(limited.evaluations));
-        assert!(sphere(&limited.x) <= 1.2 * sphere(&planned.x) + 1e-12, "{dim}, {rounds}");
+        assert!(sphere(&limited.x) <= 1.2 * sphere(&planned.x) + 1e-14, "{dim}, {rounds}");
     }
 }

@@ -23,7 +23,7 @@ fn integers_are_whole_are_seldom_paid_for_twice_and_reach_their_best() {
             shifts(x)
         });
         let outcome = mixed().budget(budget).width(width).minimize(f, &[2.0, 5.0, 20.0]).unwrap();
-        assert!(outcome.value < Some(1e-6), "{outcome:?}");
+        assert!(outcome.value.unwrap() < 1e-6, "{outcome:?}");
         let repeats = (0..asked.len()).filter(|&i| asked[..i].contains(&asked[i])).count();
         assert!(repeats <= 6 + asked.len() / 20, "{repeats} of {}", asked.len());
     }

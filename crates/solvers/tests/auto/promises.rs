@@ -80,9 +80,9 @@ fn the_calibration_can_be_read_back() {
         |f| Settings::new().minimize(from_seeded_fn(f), &[0.0; 30]).unwrap().calibration.unwrap();
     let [exact, paired, unpaired] = OBJECTIVES.map(found);
     assert!(exact.deterministic && exact.norm == Norm::TWO);
-    assert!((paired.curvature - 11.0 / 18.0).abs() < 0.06 && paired.noise < 1e-12, "{paired:?}");
+    assert!((paired.curvature - 11.0 / 18.0).abs() < 0.04 && paired.noise < 1e-12, "{paired:?}");
     assert!(
-        !paired.deterministic && paired.noise_share > 0.3 && paired.momentum < 30.0,
+        !paired.deterministic && paired.noise_share > 0.45 && paired.momentum < 30.0,
         "{paired:?}"
     );
     assert!((0.02..0.1).contains(&unpaired.noise), "{unpaired:?}");
@@ -103,7 +103,7 @@ fn values_that_are_not_finite_are_counted_or_refused() {
         };
         let outcome = minimize(fenced, &[0.0; 10], 4000).unwrap();
         assert!(
-            seen > 0 && outcome.non_finite == seen && outcome.value < Some(1e-10),
+            seen > 0 && outcome.non_finite == seen && outcome.value.unwrap() < 1e-10,
             "{outcome:?}"
         );
 
@@ -199,7 +199,7 @@ fn more_directions_than_dimensions_do_no_harm() {
         let wide = Settings::new().width(width);
         let outcome = wide.clone().iterations(60).minimize(from_fn(bowl), &vec![0.0; dim]).unwrap();
         assert!(bowl(&outcome.x) < 1e-6 * dim as f64, "{dim}, {width}: {:?}", outcome.value);
-        assert!(wide.start(&[0.0]).unwrap().limits().budget >= Some(400 * width as u64));
+        assert!(wide.start(&[0.0]).unwrap().limits().budget.unwrap() >= 400 * width as u64);
     }
 }
 
@@ -208,7 +208,7 @@ fn sweeps_fill_their_rounds_and_stop_once_the_point_has_settled() {
     let term = |x: &[f64]| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2);
     let valley = from_fn(|x| x.windows(2).map(term).sum::<f64>());
     let outcome = Settings::new().width(4).minimize(valley, &[0.0; 10]).unwrap();
-    assert!(outcome.stop == Stop::Converged && outcome.value < Some(1e-18), "{outcome:?}");
+    assert!(outcome.stop == Stop::Converged && outcome.value.unwrap() < 1e-18, "{outcome:?}");
     assert!(outcome.calibration.unwrap().sweep_values > outcome.evaluations / 2);
     assert!((7 * outcome.iterations..4000).contains(&outcome.evaluations), "{outcome:?}");
 }

@@ -123,7 +123,7 @@ fn values_of_any_size_or_with_few_digits() {
 
 #[test]
 fn parameters_without_effect_stay_within_a_few_radii() {
-    let views: [(View, f64); 2] = [(PLAIN, 1e-6), (|f, u| f + 1e-3 * normal(u), 6.0)];
+    let views: [(View, f64); 2] = [(PLAIN, 1e-6), (|f, u| f + 1e-3 * normal(u), 5.0)];
     for ((view, most), seed) in views.into_iter().flat_map(|view| (0..5).map(move |s| (view, s))) {
         let x = run(Settings::new().seed(seed), |x| cup(&x[..2]), view, &[0.0; 7]).x;
         assert!(cup(&x[..2]) < 1e-3 && x[2..].iter().all(|x| x.abs() < most), "{x:?}");

@@ -119,7 +119,7 @@ impl Context {
     /// Each integer coordinate, and the step between its values.
     pub fn integers(&self) -> impl Iterator<Item = (usize, f64)> {
         let dim = if self.frame.has_integers() { self.dim() } else { 0 };
-        self.frame.steps().take(dim).enumerate().filter(|(_, step)| *step > 0.0)
+        self.frame.steps(&self.anchor).take(dim).enumerate().filter(|(_, step)| *step > 0.0)
     }
 
     /// The anchor, moved off any bound that it lies on, where no slope would show.

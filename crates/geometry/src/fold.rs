@@ -66,14 +66,19 @@ impl Fold {
         [self.lower[i], self.upper[i]]
     }
 
-    /// Whether coordinate `i` takes whole numbers only.
-    pub fn is_integer(&self, i: usize) -> bool {
+    /// Coordinate `i`'s kind.
+    pub fn kind(&self, i: usize) -> Kind {
         let place = self.finishes.binary_search_by_key(&i, |finish| finish[0] as usize);
-        place.is_ok_and(|place| Kind::numbered(self.finishes[place][1]) == Kind::Integer)
+        place.map_or(Kind::Real, |place| Kind::numbered(self.finishes[place][1]))
     }
 
     pub(crate) fn has_integers(&self) -> bool {
-        self.finishes.iter().any(|finish| Kind::numbered(finish[1]) == Kind::Integer)
+        self.finishes.iter().any(|finish| Kind::numbered(finish[1]).is_integer())
+    }
+
+    /// The step between coordinate `i`'s allowed values at the working coordinate `u`.
+    pub(crate) fn step(&self, i: usize, u: f64) -> f64 {
+        self.kind(i).step(self.folded(i, u))
     }
 
     /// The box's dimension, fixed coordinates included.
@@ -114,7 +119,7 @@ impl Fold {
 
     /// The working coordinate `u` folded into coordinate `i`'s bounds, and rounded if it is an integer.
     pub fn boxed(&self, i: usize, u: f64) -> f64 {
-        if self.is_integer(i) { self.folded(i, u).round() } else { self.folded(i, u) }
+        self.kind(i).nearest(self.folded(i, u))
     }
 
     /// The working coordinate that coordinate `i` of the box has at `x`.

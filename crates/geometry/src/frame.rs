@@ -62,10 +62,12 @@ impl Frame {
         self.fold.as_ref().is_some_and(Fold::has_integers)
     }
 
-    /// The step between each coordinate's allowed values: 0 unless it is an integer. It has no end.
-    pub fn steps(&self) -> impl Iterator<Item = f64> {
-        let step = |(fold, i, unit): (&Fold, usize, f64)| f64::from(fold.is_integer(i)) / unit;
-        self.coordinates().map(step).chain(std::iter::repeat(0.0))
+    /// The step between each coordinate's allowed values at the working point `u`: 0 unless it is an
+    /// integer. It has no end.
+    pub fn steps(&self, u: &[f64]) -> impl Iterator<Item = f64> {
+        let steps =
+            self.coordinates().zip(u).map(|((fold, i, unit), u)| fold.step(i, u * unit) / unit);
+        steps.chain(std::iter::repeat(0.0))
     }
 
     /// The user's index of the working coordinate `j`.

@@ -15,6 +15,9 @@ pub struct AnySolver {
     /// With the defaults filled in.
     settings: Settings,
     inner: Inner,
+    /// What was said of the prior values.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    remarks: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -32,10 +35,11 @@ impl AnySolver {
         refuse_unsupported(&settings)?;
         let build = if settings.method == Method::Auto { auto } else { published };
         let inner = build(&mut settings, x0)?;
-        Ok(Self { settings, inner })
+        Ok(Self { settings, inner, remarks: Vec::new() })
     }
 
-    pub(crate) fn inform(&mut self, x0: &[f64], prior: Prior) -> Result<(), Error> {
+    pub(crate) fn inform(&mut self, x0: &[f64], mut prior: Prior) -> Result<(), Error> {
+        self.remarks = std::mem::take(&mut prior.remarks);
         match &mut self.inner {
             Inner::Auto(auto) => auto.inform(self.settings.at(x0), prior),
             _ => Err(Error::Unsupported { method: self.settings.method, name: "prior" }),
@@ -219,6 +223,7 @@ impl Run<AnySolver> {
         let idle = (norm == Some(Norm::TWO) && exponent == Some(Exponent::Paper))
             .then_some("the exponent has no effect in the 2-norm");
         let notes = self.caveats().into_iter().chain(idle).map(String::from);
+        let notes = notes.chain(self.solver().remarks.iter().cloned());
         let own = match (&self.solver().inner, self.stop()) {
             (Inner::Auto(auto), Some(stop)) if !stop.is_failure() => {
                 auto.notes(stop, self.solver().settings.names.as_deref().unwrap_or_default())

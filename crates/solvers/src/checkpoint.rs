@@ -35,7 +35,7 @@ pub const MAGIC: &[u8; 8] = b"ARDFDSCK";
 
 /// The names of serialised fields are part of the format. To change or add one, raise this, migrate
 /// the older versions where they are deserialised, and add a fixture.
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 
 /// Why bytes are not a usable checkpoint, or a value cannot become one.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -66,7 +66,7 @@ fn any_damage_is_refused() {
         flipped[i] ^= 0x10;
         let expected = match i {
             0..8 => Error::Foreign,
-            8..12 => Error::Newer(3 ^ (0x10 << (8 * (i - 8)))),
+            8..12 => Error::Newer(4 ^ (0x10 << (8 * (i - 8)))),
             _ => Error::Damaged,
         };
         assert_eq!(decode::<Run>(&flipped).unwrap_err(), expected);

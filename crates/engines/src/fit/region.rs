@@ -87,7 +87,9 @@ impl Region {
         let (dim, frame) = (self.centre.len(), &context.frame);
         let grown = self.growth().fold(f64::MAX, f64::min).max(1.0);
         let most = if context.values.are_exact() { f64::INFINITY } else { MOST_REACH * grown };
-        for (i, ([lower, upper], unit)) in frame.bounds().zip(frame.steps()).take(dim).enumerate() {
+        for (i, ([lower, upper], unit)) in
+            frame.bounds().zip(frame.steps(&context.anchor)).take(dim).enumerate()
+        {
             // Along this way the other coordinates follow, so a valley keeps its direction.
             let way: Vec<f64> = (0..dim).map(|k| self.axes[k][i]).collect();
             let reach = dot(&way, &way).sqrt();

@@ -61,7 +61,7 @@ impl Check {
         // A rough line ends the check, so the integers' neighbours come first.
         let dim = context.dim();
         let mut lines: Vec<_> = (0..dim + SLANTED).rev().map(|line| (line, 0)).collect();
-        let steps: Vec<f64> = context.frame.steps().take(dim + SLANTED).collect();
+        let steps: Vec<f64> = context.frame.steps(&context.anchor).take(dim + SLANTED).collect();
         lines.sort_by_key(|&(line, _)| steps[line] > 0.0);
         let mut check = Self {
             steps,

@@ -47,14 +47,16 @@ impl Auto {
             (!working.is_empty()).then(|| words.join(", "))
         };
         let exact = self.is_exact();
-        let mut point = vec![0.0; if context.frame.fold.is_some() { context.dim() } else { 0 }];
-        if !point.is_empty() {
-            self.write_working(&mut point);
-            context.frame.enbox(&mut point);
+        let mut working = vec![0.0; if context.frame.fold.is_some() { context.dim() } else { 0 }];
+        if !working.is_empty() {
+            self.write_working(&mut working);
         }
-        let sides = point.iter().zip(context.frame.bounds()).zip(context.frame.steps()).enumerate();
+        let mut point = working.clone();
+        context.frame.enbox(&mut point);
+        let sides =
+            point.iter().zip(context.frame.bounds()).zip(context.frame.steps(&working)).enumerate();
         let bounded = sides.filter_map(|(j, ((x, [lower, upper]), step))| {
-            let near = (if exact { ON.0 } else { ON.1 } * context.sizes.of(j)).max(step / 2.0);
+            let near = (if exact { ON.0 } else { ON.1 } * context.sizes.of(j)).max(0.75 * step);
             ((x - lower).min(upper - x) <= near).then_some(j)
         });
         let cut_short = matches!(stop, Stop::Budget | Stop::Iterations | Stop::Time);

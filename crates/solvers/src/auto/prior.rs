@@ -39,11 +39,12 @@ pub struct Prior {
     rows: Vec<(Vec<f64>, f64)>,
     /// No value above this would be kept.
     worst: f64,
+    pub(crate) remarks: Vec<String>,
 }
 
 impl Prior {
     pub(crate) fn new(settings: Settings, dim: usize) -> Self {
-        Self { settings, dim, rows: Vec::new(), worst: f64::INFINITY }
+        Self { settings, dim, rows: Vec::new(), worst: f64::INFINITY, remarks: Vec::new() }
     }
 
     /// Adds a value. One that is not finite, or whose point the bounds or kinds forbid, is passed over.
@@ -57,6 +58,11 @@ impl Prior {
             }
         }
         Ok(())
+    }
+
+    /// Adds a sentence to the run's notes, such as which rows of a table were left out.
+    pub fn remark(&mut self, text: impl Into<String>) {
+        self.remarks.push(text.into());
     }
 
     /// Whether no value has been kept.

@@ -47,12 +47,7 @@ impl Start<'_> {
             }
             for (what, value) in [("lower bound", lower), ("upper bound", upper), ("start", value)]
             {
-                let (fits, needs) = match self.kind(index) {
-                    Kind::Log => (value > 0.0, "a log scale needs positive numbers"),
-                    Kind::Integer => (value.fract() == 0.0, "an integer needs whole numbers"),
-                    _ => (true, ""),
-                };
-                if value.is_finite() && !fits {
+                if let Some(needs) = unmet_need(self.kind(index), value) {
                     return Err(Error::Kind { index, what, value, needs });
                 }
             }
@@ -80,15 +75,16 @@ impl Start<'_> {
 
     /// The bounds on that number. An integer's are half a step wider, so that each value has a like share.
     fn searched_bounds(&self, i: usize) -> [f64; 2] {
-        let [lower, upper] = self.bounds(i).map(|side| self.kind(i).inward(side));
-        let half = if self.kind(i) == Kind::Integer && lower < upper { 0.49 } else { 0.0 };
-        [lower - half, upper + half]
+        let (kind, [lower, upper]) = (self.kind(i), self.bounds(i));
+        let lower = if kind == Kind::LogInteger { lower.max(1.0) } else { lower };
+        let half = if kind.is_integer() && lower < upper { 0.49 } else { 0.0 };
+        [lower - half, upper + half].map(|side| kind.inward(side))
     }
 
     /// Coordinate `i`'s scale, or a neighbouring double by which the start divides and comes back whole.
     /// A logarithm has no unit.
     fn unit(&self, i: usize) -> f64 {
-        let Some(scale) = self.scale.filter(|_| self.kind(i) != Kind::Log) else { return 1.0 };
+        let Some(scale) = self.scale.filter(|_| !self.kind(i).is_log()) else { return 1.0 };
         let near = std::iter::successors(Some(scale[i]), |unit| Some(unit.next_down()));
         near.take(64).find(|unit| self.x0[i] / unit * unit == self.x0[i]).unwrap_or(scale[i])
     }
@@ -105,15 +101,11 @@ impl Start<'_> {
         let dim = self.lower.or(self.upper).map_or(0, <[_]>::len);
         let zeros = Start { x0: &vec![0.0; dim], ..*self };
         zeros.check_lengths()?;
-        let middle = |index| match (self.bounds(index), self.kind(index)) {
-            ([lower, upper], _) if !(lower.is_finite() && upper.is_finite()) => {
-                Err(Error::NoMiddle { index })
+        let middle = |index| match self.bounds(index) {
+            [lower, upper] if lower.is_finite() && upper.is_finite() => {
+                Ok(self.kind(index).middle(lower, upper))
             }
-            ([lower, upper], Kind::Log) if lower > 0.0 => {
-                Ok((lower.sqrt() * upper.sqrt()).max(lower).min(upper))
-            }
-            ([lower, upper], Kind::Integer) => Ok((lower / 2.0 + upper / 2.0).floor()),
-            ([lower, upper], _) => Ok(lower / 2.0 + upper / 2.0),
+            _ => Err(Error::NoMiddle { index }),
         };
         if dim == 0 { Err(Error::NoMiddle { index: 0 }) } else { (0..dim).map(middle).collect() }
     }
@@ -142,7 +134,7 @@ impl Start<'_> {
         let mut u: Vec<f64> = free().map(|i| self.searched(i) / self.unit(i)).collect();
         let given = self.radius.or(self.scale.map(|_| 1.0));
         // A logarithm's start says nothing of sizes.
-        let plain = |i: usize| if self.kind(i) == Kind::Log { 0.0 } else { self.x0[i] };
+        let plain = |i: usize| if self.kind(i).is_log() { 0.0 } else { self.x0[i] };
         let mut sizes = match given {
             Some(size) => vec![size; u.len()],
             None => Sizes::guess(&free().map(plain).collect::<Vec<_>>()),
@@ -160,8 +152,7 @@ impl Start<'_> {
             let (width, kind) = ((upper - lower) / unit, self.kind(i));
             if given.is_none() {
                 let arbitrary = plain(i) == 0.0 || self.bounds(i).contains(&self.x0[i]);
-                *size =
-                    Sizes::within(if kind == Kind::Log { 1.0 } else { *size }, width, arbitrary);
+                *size = Sizes::within(if kind.is_log() { 1.0 } else { *size }, width, arbitrary);
             }
             // An integer's probes must reach its neighbours.
             let least = if kind == Kind::Integer { 2.5 / unit } else { f64::MIN_POSITIVE };
@@ -186,6 +177,17 @@ impl Start<'_> {
             );
         }
         Ok(Context::new(Frame { scale, fold: Some(fold) }, &u, Sizes::new(sizes)))
+    }
+}
+
+/// What `kind` needs of a start or a bound, unless `value` has it or is an open side.
+fn unmet_need(kind: Kind, value: f64) -> Option<&'static str> {
+    if !value.is_finite() {
+        None
+    } else if kind.is_log() && value <= 0.0 {
+        Some("a log scale needs positive numbers")
+    } else {
+        (kind.is_integer() && value.fract() != 0.0).then_some("an integer needs whole numbers")
     }
 }
 

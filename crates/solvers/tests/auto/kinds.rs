@@ -77,3 +77,34 @@ fn a_start_or_bound_that_does_not_fit_its_kind_is_named() {
         assert!(message.contains("`rate`") && message.contains("needs"), "{message}");
     }
 }
+
+#[test]
+fn a_log_integer_is_whole_and_is_searched_by_its_ratios() {
+    let miss = |x: &[f64]| (x[0] / 3.0).ln().powi(2) + (x[1] / 700.0).ln().powi(2);
+    let counts = Settings::new().kinds(vec![Kind::LogInteger; 2]);
+    let boxed = counts.clone().lower(vec![1.0, 10.0]).upper(vec![8192.0, 1e5]);
+    assert_eq!(boxed.middle().unwrap(), [91.0, 1000.0]);
+    for settings in [counts, boxed] {
+        let f = from_fn(|x| {
+            assert!(x.iter().all(|x| x.fract() == 0.0 && *x >= 1.0), "{x:?}");
+            miss(x)
+        });
+        let short = settings.clone().budget(40).minimize(f, &[91.0, 20_000.0]).unwrap();
+        assert!(miss(&short.x) < 0.01, "{short:?}");
+        let long = settings.minimize(f, &[1.0, 10.0]).unwrap();
+        assert_eq!((long.x, long.stop), (vec![3.0, 700.0], Stop::Converged));
+    }
+}
+
+#[test]
+fn only_the_integer_at_a_bound_is_said_to_be_on_it() {
+    for kind in [Kind::Integer, Kind::LogInteger] {
+        for (best, on_a_bound) in [(1.0, true), (2.0, false), (39.0, false), (40.0, true)] {
+            let settings = Settings::new().kinds(vec![kind]).lower(vec![1.0]).upper(vec![40.0]);
+            let mut run = settings.start(&[9.0]).unwrap();
+            run.drive(from_fn(|x| (x[0] - best).powi(2)), ()).unwrap();
+            let noted = run.notes().iter().any(|note| note.contains("on a bound"));
+            assert_eq!((run.point()[0], noted), (best, on_a_bound), "{kind:?}");
+        }
+    }
+}

@@ -58,3 +58,11 @@ fn points_outside_the_bounds_are_never_returned() {
     let run = warm(&Settings::new().budget(20).upper(vec![0.2; 4]), valley, valley);
     assert!(run.point().iter().all(|&x| x <= 0.2));
 }
+
+#[test]
+fn a_remark_on_the_prior_becomes_a_note() {
+    let settings = Settings::new();
+    let mut prior = settings.prior(1);
+    prior.remark("2 rows were left out");
+    assert_eq!(settings.start_with(&[0.0], prior).unwrap().notes(), ["2 rows were left out"]);
+}

@@ -1,21 +1,11 @@
 //! Numbers as other languages print them.
 
-/// A number, also with Fortran's exponents: `2.0D+00`, or `1.5-300` where three digits leave no room
-/// for the letter.
-pub fn parse(text: &str) -> Option<f64> {
-    text.parse().ok().or_else(|| {
-        let (digits, exponent) = text.split_once(['d', 'D']).or_else(|| {
-            let (digits, exponent) = text.split_at_checked(text.len().checked_sub(4)?)?;
-            (digits.contains('.') && exponent.starts_with(['+', '-'])).then_some((digits, exponent))
-        })?;
-        format!("{digits}e{exponent}").parse().ok()
-    })
-}
+use ardfds_tables::number::printed;
 
 /// A program's answer: a number, or any usual way to say that there is none.
 pub fn answer(line: &str) -> Option<f64> {
     let line = line.strip_prefix("[1]").map_or(line, str::trim_start);
-    parse(line).or_else(|| {
+    printed(line).or_else(|| {
         let word = line.strip_prefix(['+', '-']).unwrap_or(line).to_ascii_lowercase();
         let sign = if line.starts_with('-') { -1.0 } else { 1.0 };
         // Windows pads its words with zeros, and may add an exponent.

@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use ardfds_problems::{MAX_DIM, Parameters, Problem};
+use ardfds_problems::{MAX_DIM, Problem};
 use ardfds_solvers::{Error, Kind, Run, Settings};
+use ardfds_tables::parameters::Parameters;
+use ardfds_tables::vector::{Entries, Order};
 
 use crate::args::{ProblemArgs, RunArgs};
-use crate::input::{self, Entries, Order};
+use crate::input;
 use crate::job::Job;
 use crate::memory::Need;
 
@@ -42,7 +44,7 @@ pub fn read(
     let x0 = match (given, &table, known) {
         (Some(x0), ..) => x0,
         _ if args.x0.is_some() => vec![0.0; dim],
-        (_, Some(table), _) => listed(table, settings)?,
+        (_, Some(table), _) => listed(table, settings),
         (_, _, Some(known)) => known.start(),
         _ if has_dim(args) && admits_zero(settings) => vec![0.0; dim],
         _ => middle(settings, dim)?,
@@ -140,22 +142,14 @@ fn middle(settings: &Settings, dim: usize) -> Result<Vec<f64>> {
 }
 
 /// The table's starts. Those that it left out take the middle by the kinds that `--kinds` may give.
-fn listed(table: &Parameters, settings: &Settings) -> Result<Vec<f64>> {
+fn listed(table: &Parameters, settings: &Settings) -> Vec<f64> {
     let mut x0 = table.start.clone();
-    if !table.centred.is_empty() {
-        // The others may have no middle, so they get a box that has one by any kind.
-        let mut boxed = settings.clone().lower(vec![1.0; x0.len()]).upper(vec![1.0; x0.len()]);
-        for (side, own) in
-            [(&mut boxed.lower, &settings.lower), (&mut boxed.upper, &settings.upper)]
-        {
-            if let Some((side, own)) = side.as_mut().zip(own.as_ref()) {
-                table.centred.iter().for_each(|&at| side[at] = own[at]);
-            }
-        }
-        let middle = boxed.middle()?;
-        table.centred.iter().for_each(|&at| x0[at] = middle[at]);
+    if let (Some(kinds), Some(lower), Some(upper)) =
+        (&settings.kinds, &settings.lower, &settings.upper)
+    {
+        table.centred.iter().for_each(|&at| x0[at] = kinds[at].middle(lower[at], upper[at]));
     }
-    Ok(x0)
+    x0
 }
 
 /// Closes the bounds of the `fixed` coordinates on their start.

@@ -47,8 +47,6 @@ mod regression;
 
 pub use ardfds_estimators::Oracle;
 pub use data::{Dataset, ReadError, read_libsvm, read_table, read_table_without};
-#[doc(hidden)]
-pub use data::{Kind, Parameters, read_parameters};
 pub use error::Error;
 pub use jitter::Jitter;
 #[cfg(feature = "logistic")]

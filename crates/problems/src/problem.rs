@@ -1,7 +1,7 @@
 use crate::{Error, Oracle};
 
 /// The most coordinates that a problem or a data set may have.
-pub const MAX_DIM: usize = 100_000_000;
+pub const MAX_DIM: usize = ardfds_tables::MAX_DIM;
 
 /// An oracle with the facts needed to start a run and to judge it.
 ///

@@ -31,7 +31,7 @@ fn errors_name_the_line_and_the_cause() {
     for (text, expected) in [
         ("yes 1:1", "line 1: a label must be a finite number, not \"yes\""),
         ("nan 1:1", "line 1: a label must be a finite number"),
-        ("\u{1b}[2J 1:1", "not \"\\x1b[2J\""),
+        ("\u{1b}[2J 1:1", "not \"\\u{1b}[2J\""),
         ("# a\n\n1 1:inf", "line 3: a value must be a finite number, not \"1:inf\""),
         ("1 1:1e999", "line 1: a value must be a finite number"),
         ("1 1: 2", "line 1: a value must be a finite number, not \"1:\""),

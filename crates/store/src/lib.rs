@@ -27,8 +27,6 @@ mod prior;
 #[doc(hidden)]
 pub mod sink;
 mod spelling;
-#[doc(hidden)]
-pub mod text;
 
 pub use checkpoint::Checkpoint;
 pub use error::{Error, Role};

@@ -3,8 +3,9 @@
 use std::collections::{HashMap, VecDeque};
 use std::io::{self, BufRead, Read};
 
+use ardfds_tables::log::LEADING;
+
 use super::Mark;
-use super::columns::LEADING;
 
 /// A seed and a point, as bits. Releases and front ends have spelt the same number differently.
 pub type Key = Vec<u64>;

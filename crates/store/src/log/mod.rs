@@ -1,6 +1,5 @@
 //! A row for every value. A resumed run takes the values since its last save from here.
 
-pub(crate) mod columns;
 mod contents;
 
 use std::fs::File;
@@ -8,6 +7,7 @@ use std::io::{self, BufReader, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use ardfds_solvers::Kind;
+use ardfds_tables::log as columns;
 
 use crate::lock::{self, Locked};
 use crate::{Error, Role, sink, spell};

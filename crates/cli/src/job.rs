@@ -7,8 +7,9 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use ardfds_store::Mark;
+use ardfds_store::keeper::Saved;
 use ardfds_store::sink::{self, resolve};
+use ardfds_store::{Checkpoint, Mark};
 use serde::{Deserialize, Serialize};
 
 use crate::args::{ProblemArgs, ResumeArgs, RunArgs};
@@ -39,11 +40,11 @@ pub struct Job {
     checkpoint: Option<Name>,
     #[serde(default)]
     pub log: Option<Name>,
-    #[serde(default)]
-    pub log_mark: Option<Mark>,
-    /// The log's rows up to this one may be wrong, and are never reused.
-    #[serde(default)]
-    pub doubtful_rows: u64,
+    /// Before format 4, what is now the checkpoint's own `log`.
+    #[serde(default, skip_serializing)]
+    log_mark: Option<Mark>,
+    #[serde(default, skip_serializing)]
+    doubtful_rows: u64,
     /// Whether the run was told values that belong to other points, and has not gone on since.
     #[serde(default)]
     pub shifted: bool,
@@ -83,6 +84,14 @@ impl Job {
             job.data = job.data_file().map(fingerprint).transpose()?;
         }
         Ok(job)
+    }
+
+    /// The run in a checkpoint of any release.
+    pub fn read(checkpoint: &mut Checkpoint) -> Result<Saved<Self>> {
+        let mut saved: Saved<Self> = checkpoint.read()?;
+        saved.log.mark = saved.log.mark.or(saved.job.log_mark);
+        saved.log.doubtful_rows += saved.job.doubtful_rows;
+        Ok(saved)
     }
 
     fn data_file(&self) -> Option<&Path> {

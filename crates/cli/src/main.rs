@@ -3,14 +3,13 @@
 //! Its modules lie on three floors, and none imports itself by way of others:
 //!
 //! 1. Words and signals: `args`, `message`, `name`, `number`, `memory`, `progress`, `signals`.
-//! 2. Programs and files: `program`, `input`, `log`, `trace`, `plot`, `folder`, `job`, `outputs`.
+//! 2. Programs and files: `program`, `input`, `plot`, `folder`, `job`, `outputs`.
 //! 3. The run: `start`, `monitor`, `objective`, `report`, `run`, and `plan` beside it.
 
 mod args;
 mod folder;
 mod input;
 mod job;
-mod log;
 mod memory;
 mod message;
 mod monitor;
@@ -26,7 +25,6 @@ mod report;
 mod run;
 mod signals;
 mod start;
-mod trace;
 
 use std::process::ExitCode;
 

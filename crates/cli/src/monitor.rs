@@ -8,10 +8,10 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use ardfds_problems::Problem;
 use ardfds_solvers::{AnySolver, Observer, Run, Stop, is_milestone};
+use ardfds_store::trace::Row;
 
 use crate::outputs::Outputs;
 use crate::progress::Progress;
-use crate::trace::Row;
 use crate::{message, signals};
 
 const TICK: Duration = Duration::from_millis(100);
@@ -67,7 +67,7 @@ impl<'a> Monitor<'a> {
         }
         self.attempt(Self::save, run);
         self.attempt(|monitor, _| monitor.outputs.draw(), run);
-        self.attempt(|monitor, _| Ok(monitor.outputs.log.check()?), run);
+        self.attempt(|monitor, _| Ok(monitor.outputs.keeper.check()?), run);
         (self.outputs, !self.troubled)
     }
 
@@ -84,13 +84,10 @@ impl<'a> Monitor<'a> {
 
     /// The exact value and gap where they can be had, and else what the run has seen.
     fn row(&self, run: &Run) -> Option<Row> {
-        let (value, gap) = match self.known.map(|known| (known, run.point())) {
-            Some((known, x)) => {
-                (known.exact(&x).ok()?, known.gap(&x).ok()?.filter(|_| !self.maximize))
-            }
-            None => (run.level()?, None),
-        };
-        Some(Row { iteration: run.iterations(), evaluations: run.evaluations(), value, gap })
+        let Some(known) = self.known else { return Row::of(run) };
+        let x = run.point();
+        let gap = known.gap(&x).ok()?.filter(|_| !self.maximize);
+        Some(Row { gap, ..Row::at(run, known.exact(&x).ok()?) })
     }
 
     fn record(&mut self, run: &Run) -> Result<()> {
@@ -126,10 +123,10 @@ impl Observer<AnySolver> for &mut Monitor<'_> {
             if signals::interrupted() {
                 return ControlFlow::Break(Stop::Interrupted);
             }
-            if self.outputs.checkpoint().is_some_and(|checkpoint| checkpoint.is_due()) {
+            if self.outputs.keeper.is_due() {
                 self.attempt(Monitor::save, run);
             }
-            self.attempt(|monitor, _| Ok(monitor.outputs.log.check()?), run);
+            self.attempt(|monitor, _| Ok(monitor.outputs.keeper.check()?), run);
             if self.progress.is_visible() {
                 let named = |row: Row| row.gap.map_or(("value", row.value), |gap| ("gap", gap));
                 self.progress.show(run, self.row(run).map(named));

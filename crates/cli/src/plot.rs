@@ -5,9 +5,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use ardfds_store::sink;
+use ardfds_store::trace::Row;
 use plotters::prelude::*;
-
-use crate::trace::Row;
 
 /// Draws `rows` in the SVG file `path`, signed with the run's `id` if it has one.
 pub fn write(path: &Path, title: &str, rows: &[Row], id: Option<u64>) -> Result<()> {

@@ -6,32 +6,34 @@ use anyhow::{Result, ensure};
 use ardfds_problems::Problem;
 use ardfds_solvers::{Method, Run, Settings, Stop};
 use ardfds_store::Checkpoint;
+use ardfds_store::keeper::{Keeper, Occasion, Saved, default_width};
 
 use crate::args::{ProblemArgs, ResumeArgs, RunArgs};
 use crate::job::Job;
-use crate::log::Log;
 use crate::memory::Need;
 use crate::monitor::Monitor;
 use crate::objective::Objective;
-use crate::outputs::{self, Occasion, Outputs, Saved};
-use crate::report::Report;
-use crate::{message, name, program, signals, start};
+use crate::outputs::{self, Outputs};
+use crate::{message, name, program, report, signals, start};
 
 pub fn start(args: &RunArgs) -> Result<ExitCode> {
     let replaceable = args.checkpoint.is_some() || args.outputs.log.is_some();
     ensure!(replaceable || !args.overwrite, "--overwrite needs --checkpoint or --log");
     let create = |path| outputs::new_checkpoint(path, args.overwrite);
-    let checkpoint = args.checkpoint.as_deref().map(create).transpose()?;
-    let (mut job, mut settings, log) = (Job::new(args)?, args.method.settings(), Log::default());
+    let keeper = Keeper::new(args.checkpoint.as_deref().map(create).transpose()?);
+    let (mut job, mut settings) = (Job::new(args)?, args.method.settings());
     let bounded = [&args.lower, &args.upper, &args.kinds].iter().any(|list| list.is_some());
-    let need =
-        Need::of(&settings, job.workers, [args.scale.is_some(), bounded, checkpoint.is_some()]);
-    let objective = Objective::load(&job.problem, job.workers, &log, Some(need))?;
+    let need = Need::of(
+        &settings,
+        job.workers,
+        [args.scale.is_some(), bounded, args.checkpoint.is_some()],
+    );
+    let objective = Objective::load(&job.problem, job.workers, &keeper, Some(need))?;
     let known = objective.known.as_deref();
     let x0 = start::read(args, known, need, &mut settings, &mut job.notes)?;
 
     if settings.method == Method::Auto {
-        settings.width.get_or_insert(objective.busy_width);
+        settings.width.get_or_insert(default_width(objective.at_once, settings.limits.budget));
     }
     let run = match known {
         Some(known) => {
@@ -47,13 +49,14 @@ pub fn start(args: &RunArgs) -> Result<ExitCode> {
     job.notes.iter().for_each(|note| message::complain("note", note));
     drop((x0, settings));
     let occasion = Occasion::New { overwrite: args.overwrite };
-    let outputs = Outputs::open(job, &run, Vec::new(), checkpoint, log, occasion)?;
+    let (run, outputs) = Outputs::open(Saved::new(job, run), keeper, occasion)?;
     finish(run, objective, outputs, args.json)
 }
 
 pub fn resume(args: &ResumeArgs) -> Result<ExitCode> {
     let mut checkpoint = Checkpoint::open(&args.checkpoint)?;
-    let Saved { mut job, mut run, trace }: Saved = checkpoint.read()?;
+    let mut saved = Job::read(&mut checkpoint)?;
+    let Saved { job, run, .. } = &mut saved;
     if let Some(budget) = args.budget {
         run.extend(budget)?;
     }
@@ -80,9 +83,11 @@ pub fn resume(args: &ResumeArgs) -> Result<ExitCode> {
         let none = args.timeout.is_none() && args.retries.is_none() && args.on_failure.is_none();
         ensure!(none, "--timeout, --retries and --on-failure are for the run of a program");
     }
-    let (log, occasion) = (Log::default(), Occasion::Resumed { named: &args.outputs });
-    let objective = Objective::load(&job.problem, job.workers, &log, None)?;
-    let outputs = Outputs::open(job, &run, trace, Some(checkpoint), log, occasion)?;
+    let keeper = Keeper::new(Some(checkpoint));
+    let objective = Objective::load(&job.problem, job.workers, &keeper, None)?;
+    // The first release's checkpoints have no id, and may have no better proof than a file's name.
+    let on_trust = job.id.is_none() && args.outputs.trace.is_none() && args.outputs.plot.is_none();
+    let (run, outputs) = Outputs::open(saved, keeper, Occasion::Resumed { on_trust })?;
     finish(run, objective, outputs, args.json)
 }
 
@@ -105,7 +110,7 @@ fn finish(mut run: Run, objective: Objective, outputs: Outputs, json: bool) -> R
     if driven.as_ref().is_err_and(program::is_shifted) {
         monitor.outputs().note_shift(&run);
     } else if driven.is_err() && run.iterations() == 0 && !signals::interrupted() {
-        monitor.outputs().doubt_the_log();
+        monitor.outputs().keeper.doubt_the_log();
     }
     // Saved first, since the programs may take a while to leave.
     let (mut outputs, written) = monitor.end(&run);
@@ -117,14 +122,14 @@ fn finish(mut run: Run, objective: Objective, outputs: Outputs, json: bool) -> R
             .unwrap_or_else(|error| message::complain("error", format_args!("{error:#}")));
     }
 
-    let report = Report::new(&run, &outputs.job, known.as_deref(), driven.and(closed).err())?;
-    report.print(json)?;
+    let report = report::of(&run, &outputs.job, known.as_deref(), driven.and(closed).err())?;
+    report::print(&report, json)?;
     if report.stop.is_failure() {
         message::complain("error", &report.message);
     }
     let unfinished =
         matches!(report.stop, Stop::Interrupted | Stop::Failed) && run.stop().is_none();
-    if let Some(checkpoint) = outputs.checkpoint().filter(|_| unfinished && written) {
+    if let Some(checkpoint) = outputs.keeper.checkpoint().filter(|_| unfinished && written) {
         let path = checkpoint.path().display();
         message::complain("note", format_args!("to go on, run `ardfds resume {path}`"));
     }

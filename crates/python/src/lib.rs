@@ -16,8 +16,8 @@ fn value_error(error: impl ToString) -> PyErr {
 }
 
 #[pyfunction]
-fn busy_width(workers: usize) -> usize {
-    ardfds_solvers::busy_width(workers)
+fn default_width(at_once: usize, budget: Option<u64>) -> usize {
+    ardfds_store::keeper::default_width(at_once, budget)
 }
 
 #[pymodule]
@@ -25,9 +25,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<prior::Prior>()?;
     module.add_class::<run::Run>()?;
-    module.add_class::<store::Checkpoint>()?;
-    module.add_class::<store::Log>()?;
-    module.add_function(wrap_pyfunction!(busy_width, module)?)?;
+    module.add_class::<store::Keeper>()?;
+    module.add_function(wrap_pyfunction!(default_width, module)?)?;
     module.add_function(wrap_pyfunction!(settings::middle, module)?)?;
     module.add_function(wrap_pyfunction!(points::rebuild, module)?)
 }

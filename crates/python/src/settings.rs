@@ -1,6 +1,7 @@
 //! Between keyword arguments and [`Settings`].
 
-use ardfds_solvers::{Calibration, Kind, Settings};
+use ardfds_solvers::{Kind, Settings};
+use ardfds_store::report::Described;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -108,34 +109,21 @@ pub fn budget(value: Bound<'_, PyAny>) -> PyResult<u64> {
 /// Everything given, defaulted or calibrated, under the command line's names.
 pub fn describe<'py>(
     py: Python<'py>,
-    mut settings: Settings,
-    calibration: Option<Calibration>,
+    settings: Described,
     shape: &[usize],
 ) -> PyResult<Bound<'py, PyDict>> {
-    let described = PyDict::new(py);
-    let vectors = [
-        ("scale", settings.scale.take()),
-        ("lower", settings.lower.take()),
-        ("upper", settings.upper.take()),
-    ];
-    if let Some(kinds) = settings.kinds.take() {
+    let described: Bound<'py, PyDict> = pythonize(py, &settings.entries)?.cast_into()?;
+    if let Some(kinds) = settings.kinds {
         // A million coordinates share three strings.
         let words = KINDS.map(|(kind, word)| (kind, PyString::new(py, word)));
         let word = |kind| words.iter().find(|known| known.0 == kind).map(|known| &known.1);
         described.set_item("kinds", PyList::new(py, kinds.into_iter().map(word))?)?;
     }
-    // What was given comes last, and so stands.
-    for part in [pythonize(py, &calibration)?, pythonize(py, &settings)?] {
-        for (name, value) in part.cast::<PyDict>().into_iter().flatten() {
-            if !value.is_none() {
-                described.set_item(name, value)?;
-            }
-        }
+    if let Some(names) = settings.names {
+        described.set_item("names", names)?;
     }
-    for (name, vector) in vectors {
-        if let Some(vector) = vector {
-            described.set_item(name, points::array(py, vector, shape)?)?;
-        }
+    for (name, list) in settings.lists {
+        described.set_item(name, points::array(py, list, shape)?)?;
     }
     Ok(described)
 }

@@ -1,14 +1,13 @@
-//! A run's checkpoint and log as Python objects. `_core.pyi` describes their methods.
+//! A run's checkpoint and log as a Python object. `_core.pyi` describes its methods.
 
 use std::path::PathBuf;
 
-use ardfds_solvers::{Kind, Solver};
-use ardfds_store::{Entry, Error, Mark, Opening};
-use numpy::PyReadonlyArrayDyn;
+use ardfds_store::keeper::{self, Answer, Files, Ledger, Occasion, Saved};
+use ardfds_store::{Checkpoint, Error, Mark};
 use pyo3::exceptions::{PyFileExistsError, PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
 
-use crate::run::Run;
+use crate::run::{Released, Run};
 use crate::value_error;
 
 pub fn raised(error: Error) -> PyErr {
@@ -24,7 +23,9 @@ pub fn raised(error: Error) -> PyErr {
             None => std::io::Error::new(cause.kind(), message).into(),
         },
         Error::InUse(..) => PyRuntimeError::new_err(message),
-        Error::Foreign(_) => PyFileExistsError::new_err(message + ": name another"),
+        Error::Foreign(_) | Error::Occupied(..) => {
+            PyFileExistsError::new_err(message + ": name another")
+        }
         Error::Format(path, cause) => {
             value_error(format!("{} is no checkpoint of minimize: {cause}", path.display()))
         }
@@ -32,93 +33,90 @@ pub fn raised(error: Error) -> PyErr {
     }
 }
 
-fn open<T>(file: &mut Option<T>) -> PyResult<&mut T> {
-    file.as_mut().ok_or_else(|| PyRuntimeError::new_err("this process has closed the run's files"))
+/// Its methods take `&mut self`, so that `close` is refused while another thread is in one.
+#[pyclass(module = "ardfds._core", weakref)]
+pub struct Keeper(Option<keeper::Keeper>);
+
+impl Keeper {
+    /// Lets other threads run meanwhile. One of them may be reading the log from a pipe.
+    fn with<T: Send>(
+        &mut self,
+        py: Python<'_>,
+        act: impl FnOnce(&keeper::Keeper) -> Result<T, Error> + Send,
+    ) -> PyResult<T> {
+        let closed = || PyRuntimeError::new_err("this process has closed the run's files");
+        let keeper = self.0.as_ref().ok_or_else(closed)?;
+        py.detach(|| act(keeper)).map_err(raised)
+    }
 }
 
-#[pyclass(module = "ardfds._core", weakref)]
-pub struct Checkpoint(Option<ardfds_store::Checkpoint>);
-
 #[pymethods]
-impl Checkpoint {
+impl Keeper {
     #[new]
-    fn new(path: PathBuf) -> PyResult<Self> {
-        Ok(Self(Some(ardfds_store::Checkpoint::create(&path).map_err(raised)?)))
+    fn new(py: Python<'_>, checkpoint: Option<PathBuf>) -> PyResult<Self> {
+        let checkpoint = py.detach(|| checkpoint.as_deref().map(Checkpoint::create).transpose());
+        Ok(Self(Some(keeper::Keeper::new(checkpoint.map_err(raised)?))))
     }
 
-    fn read(&mut self) -> PyResult<Option<Run>> {
-        let file = open(&mut self.0)?;
-        file.is_saved().then(|| file.read()).transpose().map_err(raised)
+    fn read(&mut self, py: Python<'_>) -> PyResult<Option<Run>> {
+        self.with(py, |keeper| {
+            let Some(mut file) = keeper.checkpoint().filter(|file| file.is_saved()) else {
+                return Ok(None);
+            };
+            let saved = file.read();
+            let released = |error| file.read::<Released>().map(Saved::from).or(Err(error));
+            saved.or_else(released).map(|saved| Some(saved.into()))
+        })
+    }
+
+    fn begin(
+        &mut self,
+        py: Python<'_>,
+        run: &mut Run,
+        log: Option<PathBuf>,
+        names: Option<Vec<String>>,
+        released: Option<(Option<Mark>, u64)>,
+    ) -> PyResult<()> {
+        if let Some((mark, doubtful_rows)) = released {
+            run.saved.log = Ledger { mark, doubtful_rows };
+        }
+        let occasion = Occasion::Resumed { on_trust: false };
+        let files = Files { log: log.as_deref(), names: names.as_deref(), trace: None, occasion };
+        self.with(py, |keeper| keeper.begin(&mut run.saved, files))
+    }
+
+    fn recall(&mut self, run: &mut Run, index: usize) -> PyResult<Option<f64>> {
+        let has_spare = |keeper: &&keeper::Keeper| keeper.log().is_some_and(|log| log.has_spare());
+        let Some(keeper) = self.0.as_ref().filter(has_spare) else { return Ok(None) };
+        run.query(index).map(|(x, seed)| keeper.recall(&x, seed))
+    }
+
+    fn note(
+        &mut self,
+        py: Python<'_>,
+        run: &mut Run,
+        index: usize,
+        timed: (f64, f64),
+    ) -> PyResult<()> {
+        let ((x, seed), (value, seconds)) = (run.query(index)?, timed);
+        self.with(py, |keeper| {
+            keeper.note(&x, seed, &Answer { value, seconds });
+            keeper.check()
+        })
+    }
+
+    fn doubt_the_log(&mut self) {
+        self.0.iter().for_each(keeper::Keeper::doubt_the_log);
     }
 
     fn is_due(&self) -> bool {
-        self.0.as_ref().is_some_and(|file| file.is_due())
+        self.0.as_ref().is_some_and(keeper::Keeper::is_due)
     }
 
-    fn save(&mut self, py: Python<'_>, run: &Run) -> PyResult<()> {
-        let file = open(&mut self.0)?;
-        py.detach(|| file.save(run)).map_err(raised)
-    }
-
-    fn close(&mut self) {
-        self.0 = None;
-    }
-}
-
-#[pyclass(module = "ardfds._core", weakref)]
-pub struct Log(Option<ardfds_store::Log>, Vec<Kind>);
-
-#[pymethods]
-impl Log {
-    #[new]
-    fn new(
-        py: Python<'_>,
-        path: PathBuf,
-        run: &Run,
-        names: Option<Vec<String>>,
-        mark: Option<Mark>,
-        told: u64,
-    ) -> PyResult<Self> {
-        let (dim, opening) = (run.run.solver().dim(), Opening::Resume { mark, told });
-        let log = py.detach(|| ardfds_store::Log::open(&path, names.as_deref(), dim, opening));
-        Ok(Self(Some(log.map_err(raised)?), run.run.settings().kinds.unwrap_or_default()))
-    }
-
-    #[getter]
-    fn has_spare(&self) -> bool {
-        self.0.as_ref().is_some_and(|log| log.has_spare())
-    }
-
-    fn take_spare(&mut self, x: PyReadonlyArrayDyn<'_, f64>, seed: u64) -> PyResult<Option<f64>> {
-        Ok(open(&mut self.0)?.take_spare(x.as_slice()?, seed))
-    }
-
-    fn add(
-        &mut self,
-        x: PyReadonlyArrayDyn<'_, f64>,
-        seed: u64,
-        timed: (f64, f64),
-        claim: Py<PyAny>,
-    ) -> PyResult<()> {
-        let entry = Entry::new(x.as_slice()?, &self.1, seed, timed.0, timed.1);
-        let (log, mut claimed) = (open(&mut self.0)?, Ok(()));
-        // The reader of a pipe may be another thread of this process.
-        x.py().detach(|| {
-            log.add(entry, |mark| {
-                claimed = Python::attach(|py| claim.call1(py, (mark,)).map(drop))
-            });
-        });
-        claimed.and_then(|()| log.check().map_err(raised))
-    }
-
-    fn mark(&mut self, py: Python<'_>) -> PyResult<Option<Mark>> {
-        let log = open(&mut self.0)?;
-        Ok(py.detach(|| log.mark()))
-    }
-
-    #[getter]
-    fn rows(&self) -> u64 {
-        self.0.as_ref().map_or(0, |log| log.rows())
+    fn save(&mut self, py: Python<'_>, run: &mut Run, record: String) -> PyResult<()> {
+        let Saved { job, run, trace, .. } = &mut run.saved;
+        job.record = record;
+        self.with(py, |keeper| keeper.save(job, run, trace))
     }
 
     fn close(&mut self) {

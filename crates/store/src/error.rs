@@ -11,6 +11,10 @@ pub enum Role {
     Log,
     /// A table of earlier values, for [`read_values`](crate::read_values).
     Prior,
+    /// The record of a run's progress.
+    Trace,
+    /// The picture of it.
+    Plot,
 }
 
 impl fmt::Display for Role {
@@ -19,6 +23,8 @@ impl fmt::Display for Role {
             Self::Checkpoint => "checkpoint",
             Self::Log => "log",
             Self::Prior => "prior",
+            Self::Trace => "trace",
+            Self::Plot => "plot",
         })
     }
 }
@@ -45,6 +51,9 @@ pub enum Error {
     /// The log holds something that this run did not write.
     #[error("the log {} exists and is not this run's", .0.display())]
     Foreign(PathBuf),
+    /// The same for any of its other files.
+    #[error("the {0} {path} exists and is not this run's", path = .1.display())]
+    Occupied(Role, PathBuf),
 }
 
 impl Role {

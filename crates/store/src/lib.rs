@@ -21,12 +21,18 @@
 
 mod checkpoint;
 mod error;
+#[doc(hidden)]
+pub mod keeper;
 mod lock;
 mod log;
 mod prior;
 #[doc(hidden)]
+pub mod report;
+#[doc(hidden)]
 pub mod sink;
 mod spelling;
+#[doc(hidden)]
+pub mod trace;
 
 pub use checkpoint::Checkpoint;
 pub use error::{Error, Role};

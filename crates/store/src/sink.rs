@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use crate::{Error, Role};
+
 /// The absolute path without links, also of a file that does not exist yet.
 pub fn resolve(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
@@ -41,15 +43,16 @@ pub fn create(path: &Path) -> io::Result<File> {
 }
 
 /// Finds out whether `path` can be written, and leaves it as it was.
-pub fn probe(path: &Path) -> io::Result<()> {
-    if path.symlink_metadata().is_err() {
+pub fn probe(role: Role, path: &Path) -> Result<(), Error> {
+    let tried = if path.symlink_metadata().is_err() {
         File::create_new(path).and_then(|_| std::fs::remove_file(path))
     } else if is_stream(path) {
         // Opening and closing a pipe would end its reader.
         Ok(())
     } else {
         append(path).map(drop)
-    }
+    };
+    tried.map_err(role.unwritable(path))
 }
 
 /// Standard output or error, if `path` leads there. Opened anew, it would be written over.

@@ -14,9 +14,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use ardfds_solvers::{AnySolver, Kind, Observer, Oracle, Run, RunError, Stop, Workers};
+use ardfds_store::keeper::Keeper;
 
 use crate::args::OnFailure;
-use crate::log::Log;
 use crate::name::{self, Name};
 use fault::Fault;
 use health::Health;
@@ -90,14 +90,14 @@ impl Shared {
 #[derive(Clone)]
 struct SharedWorker {
     worker: Arc<Mutex<Worker>>,
-    log: Log,
+    keeper: Keeper,
 }
 
 impl Oracle for SharedWorker {
     type Error = Error;
 
     fn value(&mut self, x: &[f64], seed: u64) -> Result<f64, Error> {
-        self.log.value(x, seed, || lock(&self.worker).value(x, seed))
+        self.keeper.value(x, seed, || lock(&self.worker).value(x, seed))
     }
 }
 
@@ -110,7 +110,7 @@ pub struct Copies {
 
 impl Copies {
     /// Starts the copies at once, so that a missing program is bad input.
-    pub fn start(rules: Rules, count: usize, log: &Log) -> Result<Self> {
+    pub fn start(rules: Rules, count: usize, keeper: &Keeper) -> Result<Self> {
         let seconds = rules.timeout.unwrap_or(1.0);
         ensure!(
             seconds > 0.0 && seconds.is_finite(),
@@ -128,8 +128,10 @@ impl Copies {
             health: Mutex::default(),
         });
         let start = |_| {
-            Worker::start(&shared)
-                .map(|worker| SharedWorker { worker: Arc::new(worker.into()), log: log.clone() })
+            Worker::start(&shared).map(|worker| SharedWorker {
+                worker: Arc::new(worker.into()),
+                keeper: keeper.clone(),
+            })
         };
         let workers = (0..count).map(start).collect::<Result<Vec<_>, _>>()?;
         let oracle = Workers::new(workers.clone())?;

@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
+use ardfds_store::keeper::Answer;
+
 use super::fault::Fault;
 use super::group::State;
 use super::process::{Heard, Process, Request};
@@ -49,8 +51,7 @@ impl Worker {
         Ok(Self { shared, process, history: History::default(), silence: 0.0, spent: 0.0 })
     }
 
-    /// The value, and the seconds that the program took over it.
-    pub fn value(&mut self, x: &[f64], seed: u64) -> Result<(f64, f64), Error> {
+    pub fn value(&mut self, x: &[f64], seed: u64) -> Result<Answer, Error> {
         let (shared, request) = (self.shared.clone(), self.shared.request(x, seed));
         let mut retries = shared.rules.retries;
         self.spent = 0.0;
@@ -68,7 +69,7 @@ impl Worker {
         match answer.or_else(|fault| self.excuse(fault).map(|()| f64::NAN)) {
             Ok(value) => {
                 shared.given.fetch_add(1, Ordering::Relaxed);
-                Ok((value, seconds))
+                Ok(Answer { value, seconds })
             }
             Err(Fault::OutOfTime) => Err(shared.error(Fault::OutOfTime)),
             Err(fault) => Err(shared.failure.get_or_init(|| shared.error(fault)).clone()),

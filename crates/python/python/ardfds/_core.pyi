@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from os import PathLike
 from typing import Any, final
 
@@ -9,8 +9,6 @@ __version__: str
 
 @final
 class Run:
-    record: str
-    """Whatever the Python code wants saved with the run."""
     def __new__(
         cls,
         x0: NDArray[np.float64],
@@ -54,7 +52,8 @@ class Run:
     def bad_start(self) -> tuple[float, int] | None:
         """If `tell` has refused a start: the value that was not finite, and the round's length."""
     @property
-    def settings(self) -> dict[str, Any]: ...
+    def record(self) -> str:
+        """What `Keeper.save` was last given."""
     @property
     def given(self) -> dict[str, Any]:
         """The settings without what the run has calibrated."""
@@ -80,48 +79,33 @@ class Prior:
         """Adds flat points, one a row."""
 
 @final
-class Checkpoint:
-    """A file that is locked until it is closed."""
-    def __new__(cls, path: str | PathLike[str]) -> Checkpoint: ...
+class Keeper:
+    """A run's checkpoint and log, which are locked until it is closed."""
+    def __new__(cls, checkpoint: str | PathLike[str] | None) -> Keeper: ...
     def read(self) -> Run | None:
         """The saved run, if there is one."""
-    def is_due(self) -> bool: ...
-    def save(self, run: Run) -> None: ...
-    def close(self) -> None:
-        """In a forked child it leaves the file and its lock to the parent."""
-
-@final
-class Log:
-    def __new__(
-        cls,
-        path: str | PathLike[str],
-        run: Run,
-        names: Sequence[str] | None,
-        mark: tuple[int, int] | None,
-        told: int,
-    ) -> Log:
-        """A file with no rows, or the one with this mark, of which the run was told so many."""
-    @property
-    def has_spare(self) -> bool:
-        """Whether it holds values that the run was never told."""
-    def take_spare(self, x: NDArray[np.float64], seed: int) -> float | None: ...
-    def add(
+    def begin(
         self,
-        x: NDArray[np.float64],
-        seed: int,
-        timed: tuple[float, float],
-        claim: Callable[[tuple[int, int]], None],
+        run: Run,
+        log: str | PathLike[str] | None,
+        names: Sequence[str] | None,
+        released: tuple[tuple[int, int] | None, int] | None,
     ) -> None:
-        """Adds a value with its seconds. Before the first, `claim` must save the coming mark.
-        The first row that cannot be written raises OSError."""
-    def mark(self) -> tuple[int, int] | None:
-        """Puts the rows on the disk, and describes them for a checkpoint."""
-    @property
-    def rows(self) -> int: ...
-    def close(self) -> None: ...
+        """Opens a log with no rows, or the run's own. Before format 4 the run's record held that
+        log's mark and the number of its doubtful rows."""
+    def recall(self, run: Run, index: int) -> float | None:
+        """A value of the open round that is in the log, and that the run was never told."""
+    def note(self, run: Run, index: int, timed: tuple[float, float]) -> None:
+        """Logs a value of the open round. The first row that cannot be written raises OSError."""
+    def doubt_the_log(self) -> None:
+        """Keeps a later call from reusing the values logged so far."""
+    def is_due(self) -> bool: ...
+    def save(self, run: Run, record: str) -> None: ...
+    def close(self) -> None:
+        """In a forked child it leaves the files and their locks to the parent."""
 
-def busy_width(workers: int) -> int:
-    """The default width for so many workers."""
+def default_width(at_once: int, budget: int | None) -> int:
+    """The width for so many values at once, as far as the budget affords it."""
 
 def middle(given: dict[str, Any]) -> NDArray[np.float64]:
     """The middle of a finite box, by each coordinate's kind."""

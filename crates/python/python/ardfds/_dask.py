@@ -70,7 +70,7 @@ class Cluster:
         self.slots = [slot for turn in itertools.zip_longest(*threads) for slot in turn if slot]
         self.refreshed = time.monotonic()
 
-    def busy_width(self, dim: int) -> int:
+    def at_once(self, dim: int) -> int:
         if not self.slots:
             # A cluster that is starting, or scales on demand, has workers once a task has run.
             with self.client.as_current():
@@ -82,7 +82,7 @@ class Cluster:
         if self.adaptive and math.isfinite(most := self.adaptive.most_threads(self.slots)):
             threads = max(threads, int(most))
         self.planned = threads
-        return 2 * threads if 2 * threads <= dim else threads
+        return 4 * threads if 2 * threads <= dim else 2 * threads
 
     def evaluate(self, objective: Objective, request: Request) -> None:
         if time.monotonic() - self.refreshed > REFRESH_SECONDS:

@@ -9,20 +9,21 @@ import weakref
 from collections.abc import Iterator
 from typing import Any
 
-from ._core import Checkpoint, Log, Run
+from . import _core
+from ._core import Run
 from ._objective import Timed
 from ._plateau import Plateau
 from ._prior import Names, PathLike
 
-_OPEN: weakref.WeakSet[Checkpoint | Log] = weakref.WeakSet()
+_OPEN: weakref.WeakSet[_core.Keeper] = weakref.WeakSet()
 
 
 def _close_all() -> None:
     """A pool's forked workers may outlive their parent, and must not keep its locks."""
-    for file in list(_OPEN):
-        # Another thread was writing to it.
+    for files in list(_OPEN):
+        # Another thread was writing to them.
         with contextlib.suppress(RuntimeError):
-            file.close()
+            files.close()
 
 
 if sys.platform != "win32":
@@ -47,54 +48,40 @@ class Keeper:
                 raise TypeError(f"{name} must be a path, not {type(path).__name__}")
         if checkpoint and log and os.path.realpath(checkpoint) == os.path.realpath(log):
             raise ValueError("checkpoint and log name the same file")
-        self.log_path, self.plateau = log, plateau
-        self.checkpoint: Checkpoint | None = None
-        self.log: Log | None = None
-        # Saved with the run: its call, its log's mark, the rows never to reuse, and the plateau.
-        self.record: dict[str, Any] = {"call": {}, "log": None, "doubtful": 0, "stretch": None}
-        if checkpoint is not None:
-            self.checkpoint = Checkpoint(checkpoint)
-            _OPEN.add(self.checkpoint)
+        self.checkpoint, self.log, self.plateau = checkpoint, log, plateau
+        self.files = _core.Keeper(checkpoint)
+        _OPEN.add(self.files)
+        # Saved with the run.
+        self.record: dict[str, Any] = {"call": {}, "stretch": None}
 
-    def recall(self) -> Run | None:
+    def read(self) -> Run | None:
         """The saved run, if there is one."""
-        saved = None if self.checkpoint is None else self.checkpoint.read()
-        if saved is not None:
+        if (saved := self.files.read()) is not None:
             self.record |= json.loads(saved.record or "{}")
         return saved
 
     def begin(self, run: Run, names: Names) -> None:
         """Writes each file once, so that a bad path fails before the first value."""
-        if self.log_path is not None:
-            mark, told = self.record["log"], max(run.evaluations, self.record["doubtful"])
-            self.log = Log(self.log_path, run, names(), mark and tuple(mark), told)
-            _OPEN.add(self.log)
+        mark, doubtful = self.record.pop("log", None), self.record.pop("doubtful", 0)
+        released = (mark and tuple(mark), doubtful) if mark or doubtful else None
+        self.files.begin(run, self.log, None if self.log is None else names(), released)
         self._save(run)
 
-    def _save(self, run: Run, mark: tuple[int, int] | None = None) -> None:
+    def _save(self, run: Run) -> None:
         if self.checkpoint is not None:
-            if self.log is not None:
-                self.record["log"] = mark or self.log.mark()
             if self.plateau is not None:
                 self.record["stretch"] = self.plateau.stretch
-            run.record = json.dumps(self.record)
-            self.checkpoint.save(run)
+            self.files.save(run, json.dumps(self.record))
 
-    def save(self, run: Run, mark: tuple[int, int] | None = None) -> None:
-        """`mark` is the one that the log is about to have."""
+    def save(self, run: Run) -> None:
         with _going_on():
-            self._save(run, mark)
+            self._save(run)
 
-    def note(self, run: Run, index: int, seed: int, timed: Timed) -> None:
+    def note(self, run: Run, index: int, timed: Timed) -> None:
         """Logs a value of the open round."""
         if self.log is not None:
             with _going_on():
-                self.log.add(run.point(index), seed, timed, lambda mark: self.save(run, mark))
-
-    def doubt_the_log(self) -> None:
-        """Keeps a later call from reusing the values logged so far."""
-        self.record["doubtful"] = 0 if self.log is None else self.log.rows
+                self.files.note(run, index, timed)
 
     def close(self) -> None:
-        for file in filter(None, [self.checkpoint, self.log]):
-            file.close()
+        self.files.close()

@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import numbers
 from collections.abc import Callable
 from contextlib import closing
 from typing import Any
@@ -11,7 +10,7 @@ import numpy as np
 from typing_extensions import Unpack
 
 from ._call import describe, drawn, resume
-from ._core import Run
+from ._core import Run, default_width
 from ._keeper import Keeper
 from ._layout import Layout
 from ._objective import Objective
@@ -129,7 +128,7 @@ def minimize(
         workers = None if executor is None else stack.enter_context(closing(connect(executor)))
         plateau = callback if isinstance(callback, Plateau) else None
         keeper = stack.enter_context(closing(Keeper(checkpoint, log, plateau)))
-        saved = keeper.recall()
+        saved = keeper.read()
         if checkpoint is not None:
             call = describe(setup, paired, args=args, tol=plateau and plateau.tol)
             if saved is not None:
@@ -141,7 +140,9 @@ def minimize(
         try:
             if saved is None:
                 if workers is not None and method == "auto" and width is None:
-                    setup.given["width"] = _affordable(workers.busy_width(setup.x.size), budget)
+                    at_once = workers.at_once(setup.x.size)
+                    most = None if budget is None else run.given["budget"]
+                    setup.given["width"] = default_width(at_once, most)
                 run = setup.run(setup.prior())
             keeper.begin(run, setup.names)
             begun = True
@@ -155,7 +156,7 @@ def minimize(
             # Always set, since the error may come from a run inside the objective.
             vars(error)["ardfds_start"] = run.bad_start
             if run.bad_start is not None:
-                keeper.doubt_the_log()
+                keeper.files.doubt_the_log()
             raise
         finally:
             if begun:
@@ -164,13 +165,6 @@ def minimize(
     if saved is not None and run.evaluations == before:
         return dataclasses.replace(result, notes=(*result.notes, ALREADY_ENDED))
     return result
-
-
-def _affordable(width: int, budget: object) -> int:
-    """Busy workers are no use if the budget is gone in a handful of rounds."""
-    if isinstance(budget, numbers.Real) and 0 < float(budget) < 100 * width:
-        return min(width, max(16, int(float(budget)) // 100))
-    return width
 
 
 def _drive(
@@ -189,7 +183,7 @@ def _drive(
             seen = run.iterations
             if _asks_to_stop(callback, result_of(run, layout)):
                 run.finish()
-        if checkpoint is not None and checkpoint.is_due():
+        if checkpoint is not None and keeper.files.is_due():
             keeper.save(run)
 
 

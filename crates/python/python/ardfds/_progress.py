@@ -8,7 +8,7 @@ class Bar:
         # Importing it takes a while, and most runs show no bar.
         from tqdm.auto import tqdm
 
-        settings = run.settings
+        settings = run.given
         self.counts_rounds = "budget" not in settings and "iterations" in settings
         total = settings.get("iterations" if self.counts_rounds else "budget")
         self.bar = tqdm(total=total, unit=" rounds" if self.counts_rounds else " values")

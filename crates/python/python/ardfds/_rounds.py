@@ -21,16 +21,14 @@ class Rounds:
         run, log = self.run, self.keeper.log
         if self.plain:
             return run.tell(self.objective.values(run.point, seeds))
-        values: dict[int, float] = {}
-        if log is not None and log.has_spare:
-            spare = {i: log.take_spare(run.point(i), seed) for i, seed in enumerate(seeds)}
-            values = {i: value for i, value in spare.items() if value is not None}
+        spare = (self.keeper.files.recall(run, i) for i in range(len(seeds)) if log is not None)
+        values = {i: value for i, value in enumerate(spare) if value is not None}
         wanted = [i for i in range(len(seeds)) if i not in values]
 
         def arrive(first: int, timed: list[Timed]) -> None:
             for i, each in zip(wanted[first : first + len(timed)], timed, strict=True):
                 values[i] = each[0]
-                self.keeper.note(run, i, seeds[i], each)
+                self.keeper.note(run, i, each)
 
         if self.workers is not None and wanted:
             self.workers.evaluate(self.objective, Request.of(run, wanted, arrive, log is not None))

@@ -17,7 +17,6 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ._core import busy_width
 from ._objective import Base, Objective, Query, Timed
 from ._request import Request
 
@@ -28,8 +27,8 @@ class Executor(Protocol):
 
 
 class Workers(Protocol):
-    def busy_width(self, dim: int) -> int:
-        """The directions a round, of two values each, that keep every worker busy."""
+    def at_once(self, dim: int) -> int:
+        """The values a round that keep every worker busy."""
 
     def evaluate(self, objective: Objective, request: Request) -> None:
         """Passes on each value as it comes, until the deadline."""
@@ -103,8 +102,8 @@ class Pool:
         # The tasks whose values have not been passed on, by their first query.
         self.futures: dict[int, Any] = {}
 
-    def busy_width(self, dim: int) -> int:
-        return busy_width(self.size or 2)
+    def at_once(self, dim: int) -> int:
+        return self.size or 2
 
     def evaluate(self, objective: Objective, request: Request) -> None:
         if not self.begun and not isinstance(self.executor, futures.ThreadPoolExecutor):

@@ -1,0 +1,134 @@
+//! What a run has reached, and under which settings. It serialises as the command line's JSON.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use ardfds_solvers::{Calibration, Kind, Run, Settings, Stop, Warning};
+use serde::{Serialize, Serializer};
+use serde_json::{Map, Value};
+
+/// A point whose integers are written as such.
+#[derive(Debug)]
+pub struct Point {
+    pub numbers: Vec<f64>,
+    kinds: Arc<[Kind]>,
+}
+
+impl Point {
+    pub fn coordinates(&self) -> impl Iterator<Item = Coordinate> {
+        self.numbers.iter().enumerate().map(|(i, &x)| match self.kinds.get(i) {
+            Some(kind) if kind.is_integer() && x.abs() < i64::MAX as f64 => {
+                Coordinate::Whole(x as i64)
+            }
+            _ => Coordinate::Real(x),
+        })
+    }
+}
+
+impl Serialize for Point {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.coordinates())
+    }
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Coordinate {
+    Whole(i64),
+    Real(f64),
+}
+
+#[derive(Debug, Serialize)]
+pub struct Minimum {
+    pub x: Point,
+    pub value: f64,
+}
+
+/// Everything given, defaulted or calibrated, in one flat object.
+#[derive(Debug, Serialize)]
+pub struct Described {
+    #[serde(flatten)]
+    pub entries: Map<String, Value>,
+    /// Apart, since as a `Value` each number would take nine times the memory.
+    #[serde(flatten)]
+    pub lists: BTreeMap<&'static str, Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub kinds: Option<Vec<Kind>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub names: Option<Vec<String>>,
+}
+
+impl Described {
+    pub fn new(mut given: Settings, calibration: Option<Calibration>) -> Self {
+        let lists =
+            [("scale", &mut given.scale), ("lower", &mut given.lower), ("upper", &mut given.upper)];
+        let lists =
+            lists.into_iter().filter_map(|(name, list)| Some((name, list.take()?))).collect();
+        let (kinds, names) = (given.kinds.take(), given.names.take());
+        let mut described = Self { entries: Map::with_capacity(32), lists, kinds, names };
+        described.add(given);
+        described.add(calibration);
+        described
+    }
+
+    /// Adds those fields of `part` that are set, unless they were given before.
+    pub fn add(&mut self, part: impl Serialize) {
+        let Ok(Value::Object(fields)) = serde_json::to_value(part) else { return };
+        for (name, value) in fields.into_iter().filter(|(_, value)| !value.is_null()) {
+            self.entries.entry(name).or_insert(value);
+        }
+    }
+}
+
+#[derive(Debug, Serialize)]
+pub struct Report {
+    pub x: Point,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub names: Option<Vec<String>>,
+    pub value: Option<f64>,
+    pub standard_error: Option<f64>,
+    pub minima: Vec<Minimum>,
+    /// Only a front end that knows the least value can fill these in.
+    pub gap: Option<f64>,
+    pub initial_gap: Option<f64>,
+    pub evaluations: u64,
+    pub non_finite: u64,
+    pub iterations: u64,
+    pub seconds: f64,
+    pub stop: Stop,
+    pub message: String,
+    pub notes: Vec<String>,
+    pub settings: Described,
+    /// Whether the run failed, or its value is not finite.
+    #[serde(skip)]
+    pub failed: bool,
+}
+
+impl Report {
+    /// The front end's `notes` come before the run's own.
+    pub fn new(run: &Run, notes: &[String]) -> Self {
+        let outcome = run.outcome();
+        let settings = Described::new(run.settings(), outcome.calibration);
+        let kinds: Arc<[Kind]> = settings.kinds.as_deref().unwrap_or_default().into();
+        let point = |numbers| Point { numbers, kinds: kinds.clone() };
+        let (message, minima) = (outcome.message(), outcome.minima.into_iter());
+        Self {
+            x: point(outcome.x),
+            names: settings.names.clone(),
+            value: outcome.value,
+            standard_error: outcome.standard_error,
+            minima: minima.map(|found| Minimum { x: point(found.x), value: found.value }).collect(),
+            gap: None,
+            initial_gap: None,
+            evaluations: outcome.evaluations,
+            non_finite: outcome.non_finite,
+            iterations: outcome.iterations,
+            seconds: outcome.seconds,
+            stop: outcome.stop,
+            message,
+            notes: [notes, &run.notes()].concat(),
+            settings,
+            failed: outcome.stop.is_failure() || outcome.warning == Some(Warning::NotFinite),
+        }
+    }
+}

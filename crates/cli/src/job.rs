@@ -3,7 +3,6 @@
 use std::ffi::OsStr;
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -223,18 +222,7 @@ fn fingerprint(path: &Path) -> Result<(u64, u32)> {
         let once =
             "a checkpointed run needs a data file that can be read again, not a pipe or folder";
         ensure!(path.metadata()?.is_file(), once);
-        let (mut file, mut length) = (BufReader::new(File::open(path)?), 0);
-        let mut checksum = crc32fast::Hasher::new();
-        loop {
-            let chunk = file.fill_buf()?;
-            let size = chunk.len();
-            if size == 0 {
-                return Ok((length, checksum.finalize()));
-            }
-            checksum.update(chunk);
-            file.consume(size);
-            length += size as u64;
-        }
+        Ok(sink::checksum(File::open(path)?)?)
     };
     read().with_context(|| path.display().to_string())
 }

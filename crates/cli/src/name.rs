@@ -36,6 +36,21 @@ pub fn joined(command: &[Name]) -> String {
     command.iter().map(Name::to_string).collect::<Vec<_>>().join(" ")
 }
 
+/// A path as one word of a shell.
+pub fn quoted(path: &Path) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "/._-+".contains(c);
+    let mut word = String::new();
+    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+        word += &match chunk.valid() {
+            plain if plain.chars().all(is_plain) => plain.into(),
+            text if cfg!(windows) => format!("\"{text}\""),
+            text => format!("'{}'", text.replace('\'', r"'\''")),
+        };
+        word.extend(chunk.invalid().iter().map(|byte| format!(r#""$(printf '\{byte:o}')""#)));
+    }
+    word
+}
+
 impl Serialize for Name {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if self.0.to_str().is_some() || serializer.is_human_readable() {

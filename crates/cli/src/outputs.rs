@@ -10,7 +10,7 @@ use ardfds_store::trace::{Row, Trace};
 use ardfds_store::{Checkpoint, Error, Log, Role};
 
 use crate::job::Job;
-use crate::plot;
+use crate::{name, plot};
 
 pub struct Outputs {
     pub job: Job,
@@ -63,10 +63,7 @@ fn check(job: &Job, title: &str, occasion: Occasion) -> Result<()> {
         ensure!(!Checkpoint::is_at(path), "{path} is a checkpoint: name another file");
     }
     let Some(path) = job.plot.as_deref() else { return Ok(()) };
-    if let Occasion::Resumed { on_trust } = occasion
-        && is_filled(path)
-        && !plot::is_of(path, title, job.id, on_trust)
-    {
+    if is_filled(path) && !plot::may_replace(path, title, job.id, occasion) {
         return Err(advised(Error::Occupied(Role::Plot, path.into()), occasion));
     }
     Ok(sink::probe(Role::Plot, path)?)
@@ -89,10 +86,17 @@ fn advised(error: Error, occasion: Occasion) -> anyhow::Error {
 
 /// Takes `path` for the checkpoint of a new run.
 pub fn new_checkpoint(path: &Path, overwrite: bool) -> Result<Checkpoint> {
-    let (checkpoint, path) = (Checkpoint::create(path)?, path.display());
+    let checkpoint = Checkpoint::create(path)?;
+    let (resume, path) = (resume_command(path), path.display());
     ensure!(
         overwrite || !checkpoint.is_saved(),
-        "{path} already exists: go on with `ardfds resume {path}`, or pass --overwrite"
+        "{path} already exists: go on with `{resume}`, or pass --overwrite"
     );
     Ok(checkpoint)
+}
+
+/// What to type into a shell to go on from the checkpoint at `path`.
+pub fn resume_command(path: &Path) -> String {
+    let is_option = path.as_os_str().as_encoded_bytes().starts_with(b"-");
+    format!("ardfds resume {}{}", if is_option { "./" } else { "" }, name::quoted(path))
 }

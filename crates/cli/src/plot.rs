@@ -4,14 +4,25 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use ardfds_store::keeper::Occasion;
 use ardfds_store::sink;
 use ardfds_store::trace::Row;
 use plotters::prelude::*;
 
+/// How every plot begins and ends, and a label that it has.
+const OPENING: &str =
+    r#"<svg width="720" height="440" viewBox="0 0 720 440" xmlns="http://www.w3.org/2000/svg">"#;
+const CLOSING: &str = "</svg>";
+const X_LABEL: &str = "function values";
+/// Far more than any plot takes.
+const MOST_BYTES: usize = 1 << 20;
+
 /// Draws `rows` in the SVG file `path`, signed with the run's `id` if it has one.
 pub fn write(path: &Path, title: &str, rows: &[Row], id: Option<u64>) -> Result<()> {
     let draw = || {
-        let text = svg(title, rows)? + &id.map(signature).unwrap_or_default();
+        // Signed before its end, so that it is either signed or plainly cut short.
+        let end = id.map(signature).unwrap_or_default() + CLOSING;
+        let text = svg(title, rows)?.replace(CLOSING, &end);
         anyhow::Ok(sink::create(path)?.write_all(text.as_bytes())?)
     };
     draw().with_context(|| format!("cannot write the plot {}", path.display()))
@@ -21,13 +32,19 @@ fn signature(id: u64) -> String {
     format!("<!-- run {id:016x} -->\n")
 }
 
-/// Whether the file at `path` is the plot of the run `id`. If it is taken `on_trust`, its `title` will do.
-pub fn is_of(path: &Path, title: &str, id: Option<u64>, on_trust: bool) -> bool {
-    let svg = sink::head(path, 1 << 20).and_then(|svg| String::from_utf8(svg).ok());
-    svg.is_some_and(|svg| {
-        let titled = svg.starts_with("<svg") && svg.contains(title);
-        (on_trust && titled) || id.is_some_and(|id| svg.ends_with(&signature(id)))
-    })
+/// Whether the run `id` may draw over the file at `path`. Any run may over a plot that was cut short.
+pub fn may_replace(path: &Path, title: &str, id: Option<u64>, occasion: Occasion) -> bool {
+    let found = sink::head(path, MOST_BYTES).filter(|found| found.len() < MOST_BYTES);
+    let svg = String::from_utf8_lossy(found.as_deref().unwrap_or_default());
+    let is_plot = found.is_some() && (svg.starts_with(OPENING) || OPENING.starts_with(&*svg));
+    let is_cut = is_plot && !svg.contains(CLOSING);
+    let is_signed = id.is_some_and(|id| svg.contains(&signature(id)));
+    match occasion {
+        Occasion::New { overwrite } => overwrite || is_cut || (is_plot && svg.contains(X_LABEL)),
+        Occasion::Resumed { on_trust } => {
+            is_cut || (is_plot && (is_signed || (on_trust && svg.contains(title))))
+        }
+    }
 }
 
 /// The positive quantity to put on a log axis, and its name.
@@ -65,7 +82,7 @@ fn svg(title: &str, rows: &[Row]) -> Result<String> {
         .configure_mesh()
         .max_light_lines(0)
         .label_style(("sans-serif", 15))
-        .x_desc("function values")
+        .x_desc(X_LABEL)
         .x_labels(6)
         .x_label_formatter(&|count| format!("{count:.0}"))
         .y_desc(format!("{name} (log scale)"))

@@ -17,8 +17,12 @@ use crate::outputs::{self, Outputs};
 use crate::{message, name, program, report, signals, start};
 
 pub fn start(args: &RunArgs) -> Result<ExitCode> {
-    let replaceable = args.checkpoint.is_some() || args.outputs.log.is_some();
-    ensure!(replaceable || !args.overwrite, "--overwrite needs --checkpoint or --log");
+    let files = [&args.checkpoint, &args.outputs.log, &args.outputs.trace, &args.outputs.plot];
+    let replaceable = files.iter().any(|file| file.is_some());
+    ensure!(
+        replaceable || !args.overwrite,
+        "--overwrite needs --checkpoint or --log, or a trace or plot"
+    );
     let create = |path| outputs::new_checkpoint(path, args.overwrite);
     let keeper = Keeper::new(args.checkpoint.as_deref().map(create).transpose()?);
     let (mut job, mut settings) = (Job::new(args)?, args.method.settings());
@@ -130,8 +134,8 @@ fn finish(mut run: Run, objective: Objective, outputs: Outputs, json: bool) -> R
     let unfinished =
         matches!(report.stop, Stop::Interrupted | Stop::Failed) && run.stop().is_none();
     if let Some(checkpoint) = outputs.keeper.checkpoint().filter(|_| unfinished && written) {
-        let path = checkpoint.path().display();
-        message::complain("note", format_args!("to go on, run `ardfds resume {path}`"));
+        let resume = outputs::resume_command(checkpoint.path());
+        message::complain("note", format_args!("to go on, run `{resume}`"));
     }
     Ok(match report.stop {
         Stop::Interrupted => ExitCode::from(signals::INTERRUPTED),

@@ -183,3 +183,62 @@ fn a_refused_run_truncates_nothing() {
         assert_eq!(read(folder.path(), "old"), "kept");
     }
 }
+
+#[test]
+fn a_new_run_replaces_a_trace_or_plot_but_nothing_else_unless_told_to() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    for option in ["--trace", "--plot"] {
+        let run = format!("run nesterov --dim 2 --budget 9 {option} f{option}.svg");
+        succeeds(folder, &run);
+        succeeds(folder, &run);
+        let (name, own) = (format!("f{option}.svg"), read(folder, &format!("f{option}.svg")));
+        let edited = match option {
+            "--trace" => own + "my notes\n",
+            _ => format!("<?xml version=\"1.0\"?>\n{own}"),
+        };
+        for text in ["1,2\n", "<svg></svg>", &edited] {
+            write(folder, &name, text);
+            assert_fails(&mut within(folder, &run), 2, &["already exists", "--overwrite"]);
+            assert_eq!(read(folder, &name), text);
+        }
+        succeeds(folder, &format!("{run} --overwrite"));
+    }
+}
+
+#[test]
+fn a_plot_or_trace_that_was_cut_short_is_written_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    succeeds(folder, "run nesterov --dim 2 --budget 9 --checkpoint c --trace t --plot p.svg");
+    for name in ["t", "p.svg"] {
+        let whole = read(folder, name);
+        for length in [1, 90, whole.len() - 20, whole.len() - 8, whole.len() - 1] {
+            fs::write(folder.join(name), &whole.as_bytes()[..length]).unwrap();
+            succeeds(folder, "resume c");
+            assert_eq!(read(folder, name), whole);
+        }
+    }
+    write(folder, "t", &(read(folder, "t") + "my notes\n"));
+    assert_fails(&mut within(folder, "resume c"), 2, &["not this run's trace"]);
+}
+
+#[test]
+fn a_shell_reads_each_hint_to_resume_as_the_checkpoints_name() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in [&b"my run $(x) 'a' \"b\" *"[..], b"-c", b"caf\xe9 ~", b"plain.ckpt"] {
+        let name = std::ffi::OsStr::from_bytes(name);
+        // The first fails, and the second is refused.
+        for _ in 0..2 {
+            let mut option = std::ffi::OsString::from("--checkpoint=");
+            option.push(name);
+            let mut run = within(folder.path(), "run program --dim 1");
+            let said = stderr(&run.arg(option).args(["--", "false"]).output().unwrap());
+            let word = said.split("`ardfds resume ").nth(1).unwrap().split('`').next().unwrap();
+            let script = format!("set -- {word}; [ $# = 1 ] && [ \"$1\" -ef \"./$0\" ]");
+            let mut shell = Command::new("sh");
+            assert_fails(shell.args(["-c", &script]).arg(name).current_dir(&folder), 0, &[]);
+            assert!(!word.starts_with('-'));
+        }
+    }
+}

@@ -137,3 +137,11 @@ fn bounds_hold_and_a_run_without_a_gain_says_so() {
     let idle = json("run nesterov --dim 9 --method ardfds --norm 2 --exponent paper --budget 9");
     assert_eq!(idle["notes"][0], "the exponent has no effect in the 2-norm");
 }
+
+#[test]
+fn the_default_width_leaves_the_budget_enough_rounds() {
+    for (options, width) in [("--budget 3000", 30), ("--budget 90", 16), ("--iterations 1", 40)] {
+        let result = json(&format!("run quadratic --dim 3 --workers 80 {options}"));
+        assert_eq!(result["settings"]["width"], width);
+    }
+}

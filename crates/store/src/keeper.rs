@@ -68,7 +68,7 @@ pub struct Files<'a> {
 /// What may become of files that are already there.
 #[derive(Clone, Copy, Debug)]
 pub enum Occasion {
-    /// A new run replaces a trace, but a log only if it may `overwrite`.
+    /// A new run replaces an earlier run's trace or plot, but anything else only if it may `overwrite`.
     New { overwrite: bool },
     /// A resumed run writes only to its own files. Those `on_trust` need only look the part.
     Resumed { on_trust: bool },
@@ -122,10 +122,11 @@ impl Keeper {
         J: Serialize + DeserializeOwned,
     {
         if let Some(path) = files.trace {
-            if let Occasion::Resumed { on_trust } = files.occasion
-                && sink::is_filled(path)
-                && !saved.trace.is_at(path, on_trust)
-            {
+            let may_replace = || match files.occasion {
+                Occasion::New { overwrite } => overwrite || Trace::is_any_at(path),
+                Occasion::Resumed { on_trust } => saved.trace.is_at(path, on_trust),
+            };
+            if sink::is_filled(path) && !may_replace() {
                 return Err(Error::Occupied(Role::Trace, path.into()));
             }
             sink::probe(Role::Trace, path)?;

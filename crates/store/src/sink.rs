@@ -1,16 +1,27 @@
 //! The places that output may go: ordinary files, and streams that are only ever added to.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Role};
+use crate::{Error, Mark, Role};
 
-/// The absolute path without links, also of a file that does not exist yet.
+/// As many links as Linux follows.
+const MOST_LINKS: usize = 40;
+
+/// The absolute path without links, also of a file that does not exist yet. Only a circle stays one.
 pub fn resolve(path: &Path) -> PathBuf {
-    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    let beside = || Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?));
-    absolute.canonicalize().ok().or_else(beside).unwrap_or(absolute)
+    let mut path = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    if let Ok(existing) = path.canonicalize() {
+        return existing;
+    }
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = path.read_link() else { break };
+        path.pop();
+        path.push(target);
+    }
+    let beside = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    beside().unwrap_or(path)
 }
 
 /// Whether `path` is a pipe, a device, or a file that the shell has opened for this process.
@@ -30,6 +41,23 @@ pub fn head(path: &Path, count: usize) -> Option<Vec<u8>> {
     let mut head = Vec::new();
     File::open(path).and_then(|file| file.take(count as u64).read_to_end(&mut head)).ok()?;
     Some(head)
+}
+
+/// Whether `text` could be a part of a row that a run wrote. A power cut may leave zeros in its place.
+pub(crate) fn is_numbers(text: &[u8]) -> bool {
+    text.iter().all(|byte| b"0123456789,.+-einfNa\0".contains(byte))
+}
+
+/// The length and the CRC-32 of all that is left to read.
+pub fn checksum(file: impl Read) -> io::Result<Mark> {
+    let (mut file, mut length) = (BufReader::new(file), 0);
+    let mut checksum = crc32fast::Hasher::new();
+    while let size @ 1.. = file.fill_buf()?.len() {
+        checksum.update(file.buffer());
+        file.consume(size);
+        length += size as u64;
+    }
+    Ok((length, checksum.finalize()))
 }
 
 /// Opens `path` to add to it.

@@ -10,7 +10,7 @@ pub fn spell(text: &mut String, mark: char, x: &[f64], kinds: &[Kind]) {
     for (i, x) in x.iter().enumerate() {
         // Writing to memory cannot fail.
         let _ = match kinds.get(i) {
-            Some(Kind::Integer) => write!(text, "{mark}{}", x + 0.0),
+            Some(kind) if kind.is_integer() => write!(text, "{mark}{}", x + 0.0),
             _ => write!(text, "{mark}{x:?}"),
         };
     }

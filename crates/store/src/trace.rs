@@ -10,6 +10,8 @@ use serde::{Deserialize, Serialize};
 use crate::{Error, Role, sink};
 
 const HEADER: &str = "iteration,evaluations,value,gap\n";
+/// Far more than a trace's few thousand rows take.
+const MOST_BYTES: usize = 1 << 24;
 
 /// Where a run stood after an iteration.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -66,12 +68,21 @@ impl Trace {
         self.rows.last().is_some_and(|row| row.iteration > 0)
     }
 
-    /// Whether the file at `path` is this trace, as it was earlier or later. Unless it is taken
-    /// `on_trust`, a longer one needs telling rows.
+    /// Whether the file at `path` is a trace as a run wrote it, whole or cut short.
+    pub(crate) fn is_any_at(path: &Path) -> bool {
+        let Some(found) = sink::head(path, MOST_BYTES) else { return false };
+        let are_rows = |rows: &[u8]| rows.split(|&byte| byte == b'\n').all(sink::is_numbers);
+        HEADER.as_bytes().starts_with(&found)
+            || found.strip_prefix(HEADER.as_bytes()).is_some_and(are_rows)
+    }
+
+    /// Whether it is this trace, as it was earlier or later. Unless it is taken `on_trust`, a longer
+    /// one needs telling rows.
     pub(crate) fn is_at(&self, path: &Path, on_trust: bool) -> bool {
         let expected = HEADER.to_string() + &self.rows.iter().map(Row::line).collect::<String>();
         let count = expected.len() + usize::from(!on_trust && !self.is_telling());
         sink::head(path, count).is_some_and(|found| expected.as_bytes().starts_with(&found))
+            && Self::is_any_at(path)
     }
 
     /// Writes it anew to `path`, where later rows go too.

@@ -93,3 +93,36 @@ fn a_released_log_goes_on_from_a_mark_of_its_header_and_in_pythons_spelling() {
     assert_eq!(log.take_spare(&[1e16], 4), Some(f64::NEG_INFINITY));
     assert_eq!((log.has_spare(), log.rows()), (false, 2));
 }
+
+#[test]
+fn a_file_that_may_hold_a_value_is_never_cut() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("l");
+    let own = format!("{HEADER}1,0,5.0,0.1,0.0\n");
+    let log = format!("{own}2,0,4.0,0.1,0.5\n");
+    let mut texts = ["\r", "\r\n", "\u{2028}", " ", ";"].map(|end| log.replace('\n', end)).to_vec();
+    texts.push(log.replace('\n', "\r") + "\n");
+    texts.push(log.replace('\n', "\r").replacen('\r', "\n", 1));
+    texts.push(log.replace("x1", "5\" pipe"));
+    texts.extend([format!("{HEADER}my notes"), format!("{own}my notes")]);
+    let resume = |mark| Opening::Resume { mark, told: 1 };
+    for text in texts {
+        for opening in [Opening::New, resume(None), resume(mark_of(&own))] {
+            fs::write(&path, &text).unwrap();
+            assert!(matches!(open(&path, opening), Err(Error::Foreign(_))), "{text:?}");
+            assert_eq!(fs::read_to_string(&path).unwrap(), text);
+        }
+    }
+    // An editor has taken the only row's ending.
+    fs::write(&path, own.trim_end()).unwrap();
+    assert!(matches!(open(&path, Opening::New), Err(Error::Foreign(_))));
+}
+
+#[test]
+fn the_zeros_that_a_power_cut_leaves_are_dropped() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, own) = (folder.path().join("l"), format!("{HEADER}1,0,5.0,0.1,0.0\n"));
+    fs::write(&path, format!("{own}2,0,\0\0\0")).unwrap();
+    open(&path, Opening::Resume { mark: mark_of(&own), told: 1 }).unwrap();
+    assert_eq!(fs::read_to_string(&path).unwrap(), own);
+}

@@ -106,7 +106,7 @@ pub struct RunArgs {
     /// Save the run every few seconds and at the end, for `ardfds resume`
     #[arg(long, global = true, value_name = "F", help_heading = "Output")]
     pub checkpoint: Option<PathBuf>,
-    /// Replace the checkpoint and the log if they exist
+    /// Replace whatever is at the names of the checkpoint, the log, the trace and the plot
     #[arg(long, global = true, help_heading = "Output")]
     pub overwrite: bool,
 }

@@ -6,12 +6,19 @@ use std::io::{self, BufRead, Read};
 use ardfds_tables::log::LEADING;
 
 use super::Mark;
+use crate::sink;
 
 /// A seed and a point, as bits. Releases and front ends have spelt the same number differently.
 pub type Key = Vec<u64>;
 
 pub fn key(seed: u64, x: impl Iterator<Item = f64>) -> Key {
     [seed].into_iter().chain(x.map(f64::to_bits)).collect()
+}
+
+/// Whether `text` is a header alone, which is nobody's. Rows with other line ends would look like one.
+fn holds_only_names(text: &[u8]) -> bool {
+    let is_name = |cell: &str| !cell.contains(char::is_control) && cell.parse::<f64>().is_err();
+    str::from_utf8(text).is_ok_and(|text| text.trim_end().split(',').all(is_name))
 }
 
 #[derive(Debug, Default)]
@@ -32,32 +39,46 @@ impl Contents {
         Self { number: told, ..Self::default() }
     }
 
-    /// The whole rows of a `file`, unless it holds something other than the log that `mark` describes.
-    pub fn read(mut file: impl BufRead, mark: Option<Mark>, told: u64) -> io::Result<Option<Self>> {
-        let (leading, mut line) = (LEADING.join(","), Vec::new());
-        Read::take(&mut file, leading.len() as u64).read_to_end(&mut line)?;
-        if !leading.as_bytes().starts_with(&line) {
+    /// The whole rows of a `file`, if it is surely the log that `mark` describes, or holds no value.
+    /// `header` is the one that the run would write.
+    pub fn read(
+        mut file: impl BufRead,
+        header: &[u8],
+        mark: Option<Mark>,
+        told: u64,
+    ) -> io::Result<Option<Self>> {
+        let (leading, mut first) = (LEADING.join(","), Vec::new());
+        Read::take(&mut file, leading.len() as u64).read_to_end(&mut first)?;
+        if !leading.as_bytes().starts_with(&first) {
             return Ok(None);
         }
         // A name in quotes may span lines.
         let in_quotes = |text: &[u8]| text.iter().filter(|&&byte| byte == b'"').count() % 2 == 1;
-        while file.read_until(b'\n', &mut line)? > 0 && in_quotes(&line) {}
+        while file.read_until(b'\n', &mut first)? > 0 && in_quotes(&first) {}
 
-        let (mut contents, mut own) = (Self::empty(told), false);
-        loop {
-            contents.add(&line);
-            own |= Some(contents.mark()) == mark;
-            line.clear();
-            if file.read_until(b'\n', &mut line)? == 0 || !line.ends_with(b"\n") {
-                break;
-            } else if !own && mark.is_none_or(|(length, _)| length <= contents.length) {
+        let (mut contents, mut line) = (Self::empty(told), Vec::new());
+        contents.add(&first);
+        let mut own = Some(contents.mark()) == mark;
+        while file.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
+            if !own && mark.is_none_or(|(length, _)| length <= contents.length) {
                 return Ok(None);
             }
             contents.has_rows = true;
             contents.keep_if_spare(&line, told);
+            contents.add(&line);
+            own |= Some(contents.mark()) == mark;
+            line.clear();
         }
-        // A header alone is nobody's, and may be of other names.
-        Ok(if contents.has_rows { own.then_some(contents) } else { Some(Self::empty(told)) })
+        // What follows the last whole line is dropped, so it must be a row that this run began.
+        let torn = sink::is_numbers(&line);
+        if contents.has_rows {
+            return Ok((own && torn).then_some(contents));
+        }
+        let blank = match line[..] {
+            [] => header.starts_with(&first) || holds_only_names(&first),
+            _ => torn && mark.is_some() && first == header,
+        };
+        Ok(blank.then(|| Self::empty(told)))
     }
 
     fn keep_if_spare(&mut self, row: &[u8], told: u64) -> Option<()> {

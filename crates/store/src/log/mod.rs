@@ -80,15 +80,20 @@ impl Log {
             Opening::Resume { mark, told } => (mark, told),
             _ => (None, 0),
         };
+        let header = columns::header(&columns::headings(names, dim));
         let mut contents = Contents::empty(told);
         let place = if sink::is_stream(path) {
             Place::Stream(sink::append(path).map_err(ROLE.unwritable(path))?)
         } else {
-            let file = lock::options().create(true).truncate(false).open(path);
-            let held = Locked::new(file.map_err(ROLE.unwritable(path))?, path);
-            let held = held.ok_or_else(|| Error::InUse(ROLE, path.into()))?;
+            let name = sink::resolve(path);
+            let held = lock::patiently(&name, || {
+                let file = lock::options().create(true).truncate(false).open(path);
+                let held = Locked::new(file.map_err(ROLE.unwritable(path))?, path, &name);
+                held.ok_or_else(|| Error::InUse(ROLE, path.into()))
+            })?;
             if !matches!(opening, Opening::Replace) {
-                let found = Contents::read(BufReader::new(&held.file), mark, told);
+                let found =
+                    Contents::read(BufReader::new(&held.file), header.as_bytes(), mark, told);
                 let found = found.map_err(ROLE.unreadable(path))?;
                 contents = found.ok_or_else(|| Error::Foreign(path.into()))?;
             }
@@ -99,7 +104,7 @@ impl Log {
         let mut log =
             Self { path, place, contents, given_up: false, failed: false, unreported: None };
         if !log.contents.has_rows {
-            log.write(&columns::header(&columns::headings(names, dim)));
+            log.write(&header);
         }
         log.check().map(|()| log)
     }

@@ -9,8 +9,8 @@ use crate::python::Environment;
 use crate::shell::{self, cargo};
 use crate::verify;
 
-const LIBRARIES: [&str; 8] =
-    ["geometry", "prox", "estimators", "tables", "problems", "engines", "solvers", "store"];
+const LIBRARIES: [&str; 9] =
+    ["geometry", "prox", "estimators", "tables", "problems", "driver", "auto", "solvers", "store"];
 const TEST: &str = "test --locked --workspace --release";
 
 #[derive(Debug, clap::Args)]

@@ -27,39 +27,22 @@
 //! The `rayon` feature adds `Workers`, which spreads a batch over threads. The `serde` feature
 //! makes the estimators and seeds serialisable.
 
-mod archive;
 mod batch;
 mod difference;
-mod lattice;
-mod mean;
 mod oracle;
-mod poll;
-mod quadratic;
-mod scatter;
 mod seeds;
-mod survey;
-mod values;
 #[cfg(feature = "rayon")]
 mod workers;
 
 pub use ardfds_geometry::{Direction, DirectionLaw, Directions, Norm};
+#[doc(hidden)]
+pub use batch::Along;
 pub use batch::{Batch, Query, Scratch};
 pub use difference::{Difference, Estimator, MAX_BATCH};
-#[doc(hidden)]
-pub use mean::Mean;
 pub use oracle::{FromFn, IntoValue, Oracle, from_fn, from_seeded_fn};
-#[doc(hidden)]
-pub use scatter::Scatter;
 pub use seeds::Seeds;
-// These follow the needs of `auto`, and may change with them.
 #[cfg(feature = "rayon")]
 pub use workers::{MAX_WORKERS, Workers};
-#[doc(hidden)]
-pub use {
-    archive::Archive, batch::Along, lattice::Lattice, mean::median, poll::Poll, quadratic::Design,
-    quadratic::Quadratic, quadratic::Weights, survey::Survey, values::Findings, values::Values,
-    values::quantum,
-};
 
 /// A setting that this crate cannot honour.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

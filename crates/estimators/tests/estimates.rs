@@ -71,14 +71,3 @@ fn workers_give_the_serial_values() {
     }
     assert_eq!(Workers::<()>::new(Vec::new()).unwrap_err(), Error::Workers(0));
 }
-
-#[test]
-fn jumps_are_rough_but_kinks_and_wells_are_not() {
-    let roughness = |f: fn(f64) -> f64| {
-        let queries = Survey::queries(1.0, &mut Seeds::new(0));
-        Survey::read(1.0, queries.map(|query| f(query.offset))).roughness
-    };
-    assert!(roughness(|x| 5.0 * x - f64::from(x > 0.2)) > 0.3);
-    assert!(roughness(|x| 0.1 * (x - 0.2).abs()) < 1e-15);
-    assert_eq!(roughness(|x| -(-9.0 * x * x).exp()), 0.0);
-}

@@ -34,7 +34,7 @@ mod metric;
 mod norm;
 
 pub use direction::Direction;
-// These follow the needs of `auto`, and may change with them.
+// These serve the solvers of this workspace, and may change with them.
 #[doc(hidden)]
 pub use {fold::Fold, fold::power_of_two, frame::Frame, metric::Metric, metric::mix};
 

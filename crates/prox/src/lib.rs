@@ -30,7 +30,7 @@ pub use ardfds_geometry::{Direction, Norm};
 pub use mirror::Mirror;
 pub use prox::Prox;
 pub use setup::{Exponent, Setup};
-// These follow the needs of `auto`, and may change with them.
+// These serve the solvers of this workspace, and may change with them.
 #[doc(hidden)]
 pub use trust::{step_in_ball, step_in_box};
 

@@ -1,12 +1,11 @@
 //! From [`Settings`] to the solver that they describe.
 
+use ardfds_driver::support::{check_start, require};
 use ardfds_geometry::Fold;
 
-use crate::error::{check_start, require};
-use crate::solver::{Horizon, Insight};
 use crate::{Ardfds, Batch, Center, Difference, Directions, Error, Iterate, Method, Norm, Rdfds};
-use crate::{Auto, Calibration, Exponent, Kind, Rsgf, Run, Settings, Setup, Solver, Stop, Warning};
-use crate::{Minimum, Prior};
+use crate::{Auto, Calibration, Exponent, Kind, Rsgf, Settings, Setup, Solver, Stop, Warning};
+use crate::{Configured, Horizon, Limits, Minimum, Prior, Status};
 
 /// Whichever built-in solver some [`Settings`] chose.
 #[derive(Clone, Debug)]
@@ -41,7 +40,11 @@ impl AnySolver {
     pub(crate) fn inform(&mut self, x0: &[f64], mut prior: Prior) -> Result<(), Error> {
         self.remarks = std::mem::take(&mut prior.remarks);
         match &mut self.inner {
-            Inner::Auto(auto) => auto.inform(self.settings.at(x0), prior),
+            Inner::Auto(auto) => {
+                let rows = prior.into_rows(x0.len())?;
+                auto.inform(self.settings.at(x0), &rows);
+                Ok(())
+            }
             _ => Err(Error::Unsupported { method: self.settings.method, name: "prior" }),
         }
     }
@@ -192,17 +195,17 @@ impl Solver for AnySolver {
     }
 
     #[inline]
-    fn knows_value(&self) -> bool {
-        delegate!(&self.inner, solver => solver.knows_value())
+    fn plan(&mut self, horizon: Horizon) {
+        delegate!(&mut self.inner, solver => solver.plan(horizon));
     }
 
     #[inline]
-    fn foresee(&mut self, horizon: Horizon) {
-        delegate!(&mut self.inner, solver => solver.foresee(horizon));
+    fn status(&self) -> Status {
+        delegate!(&self.inner, solver => solver.status())
     }
 
-    fn insight(&self) -> Option<Insight> {
-        delegate!(&self.inner, solver => solver.insight())
+    fn notes(&self, stop: Stop, names: &[String]) -> Vec<String> {
+        delegate!(&self.inner, solver => solver.notes(stop, names))
     }
 
     fn minima(&self) -> Vec<Minimum> {
@@ -210,36 +213,29 @@ impl Solver for AnySolver {
     }
 }
 
-impl Run<AnySolver> {
-    /// The settings in force, with every default filled in.
-    pub fn settings(&self) -> Settings {
-        Settings { limits: self.limits(), ..self.solver().settings.clone() }
+impl Configured for AnySolver {
+    type Settings = Settings;
+
+    fn settings(&self, limits: Limits) -> Settings {
+        Settings { limits, ..self.settings.clone() }
     }
 
-    /// What the user should know of this run, in words: its [`caveats`](Self::caveats), a setting
-    /// that had no effect, and once it has ended any [`Warning`] and what `auto` has to say of its point.
-    pub fn notes(&self) -> Vec<String> {
-        let Settings { norm, exponent, .. } = self.solver().settings;
+    fn names(&self) -> &[String] {
+        self.settings.names.as_deref().unwrap_or_default()
+    }
+
+    fn remarks(&self) -> Vec<String> {
+        let Settings { norm, exponent, .. } = self.settings;
         let idle = (norm == Some(Norm::TWO) && exponent == Some(Exponent::Paper))
-            .then_some("the exponent has no effect in the 2-norm");
-        let notes = self.caveats().into_iter().chain(idle).map(String::from);
-        let notes = notes.chain(self.solver().remarks.iter().cloned());
-        let own = match (&self.solver().inner, self.stop()) {
-            (Inner::Auto(auto), Some(stop)) if !stop.is_failure() => {
-                auto.notes(stop, self.solver().settings.names.as_deref().unwrap_or_default())
-            }
-            _ => Vec::new(),
-        };
-        notes.chain(self.warning().map(|warning| warning.to_string())).chain(own).collect()
+            .then(|| "the exponent has no effect in the 2-norm".into());
+        idle.into_iter().chain(self.remarks.iter().cloned()).collect()
     }
 
-    /// The ways in which this run of a published method is outside its convergence theorem, in
-    /// words. Convexity and the truth of L₂ cannot be checked here.
-    pub fn caveats(&self) -> Vec<&'static str> {
-        let Settings { method, directions, step_scale, iterate, .. } = self.solver().settings;
+    fn caveats(&self) -> Vec<&'static str> {
+        let Settings { method, directions, step_scale, iterate, .. } = self.settings;
         let caveats = [
             (
-                directions == Some(Directions::Sphere) && self.solver().dim() < 8,
+                directions == Some(Directions::Sphere) && self.dim() < 8,
                 "the paper's theorems need at least 8 dimensions on the sphere",
             ),
             (

@@ -22,16 +22,18 @@
 //! serialisable, and adds the `checkpoint` format.
 
 mod any;
-mod auto;
-#[cfg(feature = "serde")]
-pub mod checkpoint;
-mod error;
+mod prior;
 mod published;
-mod run;
 mod settings;
-mod solver;
 mod theory;
 
+pub use ardfds_auto::Auto;
+#[cfg(feature = "serde")]
+pub use ardfds_driver::checkpoint;
+pub use ardfds_driver::{
+    Calibration, Configured, EngineValues, Error, Failure, Horizon, Limits, Method, Minimum, Noise,
+    Observer, Outcome, RunError, Solver, Status, Stop, Warning, is_milestone,
+};
 #[cfg(feature = "rayon")]
 pub use ardfds_estimators::Workers;
 pub use ardfds_estimators::{
@@ -42,10 +44,11 @@ pub use ardfds_geometry::{Direction, DirectionLaw, Directions, Kind, Norm};
 pub use ardfds_prox::{Error as ProxError, Exponent, Prox, Setup};
 
 pub use any::AnySolver;
-pub use auto::{Auto, Calibration, EngineValues, Prior};
-pub use error::{Error, Failure, RunError};
+pub use prior::Prior;
 pub use published::{Ardfds, Iterate, Rdfds, Rsgf};
-pub use run::{Limits, Minimum, Observer, Outcome, Run, is_milestone};
-pub use settings::{Center, Method, Settings, busy_width, minimize};
-pub use solver::{Solver, Stop, Warning};
+pub use settings::{Center, Settings, busy_width, minimize};
 pub use theory::{Bound, Plan, Theorem};
+
+/// A solver under [`Limits`], by default the one that [`Settings`] chose. Its methods are those of
+/// [`ardfds_driver::Run`].
+pub type Run<S = AnySolver> = ardfds_driver::Run<S>;

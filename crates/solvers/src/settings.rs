@@ -1,36 +1,8 @@
-use crate::auto::Start;
-use crate::error::same_length;
-use crate::run::setters;
+use ardfds_driver::setters;
+use ardfds_driver::support::{Start, same_length};
+
 use crate::{AnySolver, Directions, Error, Exponent, Failure, Iterate, Kind, Limits, Norm, Oracle};
-use crate::{IntoValue, Outcome, Prior, Run, RunError, from_fn};
-
-/// A built-in method.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
-#[non_exhaustive]
-pub enum Method {
-    /// [`Auto`](crate::Auto), which needs no constants.
-    #[default]
-    Auto,
-    /// [`Ardfds`](crate::Ardfds), the accelerated method.
-    Ardfds,
-    /// [`Rdfds`](crate::Rdfds), the plain method.
-    Rdfds,
-    /// [`Rsgf`](crate::Rsgf), the baseline.
-    Rsgf,
-}
-
-impl std::fmt::Display for Method {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(match self {
-            Self::Auto => "auto",
-            Self::Ardfds => "ardfds",
-            Self::Rdfds => "rdfds",
-            Self::Rsgf => "rsgf",
-        })
-    }
-}
+use crate::{IntoValue, Method, Outcome, Prior, Run, RunError, from_fn};
 
 /// Where the prox-function is centred.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -222,11 +194,11 @@ impl Settings {
     /// Minimises `oracle` from `x0`. Check the outcome's [`stop`](Outcome::stop): a run that
     /// diverges is not an error here.
     pub fn minimize<O: Oracle>(&self, oracle: O, x0: &[f64]) -> Result<Outcome, Failure<O::Error>> {
-        let refused = |error| Failure { error: RunError::Input(error), outcome: None };
+        let refused = |error| Failure::new(RunError::Input(error), None);
         let mut run = self.start(x0).map_err(refused)?;
         match run.drive(oracle, ()) {
             Ok(_) => Ok(run.outcome()),
-            Err(error) => Err(Failure { error, outcome: Some(Box::new(run.outcome())) }),
+            Err(error) => Err(Failure::new(error, Some(run.outcome()))),
         }
     }
 }

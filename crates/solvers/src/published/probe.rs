@@ -1,7 +1,7 @@
+use ardfds_driver::support::same_length;
 use ardfds_geometry::kernels::{self, Blend, Vector};
 
 use super::watch::Watch;
-use crate::error::same_length;
 use crate::{Batch, Direction, DirectionLaw, Error, Estimator, Query, Seeds};
 
 /// What the published methods share: draw e and ξ₁…ξₘ, ask for the values, and estimate the slope.

@@ -1,9 +1,8 @@
+use ardfds_driver::support::{check_start, copy, positive};
 use ardfds_geometry::kernels::{self, Vector};
 use ardfds_prox::Mirror;
 
 use super::probe::Probe;
-use crate::error::{check_start, positive};
-use crate::solver::copy;
 use crate::{Batch, Difference, DirectionLaw, Directions, Error, Estimator, Iterate, Prox, Seeds};
 use crate::{Setup, Solver, Stop};
 

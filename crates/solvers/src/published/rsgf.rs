@@ -1,8 +1,7 @@
+use ardfds_driver::support::{check_start, copy, positive};
 use ardfds_geometry::kernels::Vector;
 
 use super::probe::Probe;
-use crate::error::{check_start, positive};
-use crate::solver::copy;
 use crate::{Batch, Difference, DirectionLaw, Directions, Error, Estimator, Iterate, Seeds};
 use crate::{Solver, Stop};
 

@@ -1,6 +1,5 @@
+use ardfds_driver::support::copy;
 use ardfds_geometry::kernels::Vector;
-
-use crate::solver::copy;
 
 /// The first rounds set the scale of ordinary values. One alone could be small by chance.
 const SCALE_ROUNDS: u64 = 4;

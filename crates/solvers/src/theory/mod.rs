@@ -2,7 +2,8 @@
 
 mod plan;
 
-use crate::error::{non_negative, positive, require};
+use ardfds_driver::support::{non_negative, positive, require};
+
 use crate::{DirectionLaw, Directions, Error, Method, Norm};
 pub use plan::Plan;
 

@@ -1,8 +1,9 @@
 //! The four corollaries, worked out from the theorems' own constants.
 
+use ardfds_driver::support::{non_negative, positive};
+
 use super::{Bound, Theorem};
 use crate::Error;
-use crate::error::{non_negative, positive};
 
 /// The largest count in a plan.
 const MOST: u64 = 1 << 63;

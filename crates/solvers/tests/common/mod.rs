@@ -1,7 +1,7 @@
 //! What the test files share. Each uses only a part.
 #![allow(dead_code)]
 
-use ardfds_solvers::{Directions, Exponent, Method, Norm, Seeds, Settings};
+use ardfds_solvers::{Directions, Exponent, Method, Norm, Settings};
 
 /// ½ Σ (xᵢ − 1)²/(1 + i mod 3), whose gradient has the Lipschitz constant 1.
 pub fn bowl(x: &[f64]) -> f64 {
@@ -23,28 +23,4 @@ pub fn published() -> Vec<Settings> {
         all.extend([fast.clone().norm(Norm::TWO), fast, paper]);
     }
     all
-}
-
-/// Numbers that are uniform from 0 to 1.
-pub fn uniforms(seed: u64) -> impl FnMut() -> f64 {
-    let mut seeds = Seeds::new(!seed);
-    move || (seeds.draw() >> 11) as f64 / (1u64 << 53) as f64
-}
-
-/// Standard normal numbers.
-pub fn normals(seed: u64) -> impl FnMut() -> f64 {
-    let mut next = uniforms(seed);
-    move || (-2.0 * (1.0 - next()).ln()).sqrt() * (std::f64::consts::TAU * next()).cos()
-}
-
-/// The median of `f` over so many seeds.
-pub fn median(seeds: u64, f: impl FnMut(u64) -> f64) -> f64 {
-    let mut all: Vec<f64> = (0..seeds).map(f).collect();
-    all.sort_by(f64::total_cmp);
-    all[all.len() / 2]
-}
-
-/// Σ (xᵢ − 1)².
-pub fn sphere(x: &[f64]) -> f64 {
-    x.iter().map(|x| (x - 1.0).powi(2)).sum()
 }

@@ -1,0 +1,25 @@
+//! Who leads when no engine has a claim.
+
+use super::Id::{self, Descent, Fit, Population, Sweep};
+use crate::context::Context;
+
+/// Under noise Fit leads any run for this many values a dimension.
+const OPENING: u64 = 30;
+
+/// The engines, in the order in which they lead. Those that do not apply are passed over.
+pub fn order(context: &Context) -> [Id; 4] {
+    let turns = Sweep.turn(context).zip(Descent.turn(context));
+    let is_wide = turns.is_some_and(|(sweep, descent)| sweep < descent);
+    match (is_late_in_noise(context), is_wide) {
+        // A model makes the most of few values, and learns the sizes fastest.
+        (false, false) => [Fit, Descent, Sweep, Population],
+        // A round holds most of a gradient, so random directions save nothing.
+        (false, true) => [Fit, Sweep, Descent, Population],
+        // The others average better, and make more of a shared sample.
+        (true, _) => [Descent, Sweep, Fit, Population],
+    }
+}
+
+pub(super) fn is_late_in_noise(context: &Context) -> bool {
+    !context.values.are_exact() && context.budget.used >= OPENING * (context.dim() as u64 + 1)
+}

@@ -1,0 +1,55 @@
+//! What a run that has ended should say about its point.
+
+use ardfds_driver::Stop;
+
+use super::Auto;
+
+/// A coordinate is on a bound if it lies within this share of its size: without noise, and with it.
+const ON: (f64, f64) = (1e-9, 1e-3);
+/// A note names at most so many parameters.
+const NAMED: usize = 8;
+
+impl Auto {
+    /// The notes on a run that ended for this reason, whose coordinates may have `names`.
+    pub(crate) fn write_notes(&self, stop: Stop, names: &[String]) -> Vec<String> {
+        let (report, context) = (self.run.report(), self.context());
+        let list = |working: Vec<usize>| {
+            let name = |i: usize| {
+                names.get(i).map_or(format!("coordinate {i}"), |name| format!("`{name}`"))
+            };
+            let mut words: Vec<_> =
+                working.iter().take(NAMED).map(|&j| name(context.frame.index(j))).collect();
+            words.extend(
+                (working.len() > NAMED).then(|| format!("and {} more", working.len() - NAMED)),
+            );
+            (!working.is_empty()).then(|| words.join(", "))
+        };
+        let exact = report.calibration.deterministic;
+        let mut working = vec![0.0; if context.frame.fold.is_some() { context.dim() } else { 0 }];
+        if !working.is_empty() {
+            self.run.write_point(&mut working);
+        }
+        let mut point = working.clone();
+        context.frame.enbox(&mut point);
+        let sides =
+            point.iter().zip(context.frame.bounds()).zip(context.frame.steps(&working)).enumerate();
+        let bounded = sides.filter_map(|(j, ((x, [lower, upper]), step))| {
+            let near = (if exact { ON.0 } else { ON.1 } * context.sizes.of(j)).max(0.75 * step);
+            ((x - lower).min(upper - x) <= near).then_some(j)
+        });
+        let cut_short = matches!(stop, Stop::Budget | Stop::Iterations | Stop::Time);
+        let notes = [
+            report.dropped_prior.then(|| {
+                "the prior values were dropped: their best point now has another value".into()
+            }),
+            list(report.idle).map(|names| {
+                format!("no effect on the value at any size tried, and left at the start: {names}")
+            }),
+            list(bounded.collect()).map(|names| format!("on a bound at the end: {names}")),
+            (cut_short && report.gaining_fast).then(|| {
+                "the run was still gaining fast when it ended: more values would help".into()
+            }),
+        ];
+        notes.into_iter().flatten().collect()
+    }
+}

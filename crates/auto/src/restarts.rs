@@ -1,0 +1,191 @@
+//! A wrapper that starts the search again elsewhere whenever it has ended, and keeps the minima.
+
+use ardfds_driver::support::copy;
+use ardfds_driver::{Error, Status, Stop};
+
+use crate::context::Context;
+use crate::engines::Id;
+use crate::report::Report;
+use crate::search::Search;
+
+/// A search has stalled once half of its values, and so many a dimension, have shown no gain.
+const PATIENCE: u64 = 100;
+/// Two searches have found the same minimum if they end within so many sizes: without noise, and with it.
+const SAME: (f64, f64) = (1e-3, 0.3);
+/// At most so many minima are kept, and fewer where they would take more numbers than the second figure.
+const KEPT: (usize, usize) = (100, 1 << 22);
+/// Without bounds, a search begins within this many sizes of the start.
+const AROUND: f64 = 3.0;
+
+/// A working point, and its value as told.
+pub(super) type Found = (Vec<f64>, f64);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Restarts {
+    pub search: Search,
+    /// Absent unless the user wants restarts.
+    pub history: Option<Box<History>>,
+}
+
+/// What the searches that have ended left.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct History {
+    /// The user's start as a working point, and its value once a search has ended.
+    pub start: Vec<f64>,
+    pub first: Option<f64>,
+    /// Best first.
+    pub minima: Vec<Found>,
+    pub report: Report,
+    /// The engine that led each of them, by name.
+    pub leaders: Vec<String>,
+    /// How many values have shown no gain on the best minimum.
+    pub idle_for: u64,
+}
+
+impl Restarts {
+    /// The history, once a search has ended.
+    #[inline]
+    fn past(&self) -> Option<&History> {
+        self.history.as_deref().filter(|history| !history.minima.is_empty())
+    }
+
+    /// The best minimum, unless the search has gone below it.
+    #[inline]
+    fn earlier(&self) -> Option<&Found> {
+        let best = self.past()?.minima.first();
+        best.filter(|best| self.search.level().is_none_or(|level| best.1 <= level))
+    }
+
+    #[inline]
+    pub fn level(&self) -> Option<f64> {
+        self.earlier().map(|best| best.1).or(self.search.level())
+    }
+
+    pub fn write_point(&self, x: &mut [f64]) {
+        match self.earlier() {
+            Some((point, _)) => copy(x, point),
+            None => self.search.write_point(x),
+        }
+    }
+
+    #[inline]
+    pub fn status(&self) -> Status {
+        let (mut status, context) = (self.search.status(), &self.search.context);
+        let Some(past) = self.past() else { return status };
+        status.knows_value = past.report.calibration.deterministic && context.values.are_exact();
+        if self.earlier().is_some() {
+            status.idle_for = past.idle_for + context.budget.used;
+            status.start = None;
+        }
+        status
+    }
+
+    pub fn report(&self) -> Report {
+        let mut own = self.search.report();
+        let Some(past) = self.past() else { return own };
+        // A gain on a random start is none on the user's.
+        own.gained &= past.first.zip(self.search.level()).is_none_or(|(first, now)| now < first);
+        if self.earlier().is_some() {
+            (own.constant, own.gaining_fast) = (false, false);
+        }
+        own.after(&past.report)
+    }
+
+    /// A search that is still on its way has found no minimum, but may have the best point.
+    pub fn minima(&self) -> Vec<Found> {
+        let Some(history) = &self.history else { return Vec::new() };
+        let level = self.search.level().filter(|_| self.earlier().is_none());
+        history.minima_with(&self.search, level, self.search.context.values.are_exact())
+    }
+
+    #[inline]
+    pub fn tell(&mut self, told: &[f64]) -> Result<Option<Stop>, Error> {
+        let outcome = self.search.tell(told);
+        let Some(history) = &mut self.history else { return outcome };
+        let Search { context, progress, .. } = &self.search;
+        let patience = (PATIENCE * (context.dim() as u64 + 1)).max(context.budget.used / 2);
+        match outcome {
+            // A random point may have no value.
+            Err(Error::ValueAtStart(_)) if !history.minima.is_empty() => {
+                history.idle_for += told.len() as u64;
+            }
+            Ok(Some(Stop::Converged | Stop::Stalled)) if context.dim() > 0 => self.close(true),
+            Ok(None) if progress.idle_for() > patience => self.close(!context.values.are_exact()),
+            outcome => return outcome,
+        }
+        if let Some(history) = &mut self.history {
+            self.search = history.next(&self.search.context);
+        }
+        Ok(None)
+    }
+
+    /// Records how the search ended. Unless it has `settled`, its point is listed only as the best.
+    fn close(&mut self, settled: bool) {
+        let (beaten, report) = (self.earlier().is_some(), self.report());
+        let (search, idle_for) = (&self.search, self.status().idle_for);
+        let Some(history) = &mut self.history else { return };
+        (history.report, history.idle_for) = (report, idle_for);
+        history.first.get_or_insert(search.context.values.findings().first);
+        if settled || !beaten {
+            let exact = search.context.values.are_exact();
+            history.minima = history.minima_with(search, search.level(), exact);
+        }
+    }
+}
+
+impl History {
+    /// The minima with the `search`'s point among them, if it has a `level`, which may be `exact`.
+    pub fn minima_with(&self, search: &Search, level: Option<f64>, exact: bool) -> Vec<Found> {
+        let (context, mut minima) = (&search.context, self.minima.clone());
+        let Some(level) = level else { return minima };
+        let boxed = |point: &[f64]| {
+            let mut boxed = point.to_vec();
+            context.frame.enbox(&mut boxed);
+            boxed
+        };
+        let (point, near) = (search.point(), if exact { SAME.0 } else { SAME.1 });
+        let own = boxed(&point);
+        let is_same = |(other, _): &Found| {
+            let apart: Vec<f64> = boxed(other).iter().zip(&own).map(|(a, b)| a - b).collect();
+            context.sizes.measure(0, &apart) < near
+        };
+        if !minima.iter().any(|other| other.1 <= level && is_same(other)) {
+            minima.retain(|other| !is_same(other));
+            minima.insert(minima.partition_point(|other| other.1 <= level), (point, level));
+        }
+        minima.truncate(KEPT.0.min(KEPT.1 / context.dim().max(1)).max(1));
+        minima
+    }
+
+    /// The search after the `last`. It is left to the engine that has had the fewest values, so that
+    /// quick local searches and ever larger populations get like shares.
+    fn next(&mut self, last: &Context) -> Search {
+        let mut seeds = last.seeds.clone();
+        let start = self.somewhere(last, || seeds.draw() as f64 / u64::MAX as f64);
+        let mut context = Context::new(last.frame.clone(), &start, last.sizes.clone());
+        (context.policy, context.values, context.seeds) = (last.policy, last.values, seeds);
+        (context.budget.left, context.budget.counted) = (last.budget.left, last.budget.counted);
+        context.sizes.known = true;
+
+        let applying = Id::ALL.iter().copied().filter(|id| id.turn(&context).is_some());
+        let leader = applying.min_by_key(|id| self.report.calibration.engine_values.of(id.name()));
+        self.leaders.extend(leader.map(|id| id.name().into()));
+        let led = self.leaders.iter().filter(|&name| Some(name) == self.leaders.last());
+        context.policy.breadth = led.count() as u32;
+        Search::new(context, leader)
+    }
+
+    /// A random point: anywhere between bounds that are near, and otherwise around the start.
+    fn somewhere(&self, context: &Context, mut uniform: impl FnMut() -> f64) -> Vec<f64> {
+        let mut point = self.start.clone();
+        context.frame.enbox(&mut point);
+        for (i, (x, [lower, upper])) in point.iter_mut().zip(context.frame.bounds()).enumerate() {
+            let reach = AROUND * context.sizes.of(i);
+            let reach = if upper - lower <= 10.0 * reach { upper - lower } else { reach };
+            let (lower, upper) = (lower.max(*x - reach), upper.min(*x + reach));
+            *x = (lower + (upper - lower) * uniform()).max(lower).min(upper);
+        }
+        context.frame.unbox(&mut point);
+        point
+    }
+}

@@ -1,0 +1,46 @@
+//! Runs any solver under limits, and reports what it reached.
+//!
+//! - A [`Solver`] is a state machine that asks for values and is told them.
+//! - A [`Run`] wraps one. It counts the values, stops at the first of its [`Limits`], and ends with a
+//!   fresh estimate at the returned point. Step it with `ask` and `tell`, or let it `drive` an
+//!   [`Oracle`] under an [`Observer`].
+//! - An [`Outcome`] is its result.
+//!
+//! `ardfds-solvers` has the built-in methods, and exports all of this too. Depend on this crate alone
+//! to write a solver of your own.
+//!
+//! The `serde` feature makes runs serialisable, and adds the `checkpoint` format.
+
+mod calibration;
+#[cfg(feature = "serde")]
+pub mod checkpoint;
+mod error;
+mod mean;
+mod method;
+mod run;
+mod scatter;
+mod solver;
+mod start;
+mod status;
+mod stop;
+
+pub use ardfds_estimators::{Batch, Oracle, Query, Scratch, Seeds, from_fn, from_seeded_fn};
+pub use ardfds_geometry::{Directions, Kind, Norm};
+
+pub use calibration::{Calibration, EngineValues};
+pub use error::{Error, Failure, RunError};
+pub use method::Method;
+pub use run::{Configured, Limits, Minimum, Observer, Outcome, Run, is_milestone};
+pub use solver::Solver;
+pub use status::{Horizon, Noise, Status};
+pub use stop::{Stop, Warning};
+
+/// What the solvers of this workspace share. It may change with any release.
+#[doc(hidden)]
+pub mod support {
+    pub use crate::error::{check_start, non_negative, positive, require, same_length};
+    pub use crate::mean::{Mean, median};
+    pub use crate::scatter::Scatter;
+    pub use crate::solver::copy;
+    pub use crate::start::{Space, Start};
+}

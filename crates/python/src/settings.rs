@@ -12,8 +12,12 @@ use serde::de::DeserializeOwned;
 use crate::{points, value_error};
 
 /// In the order of their numbers in `_coordinates.py`.
-const KINDS: [(Kind, &str); 3] =
-    [(Kind::Real, "real"), (Kind::Log, "log"), (Kind::Integer, "integer")];
+const KINDS: [(Kind, &str); 4] = [
+    (Kind::Real, "real"),
+    (Kind::Log, "log"),
+    (Kind::Integer, "integer"),
+    (Kind::LogInteger, "log-integer"),
+];
 
 /// One keyword argument.
 struct Given<'py> {
@@ -52,7 +56,7 @@ impl Given<'_> {
         let numbers = self.value.extract::<PyReadonlyArray1<u8>>()?;
         let kind = |&number| KINDS.get(usize::from(number)).map(|&(kind, _)| kind);
         let kinds: Option<_> = numbers.as_slice()?.iter().map(kind).collect();
-        kinds.ok_or_else(|| value_error(self.must_be("real, log or integer")))
+        kinds.ok_or_else(|| value_error(self.must_be("the numbers of kinds")))
     }
 
     fn names(&self) -> PyResult<Vec<String>> {
@@ -114,7 +118,7 @@ pub fn describe<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let described: Bound<'py, PyDict> = pythonize(py, &settings.entries)?.cast_into()?;
     if let Some(kinds) = settings.kinds {
-        // A million coordinates share three strings.
+        // A million coordinates share four strings.
         let words = KINDS.map(|(kind, word)| (kind, PyString::new(py, word)));
         let word = |kind| words.iter().find(|known| known.0 == kind).map(|known| &known.1);
         described.set_item("kinds", PyList::new(py, kinds.into_iter().map(word))?)?;

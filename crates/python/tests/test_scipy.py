@@ -150,3 +150,21 @@ def test_it_is_a_local_step_for_scipys_global_methods():
     assert hopped.minimization_failures > 0
     failed = solve(walled, [5, 5])
     assert (failed.success, failed.status, failed.fun) == (False, 2, np.inf)
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_with_jac_true_every_value_is_computed_afresh(paired):
+    def both(x, shift, **seed):
+        calls.append(x)
+        return bowl(x - shift) + rng.normal(), None
+
+    calls, rng, options = [], np.random.default_rng(0), {"maxfev": 300, "paired": paired}
+    with pytest.warns(RuntimeWarning, match="not jac"):
+        result = solve(both, [0, 0], options, args=(1,), jac=True)
+    assert (len(calls), result.standard_error > 0) == (result.nfev, True)
+
+
+@pytest.mark.parametrize("nothing", [{}, [], None, np.empty(0)])
+def test_one_pair_of_bounds_serves_all_and_empty_constraints_are_none(nothing):
+    result = solve(x0=np.zeros(3), bounds=[(None, 0.5)], constraints=nothing)
+    assert result.x.tolist() == [0.5] * 3

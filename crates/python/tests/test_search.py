@@ -109,3 +109,55 @@ def test_scipy_passes_the_kinds_and_counts_a_stall_as_a_limit():
     given = {"method": ardfds.scipy_method, "bounds": FLAT["bounds"], "options": options}
     result = optimize.minimize(mixed, [1, 1, 1], **given)
     assert (result.stop, result.status, result.x[1]) == ("stalled", 1, 7)
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_a_log_integer_is_whole_everywhere_and_searched_by_ratios(tmp_path, vectorized):
+    def fun(point):
+        seen.extend(np.ravel(point["batch"]).tolist())
+        return np.log(point["batch"] / 24) ** 2 + (point["gain"] - 0.3) ** 2
+
+    seen, given = [], {"bounds": {"batch": (1, 10**6), "gain": (0, 2)}, "budget": 80, "seed": 0}
+    given |= {"kinds": {"batch": "log-integer"}, "checkpoint": tmp_path / "c"}
+    result = ardfds.minimize(fun, vectorized=vectorized, log=tmp_path / "log", **given)
+    assert (seen[0], repr(result.x["batch"]), set(map(type, seen))) == (1000, "24", {int})
+    assert [row[3] for row in rows(tmp_path / "log")[1:]] == list(map(str, seen))
+    assert result.settings["kinds"] == ["log-integer", "real"]
+    assert ardfds.minimize(pytest.fail, **given).x == result.x
+
+
+LONG = 2**60 + 1
+
+
+@pytest.mark.parametrize("kind", ["integer", "log-integer"])
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"x0": [1.0, LONG]},
+        {"x0": np.array([1, LONG])},
+        {"x0": {"a": 1.0, "b": {"stream": np.uint64(LONG)}}},
+        {"bounds": [(1, 2), (LONG, LONG)]},
+        {"bounds": {"a": (1, 2), "b": (LONG, LONG + 9)}},
+        {"bounds": optimize.Bounds([1, LONG], [2, LONG])},
+    ],
+)
+def test_an_integer_that_no_double_equals_is_refused(given, kind):
+    with pytest.raises(ValueError, match=rf"would be {2**60}, not {2**60 // 100}\d\d, since"):
+        ardfds.Optimizer(kinds=kind, **given)
+
+
+def test_long_integers_that_need_not_change_are_taken():
+    start = {"stream": 2**70, "atoms": 6 * 10**23}
+    given = {"bounds": {"stream": (2**70, 2**70)}, "kinds": {"stream": "integer"}, "budget": 4}
+    seen = []
+    ardfds.minimize(
+        lambda p: seen.extend(p["stream"]) or 0 * p["atoms"], start, vectorized=True, **given
+    )
+    assert set(seen) == {2**70}
+
+
+def test_a_long_integer_as_a_bound_is_never_passed():
+    bounds = {"up": (0, 2**63 - 1), "down": (LONG, 2**62)}
+    result = ardfds.minimize(lambda p: p["down"] - p["up"], bounds=bounds, kinds="integer", seed=0)
+    assert result.settings["upper"]["up"] == 2**63 - 1024 >= result.x["up"] > 2**63 - 2**30
+    assert result.settings["lower"]["down"] == 2**60 + 256 <= result.x["down"] < 2**60 + 2**30

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from ._labels import Order
 from ._numbers import Array, spread, to_array, to_value
 
 
@@ -22,15 +23,17 @@ class Box(Protocol):
 Bounds = Box | Iterable[Any]
 
 
-def to_sides(bounds: Any, shape: tuple[int, ...]) -> tuple[Array, Array]:
+def to_sides(bounds: Any, shape: tuple[int, ...], order: Order) -> tuple[Array, Array]:
     """The lower and the upper bounds of a start of this shape, with infinities for open sides."""
-    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        return _side(bounds.lb, -math.inf, shape), _side(bounds.ub, math.inf, shape)
+    if (sides := _sides_of(bounds, order)) is not None:
+        lower, upper = _both(sides, order)
+        return _side(lower, shape), _side(upper, shape)
     if isinstance(bounds, str | bytes | dict | set) or not np.iterable(bounds):
         raise TypeError(
             "bounds must be SciPy's Bounds or one (low, high) for each coordinate, "
             f"not {reprlib.repr(bounds)}"
         )
+    bounds = order.arrange("bounds", bounds, rows=True)
     pairs = bounds if isinstance(bounds, np.ndarray) else list(bounds)
     if len(shape) > 1 and (nested := np.array(pairs, dtype=object)).shape == (*shape, 2):
         pairs = nested.reshape(-1, 2)
@@ -41,13 +44,15 @@ def to_sides(bounds: Any, shape: tuple[int, ...]) -> tuple[Array, Array]:
     return table[:, 0].copy(), table[:, 1].copy()
 
 
-def to_entry_sides(place: str, bounds: Any, shape: tuple[int, ...]) -> tuple[Array, Array]:
+def to_entry_sides(
+    place: str, bounds: Any, shape: tuple[int, ...], order: Order
+) -> tuple[Array, Array]:
     """The same for an entry of a dict, whose coordinates may also share one (low, high)."""
     try:
         if _is_one_pair(bounds):
-            low, high = _numbers(bounds[0], -math.inf), _numbers(bounds[1], math.inf)
+            low, high = _both(bounds, order)
             return spread("low", low, shape), spread("high", high, shape)
-        lower, upper = to_sides(bounds, shape)
+        lower, upper = to_sides(bounds, shape, order)
     except (TypeError, ValueError) as error:
         raise type(error)(f"{place}: {error}") from None
     if not lower.size == upper.size == math.prod(shape):
@@ -65,6 +70,19 @@ def shape_of(bounds: Any, may_be_one_pair: bool) -> tuple[int, ...]:
         shape = np.array(bounds, dtype=object).shape
         return shape[:-1] if len(shape) > 1 else shape
     return max((np.array(side, dtype=object).shape for side in sides), key=math.prod)
+
+
+def _sides_of(bounds: Any, order: Order) -> Any:
+    """The two sides of a box, or of two series with the start's labels, which are no two pairs."""
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        return bounds.lb, bounds.ub
+    is_two = isinstance(bounds, list | tuple) and len(bounds) == 2
+    return bounds if is_two and any(map(order.fits, bounds)) else None
+
+
+def _both(sides: Any, order: Order) -> tuple[Array, Array]:
+    low, high = order.arrange("low", sides[0]), order.arrange("high", sides[1])
+    return _numbers(low, -math.inf), _numbers(high, math.inf)
 
 
 def _is_one_pair(bounds: Any) -> bool:
@@ -99,8 +117,7 @@ def _numbers(given: Any, open_side: float) -> Array:
     return to_array("bounds", side)
 
 
-def _side(given: Any, open_side: float, shape: tuple[int, ...]) -> Array:
-    side = _numbers(given, open_side)
+def _side(side: Array, shape: tuple[int, ...]) -> Array:
     try:
         return spread("bounds", side, shape)
     except ValueError:

@@ -4,8 +4,11 @@ import hashlib
 import os
 from typing import Any
 
+import numpy as np
+
 from ._core import Run
-from ._fingerprint import fingerprint
+from ._fingerprint import fingerprint, matches
+from ._integers import EXACT_UP_TO
 from ._plateau import Plateau
 from ._prior import paths_of
 from ._setup import Setup
@@ -38,8 +41,16 @@ def _differences(saved: Run, then: Call, new: Run, now: Call) -> set[str]:
     """The names of what differs. What an earlier release did not record cannot."""
     old, given = saved.given, new.given
     names = old.keys() | given.keys()
-    changed = {name for name in names if fingerprint(old.get(name)) != fingerprint(given.get(name))}
-    return changed | {name for name, text in now.items() if then.get(name, text) != text}
+    changed = {name for name in names if not _is_same(old.get(name), given.get(name))}
+    return changed | {name for name, text in now.items() if not matches(then.get(name, text), text)}
+
+
+def _is_same(then: Any, now: Any) -> bool:
+    if isinstance(then, np.ndarray) and isinstance(now, np.ndarray) and then.shape == now.shape:
+        # Earlier releases took the nearest double for a long integer's bound, not the next inside.
+        near = (np.abs(then) >= EXACT_UP_TO) & (np.nextafter(then, now) == now)
+        return bool(((then == now) | near).all())
+    return fingerprint(then) == fingerprint(now)
 
 
 def resume(

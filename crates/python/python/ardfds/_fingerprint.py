@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from ._labels import axes_of
 from ._numbers import untabled
 
 # An array is read so many elements at a time, since it may not fit in memory twice.
@@ -22,12 +23,41 @@ CHUNK = 1 << 20
 PLAIN = type(None), numbers.Number, str, bytes, bytearray, range, datetime.date, datetime.timedelta
 
 
-def fingerprint(value: Any, within: tuple[int, ...] = ()) -> str:
+class Label(bytes):
+    """Of a data frame's labels, which are hashed apart since early releases left them out."""
+
+
+def fingerprint(value: Any) -> str:
     """Covers numbers, text and arrays, also in containers and records. Other objects are alike."""
-    digest = hashlib.sha256()
+    return "/".join(_digests(value, ()))
+
+
+def matches(stored: str, text: str) -> bool:
+    """Whether a text that ends in a fingerprint is the one that any release has stored."""
+    return stored in (text, text.partition("/")[0])
+
+
+def _digests(value: Any, within: tuple[int, ...]) -> tuple[str, str]:
+    cells, labels = hashlib.sha256(), hashlib.sha256()
     for piece in _pieces(value, within):
-        digest.update(piece)
-    return digest.hexdigest()[:16]
+        (labels if isinstance(piece, Label) else cells).update(piece)
+    return cells.hexdigest()[:16], labels.hexdigest()[:16]
+
+
+def _labels(value: Any, within: tuple[int, ...]) -> Iterator[Label]:
+    """What a data frame, a series or their like holds beside its cells."""
+    if type(value).__name__ in ("Timestamp", "Timedelta", "Period", "Interval"):
+        # The scalars of pandas, which give no piece otherwise.
+        yield Label(str(value).encode())
+    elif hasattr(type(value), "to_numpy"):
+        parts = [
+            axes_of(value),
+            *(getattr(value, name, None) for name in ("columns", "name", "dims")),
+        ]
+        # `_as_array` takes any array of xarray for a lazy one.
+        if hasattr(type(value), "__dask_graph__") and value.__dask_graph__() is None:
+            parts.append(value.to_numpy())
+        yield Label("".join(_digests(parts, within)).encode())
 
 
 def _as_array(value: Any) -> Any:
@@ -49,6 +79,7 @@ def _pieces(value: Any, within: tuple[int, ...]) -> Iterator[bytes]:
     if id(value) in within:
         return
     within = (*within, id(value))
+    yield from _labels(value, within)
     value = value.item() if isinstance(value, np.generic) else _as_array(value)
     if isinstance(value, int):
         # Python refuses to spell a huge one in decimal.
@@ -73,7 +104,9 @@ def _pieces(value: Any, within: tuple[int, ...]) -> Iterator[bytes]:
     elif isinstance(value, dict | set | frozenset):
         # A set's order differs from one process to the next.
         items = value.items() if isinstance(value, dict) else value
-        yield repr(sorted(fingerprint(item, within) for item in items)).encode()
+        digests = sorted(_digests(item, within) for item in items)
+        yield repr([cells for cells, _ in digests]).encode()
+        yield Label(repr([labels for _, labels in digests]).encode())
     elif isinstance(value, types.SimpleNamespace | argparse.Namespace):
         yield from _pieces(vars(value), within)
     elif dataclasses.is_dataclass(value) and not isinstance(value, type):

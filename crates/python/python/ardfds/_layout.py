@@ -11,40 +11,46 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ._labels import Order, axes_of
 from ._numbers import Array, to_array
 
 # An array, or a dict if the start was one.
 Point = Any
+Form = Literal["dict", "list", "tuple", "array", "float", "int"]
 
 
 class Layout(NamedTuple):
     """A container or one of its entries. Pickles hold it as `plain` gives it."""
 
-    form: Literal["dict", "list", "tuple", "array", "float", "int"]
+    form: Form
     name: str
     """The keys that lead here, joined by dots."""
     first: int
     shape: tuple[int, ...]
     """A container has the shape of its numbers laid end to end."""
     parts: dict[Any, Layout]
+    labels: Order = Order()
+    """For reading a call's arguments, and so not pickled."""
 
     @classmethod
     def of(cls, start: Any, name: str = "", first: int = 0) -> Layout:
         if not _is_container(start):
             shape = to_array(_place("x0", name), start).shape
-            return cls("array" if shape else "float", name, first, shape, {})
+            axes = axes_of(start)
+            return cls("array" if shape else "float", name, first, shape, {}, Order(lambda: axes))
         parts, end = {}, first
         for key, item in _items(start).items():
             parts[key] = cls.of(item, _joined(name, key), end)
             end = parts[key].span.stop
-        if isinstance(start, Mapping):
-            return cls("dict", name, first, (end - first,), parts)
-        return cls(
-            "list" if isinstance(start, list) else "tuple", name, first, (end - first,), parts
+        form: Form = "list" if isinstance(start, list) else "tuple"
+        whole = cls(
+            "dict" if isinstance(start, Mapping) else form, name, first, (end - first,), parts
         )
+        inner = len(_joined(name, ""))
+        return whole._replace(labels=Order(lambda: [[each[inner:] for each in whole.names()]]))
 
     def plain(self) -> tuple[Any, ...]:
-        return *self[:-1], {key: part.plain() for key, part in self.parts.items()}
+        return *self[:4], {key: part.plain() for key, part in self.parts.items()}
 
     @classmethod
     def from_plain(cls, plain: tuple[Any, ...]) -> Layout:
@@ -94,7 +100,7 @@ class Layout(NamedTuple):
         if self.form != "array" and flat.ndim == 1:
             return int(flat[self.first]) if whole else flat.item(self.first)
         numbers = flat[..., self.span].reshape(flat.shape[:-1] + self.shape)
-        return numbers.astype(np.int64) if whole else numbers
+        return _integers(numbers) if whole else numbers
 
     def flatten(self, argument: str, point: Any) -> Array:
         """The reverse of `build`, for one point."""
@@ -105,11 +111,12 @@ class Layout(NamedTuple):
     def _write(self, argument: str, point: Any, flat: Array) -> None:
         place = self.place(argument)
         if not self.is_container:
-            numbers = to_array(place, point)
+            numbers = to_array(place, self.labels.arrange(place, point))
             if numbers.shape != self.shape:
                 raise ValueError(f"{place} has shape {numbers.shape}, but x0 has {self.shape}")
             flat[self.span] = numbers.ravel()
             return
+        point = self._keyed(point)
         if not isinstance(point, Mapping | list | tuple):
             raise TypeError(f"{place} must be a {self.form}, as in x0, not {reprlib.repr(point)}")
         items = _items(point)
@@ -121,11 +128,21 @@ class Layout(NamedTuple):
 
     def pick(self, argument: str, given: Any) -> Iterator[tuple[Layout, Any]]:
         """The entries that a dict with some of the keys names, each with what it is given."""
-        if isinstance(given, Mapping):
+        if isinstance(given := self._keyed(given), Mapping):
             for key, item in given.items():
                 yield from self._part(argument, key).pick(argument, item)
         elif given is not None:
             yield self, given
+
+    def _keyed(self, given: Any) -> Any:
+        """A series or a frame whose rows are labelled with keys of this dict is a dict too."""
+        if self.form != "dict" or not (axes := axes_of(given)) or axes[0] is None:
+            return given
+        keys = list(axes[0])
+        if len(set(keys)) < len(keys) or not all(key in self.parts for key in keys):
+            return given
+        rows = np.asarray(given, dtype=object)
+        return dict(zip(keys, map(tuple, rows) if rows.ndim == 2 else rows, strict=True))
 
     def _part(self, argument: str, key: Any) -> Layout:
         if key in self.parts:
@@ -135,6 +152,13 @@ class Layout(NamedTuple):
         name = _joined(self.name, key)
         hint = f"; did you mean {near[0]!r}?" if near and near != [name] else ""
         raise ValueError(f"{argument} has the key {name!r}, which x0 lacks{hint}")
+
+
+def _integers(numbers: Array) -> NDArray[Any]:
+    """Python's own, if NumPy's would overflow."""
+    if (np.abs(numbers) < 2.0**63).all():
+        return numbers.astype(np.int64)
+    return np.array([int(number) for number in numbers], dtype=object)
 
 
 def _is_container(value: Any) -> bool:

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import inspect
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._bounds import to_sides
+from ._labels import Order, of_array
 from ._minimize import minimize
 from ._numbers import Array, to_array
 from ._plateau import Plateau
@@ -55,17 +57,21 @@ def scipy_method(
     target or `tol`, 1 if it reached a limit, 2 if it failed, and 99 if the callback ended it.
     A start where the value is not finite is such a failure, not an error.
     """
-    if constraints is not None and not (isinstance(constraints, list | tuple) and not constraints):
+    if constraints is not None and not (isinstance(constraints, Sized) and len(constraints) == 0):
         refuse_constraints()
+    if type(fun).__name__ == "MemoizeJac":
+        # SciPy's wrapper for `jac=True` answers a repeat from its cache, which hides the noise.
+        fun = functools.partial(_value_alone, vars(fun)["fun"])
     for name, derivative in [("jac", jac), ("hess", hess), ("hessp", hessp)]:
         if derivative is not None:
             warnings.warn(f"ardfds uses values only, not {name}", RuntimeWarning, stacklevel=3)
     notify = None if callback is None else _in_its_form(callback)
     plateau = None if tol is None else Plateau(tol, notify)
     keywords = _keywords(options)
+    x0, order = of_array(x0, keywords.get("names"))
     x0 = to_array("x0", x0)
     if bounds is not None:
-        x0, keywords["bounds"] = _clipped(x0, bounds)
+        x0, keywords["bounds"] = _clipped(x0, bounds, order)
     try:
         result = minimize(fun, x0, args, callback=plateau or notify, **keywords)
     except ValueError as error:
@@ -86,11 +92,18 @@ def scipy_method(
     return _as_scipys(fields)
 
 
-def _clipped(x0: Array, bounds: object) -> tuple[Array, Array]:
+def _value_alone(both: Callable[..., Any], /, *args: Any, **seed: Any) -> Any:
+    return both(*args, **seed)[0]
+
+
+def _clipped(x0: Array, bounds: object, order: Order) -> tuple[Array, Array]:
     """The start within the bounds, and those as pairs. Faulty ones are left for the run to name."""
     from scipy.optimize import OptimizeWarning
 
-    lower, upper = to_sides(bounds, x0.shape)
+    lower, upper = to_sides(bounds, x0.shape, order)
+    if lower.size == upper.size == 1:
+        # In SciPy one pair serves every coordinate.
+        lower, upper = lower.repeat(x0.size), upper.repeat(x0.size)
     if lower.size == upper.size == x0.size and (lower <= upper).all():
         inside = np.clip(x0.ravel(), lower, upper).reshape(x0.shape)
         if np.isfinite(inside).all() and (inside != x0).any():

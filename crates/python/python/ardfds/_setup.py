@@ -6,8 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from . import _coordinates
-from ._coordinates import KINDS
+from . import _coordinates, _integers, _labels
 from ._core import Prior, Run, middle
 from ._layout import Layout, Point
 from ._numbers import to_array
@@ -33,6 +32,7 @@ class Setup:
             given["bounds"] = list(given["bounds"])
         start = _coordinates.outline(given.get("bounds")) if x0 is None else x0
         self.layout = layout = Layout.of(start) if isinstance(start, Mapping) else None
+        start, self.order = _labels.of_array(start, given.get("names"))
         self.x = x = to_array("x0", start) if layout is None else layout.flatten("x0", start)
         if layout is not None and "names" in given:
             raise TypeError("names cannot be given with a dict as x0, whose keys are the names")
@@ -41,16 +41,25 @@ class Setup:
         given.setdefault("seed", secrets.randbits(32))
         if layout is not None and x.size <= MOST_NAMES:
             given["names"] = layout.names()
-        scale = given.pop("scale", None)
-        if "bounds" in given:
-            given["lower"], given["upper"] = _coordinates.sides(given.pop("bounds"), x, layout)
+        scale, bounds = given.pop("scale", None), given.pop("bounds", None)
+        form = self.order if layout is None else layout
+        if bounds is not None:
+            given["lower"], given["upper"] = _coordinates.sides(bounds, x, form)
         if "kinds" in given:
-            given["kinds"] = kinds = _coordinates.kinds(given["kinds"], x, layout)
-            self.layout = layout and layout.with_integers(kinds == KINDS.index("integer"))
+            given["kinds"] = _coordinates.kinds(given["kinds"], x, form)
+            whole = _coordinates.are(given["kinds"], "integer")
+            _integers.check_start(x0, x, whole, self._name)
+            if bounds is not None:
+                _integers.narrow(bounds, given["lower"], given["upper"], whole, self._name)
+            self.layout = layout and layout.with_integers(whole)
         if x0 is None:
             self.x = self._naming(middle, given).reshape(x.shape)
         if scale is not None:
-            given["scale"] = _coordinates.scales(scale, self.x, layout)
+            given["scale"] = _coordinates.scales(scale, self.x, form)
+
+    def _name(self, at: int) -> str:
+        names = self.names()
+        return repr(names[at]) if names is not None and at < len(names) else f"coordinate {at}"
 
     def names(self) -> Sequence[str] | None:
         return self.given.get("names") if self.layout is None else self.layout.names()
@@ -66,7 +75,8 @@ class Setup:
         if self.earlier is None:
             return None
         prior = Prior(self.given, self.x.size)
-        fill(prior, self.earlier, self.x, self.layout, self.names)
+        earlier = _labels.of_prior(self.earlier, self.order if self.layout is None else None)
+        fill(prior, earlier, self.x, self.layout, self.names)
         return prior
 
     def _naming(self, make: Callable[[dict[str, Any]], T], given: dict[str, Any]) -> T:

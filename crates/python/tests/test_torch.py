@@ -165,6 +165,61 @@ def test_a_fresh_model_goes_on_from_a_checkpoint(tmp_path):
     assert train(checkpoint=tmp_path / "run") == train()
 
 
+@pytest.mark.parametrize(
+    "caching", [lambda: torch.autocast("cpu", torch.bfloat16), nn.utils.parametrize.cached]
+)
+def test_an_enclosing_cache_of_the_weights_hides_no_write(caching):
+    model = nn.Sequential(nn.Linear(4, 2), nn.Linear(2, 2))
+    nn.utils.parametrize.register_parametrization(model[1], "weight", nn.Tanh())
+    loss = regression(model)
+    with caching():
+        before = loss().item()
+        result = ardfds.torch.minimize(loss, model.parameters(), budget=600, seed=0)
+        inside = loss()
+    with caching():
+        assert loss().item() == inside.item() == result.fun < before / 10
+    assert inside.requires_grad
+
+
+@pytest.mark.parametrize("dtype", [torch.float32, torch.float16, torch.bfloat16])
+@pytest.mark.parametrize(("low", "high"), [(-0.1, 0.1), (1e-8, 0.7), (-1e6, 1e6), (0.03, 0.07)])
+def test_rounding_passes_no_bound(dtype, low, high):
+    weights, seen = {"w": nn.Parameter(torch.full((2,), 0.05, dtype=dtype))}, []
+
+    def loss():
+        seen.extend(weights["w"].tolist())
+        return seen[-1] - seen[-2]
+
+    # The second starts where the first has ended.
+    for _ in range(2):
+        bounds = {"w": zip([low] * 2, [high] * 2, strict=True)}
+        result = ardfds.torch.minimize(loss, weights, bounds=bounds, budget=200, seed=0)
+    assert low <= min(seen) == result.x["w"][1] < result.x["w"][0] == max(seen) <= high
+    # The next number of that type is outside.
+    beyond = torch.nextafter(weights["w"], torch.tensor([np.inf, -np.inf], dtype=dtype)).tolist()
+    assert beyond[1] < low < high < beyond[0]
+
+
+def test_rounding_keeps_a_log_parameter_positive():
+    weight = nn.Parameter(torch.ones(1, dtype=torch.float16))
+    ardfds.torch.minimize(weight.item, [weight], kinds="log", budget=200, seed=0)
+    assert 0 < weight.item() < 1e-6
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_a_loss_may_differentiate_the_model_by_its_input(paired):
+    model = nn.Linear(1, 1)
+
+    def loss(**seed):
+        times = torch.rand(4, 1, requires_grad=True)
+        (slope,) = torch.autograd.grad(model(times).sum(), times)
+        return (slope - 3).square().mean() + model.bias.square().sum()
+
+    ardfds.torch.minimize(loss, model.parameters(), budget=100, seed=0, paired=paired)
+    assert flat(model.parameters()) == pytest.approx([3, 0], abs=1e-3)
+    assert all(p.grad is None for p in model.parameters())
+
+
 def one(**how):
     return torch.ones(2, requires_grad=True, **how)
 

@@ -2,14 +2,19 @@
 
 import contextlib
 import dataclasses
+import math
+import re
+import types
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import torch
 
-from ._layout import Point
+from . import _coordinates
+from ._layout import Layout, Point
 from ._minimize import minimize as _minimize
+from ._numbers import Array
 from ._result import Result
 
 __all__ = ["minimize"]
@@ -19,6 +24,8 @@ Parameters = (
 )
 # By name, or else by place in the list.
 Tensors = dict[str | int, torch.Tensor]
+# For each tensor that rounding could take out of bounds, the last numbers of its type inside.
+Limits = dict[str | int, tuple[Array, Array]]
 
 
 def minimize(
@@ -37,7 +44,8 @@ def minimize(
     Parameters
     ----------
     loss
-        Runs the model, and returns one number.
+        Runs the model, and returns one number. If it fails because it takes a derivative, such as
+        one by the model's input, it is called again with gradients enabled, and from then on.
     parameters
         A model's `parameters()` or `named_parameters()`, or a dict of tensors. Those that do not
         require a gradient stay as they are, and tied ones count once.
@@ -64,27 +72,51 @@ def minimize(
     if rounded and options.get("method", "auto") != "auto" and options.get("smoothing") is None:
         raise ValueError("a published method needs a smoothing that outlasts the tensors' rounding")
 
+    run_model = _Loss(loss, devices)
+
     def value(x: Point, *args: Any, **seed: int) -> Any:
-        _write(tensors, x)
-        with _seeded(seed["seed"], devices) if paired else contextlib.nullcontext():
-            return loss(*args, **seed)
+        _write(tensors, x, limits)
+        return run_model(args, seed)
 
     def show(result: Result) -> object:
-        _write(tensors, result.x)
+        _write(tensors, result.x, limits)
         return callback and callback(result)
 
     with torch.no_grad():
         start = _read(tensors)
+        limits, options["bounds"] = _limits(tensors, start, options)
         try:
             result = _minimize(value, start, paired=paired, callback=callback and show, **options)
         except BaseException as error:
             # Without one, the run was refused before anything was written.
             if (so_far := getattr(error, "ardfds_result", None)) is not None:
-                _write(tensors, so_far.x)
+                _write(tensors, so_far.x, limits)
             raise
-        _write(tensors, result.x)
+        _write(tensors, result.x, limits)
         held = {name: np.array(array, float) for name, array in _read(tensors).items()}
     return dataclasses.replace(result, x=held)
+
+
+@dataclasses.dataclass
+class _Loss:
+    """The user's loss, which runs without gradients until it shows that it needs them."""
+
+    loss: Callable[..., Any]
+    devices: set[torch.device]
+    differentiates: bool = False
+
+    def __call__(self, args: tuple[Any, ...], seed: dict[str, int]) -> Any:
+        try:
+            seeded = _seeded(seed["seed"], self.devices) if seed else contextlib.nullcontext()
+            with seeded, torch.set_grad_enabled(self.differentiates):
+                return self.loss(*args, **seed)
+        except RuntimeError as error:
+            if self.differentiates or not re.search("requires?.grad", str(error)):
+                raise
+        self.differentiates = True
+        # A cast that was cached without gradients would still have none.
+        _forget_copies()
+        return self(args, seed)
 
 
 def _trainable(parameters: Parameters) -> Tensors:
@@ -125,11 +157,51 @@ def _read(tensors: Tensors) -> Point:
     }
 
 
-def _write(tensors: Tensors, x: Point) -> None:
+def _limits(tensors: Tensors, start: Point, options: dict[str, Any]) -> tuple[Limits, Any]:
+    """Also the bounds as a flat box, since they may have been iterators."""
+    bounds, kinds, box = options.get("bounds"), options.get("kinds"), None
+    if bounds is None and kinds is None:
+        return {}, None
+    layout = Layout.of(start)
+    flat = np.empty(layout.shape)
+    lower, upper = _coordinates.sides(bounds, flat, layout)
+    if bounds is not None:
+        box = types.SimpleNamespace(lb=lower, ub=upper)
+    positive = _coordinates.are(_coordinates.kinds(kinds, flat, layout), "log")
+    lower = np.where(positive, np.maximum(lower, np.finfo(float).tiny), lower)
+    limits = {}
     for name, tensor in tensors.items():
-        doubles = torch.from_numpy(np.asarray(x[name]))
+        part = layout.parts[name]
+        low, high = lower[part.span].reshape(part.shape), upper[part.span].reshape(part.shape)
+        if tensor.dtype != torch.float64 and (np.isfinite(low) | np.isfinite(high)).any():
+            limits[name] = -_round_down(-low, tensor.dtype), _round_down(high, tensor.dtype)
+    return limits, box
+
+
+def _round_down(numbers: Array, dtype: torch.dtype) -> Array:
+    """The greatest number of a tensor's type that is not above each. An infinity stays."""
+    form = torch.finfo(dtype)
+    # Below the least normal number, the spacing stays the same.
+    exponents = np.frexp(np.maximum(np.abs(numbers), form.tiny))[1]
+    spacing = np.ldexp(form.eps, exponents - 1)
+    rounded = np.minimum(np.floor(numbers / spacing) * spacing, form.max)
+    return np.where(numbers == math.inf, numbers, rounded)
+
+
+def _write(tensors: Tensors, x: Point, limits: Limits) -> None:
+    for name, tensor in tensors.items():
+        numbers = np.clip(x[name], *limits[name]) if name in limits else x[name]
+        doubles = torch.from_numpy(np.asarray(numbers))
         # Some devices have no doubles.
         tensor.copy_(doubles if tensor.is_cpu else doubles.to(tensor.dtype))
+    _forget_copies()
+
+
+def _forget_copies() -> None:
+    """An enclosing `autocast` or `parametrize.cached` keeps what it made of each weight."""
+    torch.clear_autocast_cache()
+    # There is no public way to empty this one.
+    getattr(torch.nn.utils.parametrize, "_cache", {}).clear()
 
 
 @contextlib.contextmanager

@@ -151,10 +151,12 @@ fn engines(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
             Ok([run.timer(Some("fit"))?, peers.timer(format!("cobyqa {dim}"))])
         })?);
     }
-    let names = ("Saving `auto` with a dense metric, n = 256", "The 2 s between saves");
-    met.push(table.row(names, AtMost(0.05), || {
-        Ok([Recording::of(replay::valley, 256, 40 * 256)?.saving(), Box::new(|| Ok(2.0))])
-    })?);
+    let names = ("Saving `auto` with a dense metric, n = 256", "One pass over as many bytes");
+    met.push(
+        table.row(names, AtMost(10.0), || {
+            Recording::of(replay::valley, 256, 300 * 256)?.saving(256)
+        })?,
+    );
     Ok(met)
 }
 

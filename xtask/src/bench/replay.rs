@@ -8,7 +8,7 @@ use ardfds_geometry::kernels::squared_distance;
 use ardfds_solvers::{Run, Scratch, Settings, checkpoint};
 
 use super::clock::{Clock, fastest};
-use super::timers::Timer;
+use super::timers::{self, Timer};
 
 /// Smooth and ill-conditioned, which keeps Sweep busy.
 pub fn valley(x: &[f64]) -> f64 {
@@ -77,9 +77,18 @@ impl Recording {
         }))
     }
 
-    pub fn saving(self) -> Timer<'static> {
-        Box::new(move || {
-            Ok(fastest(Clock::Thread, || drop(black_box(checkpoint::encode(&self.ended)))))
-        })
+    /// The time to encode the run in its last round of Sweep, and that of one pass over as many
+    /// bytes. A run that has ended holds no metric.
+    pub fn saving(self, dim: usize) -> Result<[Timer<'static>; 2]> {
+        let last = self.rounds.iter().rposition(|round| round.engine == Some("sweep"));
+        let mut run = self.fresh;
+        for round in &self.rounds[..last.context("Sweep never ran")?] {
+            run.ask().context("the replay ended early")?;
+            run.tell(&round.values)?;
+        }
+        let numbers = checkpoint::encode(&run)?.len() / size_of::<f64>();
+        ensure!(numbers >= dim * dim, "{numbers} numbers hold no dense metric");
+        let save = move || drop(black_box(checkpoint::encode(&run)));
+        Ok([Box::new(move || Ok(fastest(Clock::Thread, &save))), timers::passes(1, 2, numbers)])
     }
 }

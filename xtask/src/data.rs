@@ -30,8 +30,12 @@ pub fn read(folder: Option<&Path>, name: &str) -> Result<Option<Dataset>> {
         );
         return Ok(None);
     };
-    let read = || anyhow::Ok(read_libsvm(BufReader::new(File::open(&path)?))?);
-    read().map(Some).with_context(|| path.display().to_string())
+    open(&path).map(Some)
+}
+
+pub fn open(path: &Path) -> Result<Dataset> {
+    let read = || anyhow::Ok(read_libsvm(BufReader::new(File::open(path)?))?);
+    read().with_context(|| path.display().to_string())
 }
 
 /// The logistic loss, with its reference solution.

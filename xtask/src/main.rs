@@ -8,16 +8,17 @@ mod python;
 #[cfg(feature = "measure")]
 mod reproduce;
 mod shell;
-#[cfg(feature = "measure")]
 mod suite;
 mod test;
+#[cfg(feature = "measure")]
+mod tune;
 mod verify;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 #[cfg(not(feature = "measure"))]
-use {forward as bench, forward as reproduce, forward as suite};
+use {forward as bench, forward as reproduce, forward as tune};
 
 /// The project's own tasks.
 #[derive(Parser)]
@@ -27,8 +28,10 @@ enum Task {
     Test(test::Options),
     /// Check every inequality of the paper against the code
     Verify(verify::Options),
-    /// Run `auto` on the project's problems, or on outside ones
+    /// Run `auto` on the suite, and fail where it is worse than its kept results
     Suite(suite::Options),
+    /// Tune another optimiser on one of the project's problems
+    Tune(tune::Options),
     /// Run the paper's experiments, and judge its claims
     Reproduce(reproduce::Options),
     /// Measure speed, as ratios from one run
@@ -57,6 +60,7 @@ fn main() -> ExitCode {
         Task::Test(options) => test::run(&options),
         Task::Verify(options) => verify::run(&options),
         Task::Suite(options) => suite::run(&options),
+        Task::Tune(options) => tune::run(&options),
         Task::Reproduce(options) => reproduce::run(&options),
         Task::Bench(options) => bench::run(&options),
     };

@@ -1,5 +1,6 @@
 //! Virtual environments under `target/`, so that no task touches the system's Python.
 
+use std::env::consts::EXE_SUFFIX;
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -7,10 +8,15 @@ use anyhow::{Context, Result};
 
 use crate::shell;
 
+/// The `ardfds` command, which is built beside this program.
+pub fn built_command() -> Result<PathBuf> {
+    Ok(std::env::current_exe()?.with_file_name(format!("ardfds{EXE_SUFFIX}")))
+}
+
 pub struct Environment(PathBuf);
 
 impl Environment {
-    /// The environment of the other optimisers that `bench` and `suite --peers` compare with.
+    /// The environment of the other optimisers that `bench` and `tune` compare with.
     #[cfg(feature = "measure")]
     pub fn peers() -> Result<Self> {
         Self::new("peers", "xtask/peers/requirements.txt")
@@ -54,11 +60,12 @@ impl Environment {
         self.0.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" })
     }
 
-    /// The program that measures on outside problems, with the space-separated `arguments`.
-    pub fn outside(&self, arguments: &str) -> Command {
-        let mut command = self.python(&format!("-m outside {arguments}"));
-        command.current_dir(shell::root().join("xtask"));
-        command
+    /// The suite's program. It runs where this task was called, so that paths mean the same.
+    pub fn suite(&self) -> Result<Command> {
+        let mut command = self.python("-m suite");
+        command.current_dir(".").env("PYTHONPATH", shell::root().join("xtask"));
+        command.env("ARDFDS_COMMAND", built_command()?);
+        Ok(command)
     }
 
     /// This environment's Python with the space-separated `arguments`, on one thread.

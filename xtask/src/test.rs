@@ -1,11 +1,10 @@
 //! `cargo xtask test`: everything that a change must pass.
 
-use std::env::consts::EXE_SUFFIX;
 use std::process::Command;
 
 use anyhow::Result;
 
-use crate::python::Environment;
+use crate::python::{Environment, built_command};
 use crate::shell::{self, cargo};
 use crate::verify;
 
@@ -28,14 +27,21 @@ pub fn run(options: &Options) -> Result<()> {
     shell::run(&mut cargo("fmt --all --check"))?;
     let (environment, ()) = shell::both(|| Environment::new(name, requirements), rust)?;
     // Both sets of tests spend much of their time waiting for other programs.
-    shell::both(|| shell::run_aside(&mut cargo(TEST)), || python(&environment))?;
+    shell::both(rust_tests, || python(&environment))?;
     verify::run(&verify::Options::default())?;
-    if std::env::var_os("ARDFDS_DATA").is_none() {
-        eprintln!(
-            "note: ARDFDS_DATA is not set, so the tests on the LIBSVM data sets were skipped"
-        );
+    if !has_data() {
+        eprintln!("note: ARDFDS_DATA is not set, so the tests on LIBSVM's data sets were ignored");
     }
     Ok(())
+}
+
+fn has_data() -> bool {
+    std::env::var_os("ARDFDS_DATA").is_some_and(|folder| !folder.is_empty())
+}
+
+/// The tests that need the data sets are the ones marked as ignored.
+fn rust_tests() -> Result<()> {
+    shell::run_aside(cargo(TEST).arg("--").args(has_data().then_some("--include-ignored")))
 }
 
 /// One profile for every step, so that macros and build scripts are compiled once.
@@ -63,8 +69,7 @@ fn python(environment: &Environment) -> Result<()> {
     for check in ["-m ruff format --check", "-m ruff check", "-m mypy"] {
         shell::run(&mut environment.python(check))?;
     }
-    // The Rust tests have built the command beside this program.
-    let command = std::env::current_exe()?.with_file_name(format!("ardfds{EXE_SUFFIX}"));
-    shell::run(environment.python("-m pytest --quiet").env("ARDFDS_COMMAND", command))?;
-    shell::run(&mut environment.outside("quick"))
+    // The Rust tests have built the command.
+    shell::run(environment.python("-m pytest --quiet").env("ARDFDS_COMMAND", built_command()?))?;
+    shell::run(environment.suite()?.arg("--quick"))
 }

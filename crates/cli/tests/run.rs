@@ -99,8 +99,9 @@ fn bad_arguments_name_their_cause() {
 }
 
 #[test]
+#[ignore = "needs the data sets in the folder that ARDFDS_DATA names"]
 fn ardfds_improves_on_a9a() {
-    let Some(data) = data() else { return };
+    let data = std::env::var_os("ARDFDS_DATA").expect("ARDFDS_DATA is not set");
     let mut command = ardfds("run logistic a9a --method ardfds --rows 16 --budget 100000 --json");
     assert!(relative_gap(&json_with_status(command.current_dir(data), 0)) < 0.5);
 }

@@ -1,22 +1,18 @@
 //! Files from the LIBSVM collection and scikit-learn, in the folder that `ARDFDS_DATA` names.
 
 use std::fs::File;
-use std::io::{BufReader, Write};
+use std::io::BufReader;
 use std::path::PathBuf;
 
 use ardfds_problems::{Dataset, Logistic, Problem, ReadError, read_libsvm};
 
-fn read(name: &str) -> Option<Result<Dataset, ReadError>> {
-    let Some(folder) = std::env::var_os("ARDFDS_DATA") else {
-        // `eprintln!` would be captured, and the skip would pass unseen.
-        writeln!(std::io::stderr(), "skipping {name}: ARDFDS_DATA is not set").expect("stderr");
-        return None;
-    };
-    let file = File::open(PathBuf::from(folder).join(name)).expect(name);
-    Some(read_libsvm(BufReader::new(file)))
+fn read(name: &str) -> Result<Dataset, ReadError> {
+    let folder = std::env::var_os("ARDFDS_DATA").expect("ARDFDS_DATA is not set");
+    read_libsvm(BufReader::new(File::open(PathBuf::from(folder).join(name)).expect(name)))
 }
 
 #[test]
+#[ignore = "needs the data sets in the folder that ARDFDS_DATA names"]
 fn constants_and_optima_match_the_known_values() {
     for (name, shape, known) in [
         ("heart", (270, 13), ["26710.68014", "28257.81677", "0.34746011"]),
@@ -27,7 +23,7 @@ fn constants_and_optima_match_the_known_values() {
         ("phishing", (11055, 68), ["0.1625510764", "0.2499885368", "0.1415966"]),
         ("w8a", (49749, 300), ["0.6611993845", "4.065536682", "0.110811"]),
     ] {
-        let Some(data) = read(name).transpose().unwrap() else { continue };
+        let data = read(name).unwrap();
         assert_eq!((data.rows(), data.dim()), shape, "{name}");
         let mut f = Logistic::new(&data);
         f.solve().unwrap();
@@ -41,6 +37,7 @@ fn constants_and_optima_match_the_known_values() {
 }
 
 #[test]
+#[ignore = "needs the data sets in the folder that ARDFDS_DATA names"]
 fn scikit_learns_samples_are_refused_for_the_right_reason() {
     for (name, expected) in [
         ("invalid", "line 1: a label must be a finite number, not \"python\""),
@@ -48,8 +45,7 @@ fn scikit_learns_samples_are_refused_for_the_right_reason() {
         ("classification", "line 6: the data are not two-class"),
         ("multilabel", "line 2: the data are not two-class"),
     ] {
-        let Some(result) = read(&format!("format/svmlight_{name}.txt")) else { continue };
-        let message = result.unwrap_err().to_string();
+        let message = read(&format!("format/svmlight_{name}.txt")).unwrap_err().to_string();
         assert!(message.starts_with(expected), "{message}");
     }
 }

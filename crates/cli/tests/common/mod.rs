@@ -41,17 +41,6 @@ pub fn relative_gap(result: &Value) -> f64 {
     result["gap"].as_f64().unwrap() / result["initial_gap"].as_f64().unwrap()
 }
 
-/// The folder of LIBSVM data sets, if `ARDFDS_DATA` names one.
-pub fn data() -> Option<PathBuf> {
-    let folder = std::env::var_os("ARDFDS_DATA").map(PathBuf::from);
-    if folder.is_none() {
-        // Written directly, so that the test harness does not capture it.
-        let note = b"skipped: this test needs the data sets in ARDFDS_DATA\n";
-        std::io::Write::write_all(&mut std::io::stderr(), note).unwrap();
-    }
-    folder
-}
-
 pub fn within(folder: &Path, arguments: &str) -> Command {
     let mut command = ardfds(arguments);
     command.current_dir(folder);

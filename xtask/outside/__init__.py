@@ -1,1 +1,0 @@
-"""Problems from outside the project, for `cargo xtask suite --outside`."""

@@ -1,0 +1,1 @@
+"""Jobs from other fields. They need libraries that the quick check does without."""

@@ -1,5 +1,7 @@
 //! How a run ends, and what it says then. The suite measures the rates on more seeds.
 
+use std::ops::ControlFlow;
+
 use ardfds_solvers::*;
 
 use crate::common::{normals, sphere, uniforms};
@@ -35,6 +37,43 @@ fn a_target_is_claimed_only_if_it_is_within_reach() {
     let in_games = |target| count(5000, |s| played(s.target(target)).stop == Stop::Target);
     assert!(on_bowl(-0.1) <= 2 && in_games(0.08) <= 2);
     assert!(on_bowl(1.0) >= 90 && in_games(0.35) >= 90);
+}
+
+#[test]
+fn rare_failures_and_skewed_noise_do_not_pass_for_a_target() {
+    let claims = |budget, target, value: fn(f64, f64) -> f64| {
+        count(budget, |settings| {
+            let (mut uniform, mut normal) = (uniforms(settings.seed), normals(!settings.seed));
+            let f = from_fn(|x| value(uniform() / (1.0 + sphere(x)), normal()));
+            settings.target(target).minimize(f, &[0.5; 2]).unwrap().stop == Stop::Target
+        })
+    };
+    assert!(claims(400, 0.01, |luck, _| f64::from(luck < 0.05)) <= 2);
+    assert!(claims(1000, 0.005, |luck, _| f64::from(luck < 0.02)) <= 2);
+    assert!(claims(400, 0.003, |luck, _| 0.37 * f64::from(luck < 0.05)) <= 2);
+    assert!(claims(100, 0.8, |_, normal| (normal - 0.5).exp()) <= 2);
+}
+
+#[test]
+fn an_exact_objective_stops_soon_at_a_target_that_it_just_meets() {
+    let misses = |x: &[f64]| x.iter().map(|x| (x - 1.0).abs().round()).sum();
+    let cases: [(fn(&[f64]) -> f64, f64, u64); 2] = [(misses, 4.0, 400), (sphere, 1.0, 30)];
+    for (f, start, most) in cases {
+        let outcome = Settings::new().target(0.0).minimize(from_fn(f), &[start; 2]).unwrap();
+        assert!(outcome.stop == Stop::Target && outcome.evaluations <= most, "{outcome:?}");
+    }
+}
+
+#[test]
+fn a_run_that_ends_early_has_an_estimate_to_suit() {
+    let (mut run, mut normal) = (Settings::new().start(&[0.0; 2]).unwrap(), normals(0));
+    let mut used = 0;
+    let enough = |run: &Run| {
+        used = run.evaluations();
+        if used < 20 { ControlFlow::Continue(()) } else { ControlFlow::Break(Stop::Requested) }
+    };
+    run.drive(from_fn(|x| sphere(x) + 0.05 * normal()), enough).unwrap();
+    assert_eq!(run.evaluations(), used + 2);
 }
 
 #[test]

@@ -61,12 +61,15 @@ impl Estimate {
         own.unwrap_or(self.mean.standard_error()).filter(|_| self.mean.count() > 0)
     }
 
-    /// Whether the mean is below the `target` beyond luck. Each test is stricter than the last, so that
-    /// all of a run's together err less than once in a hundred runs.
-    pub fn is_surely_below(&mut self, target: f64, seen: Option<Noise>) -> bool {
+    /// Whether the mean is below the `target` beyond luck, where a rare outcome may `jump` so far. Each
+    /// test is stricter than the last, so that all of a run's together seldom err.
+    ///
+    /// The margin is Bernstein's. Its second term allows for a tail that few values have yet to show.
+    pub fn is_surely_below(&mut self, target: f64, seen: Option<Noise>, jump: f64) -> bool {
         self.tests += 1;
-        let errors = (2.0 * libm::log(30.0 * (self.tests as f64).powi(2))).sqrt();
-        let margin = errors * self.noise(seen).unwrap_or(0.0) / (self.mean.count() as f64).sqrt();
+        let share = 2.0 * libm::log(30.0 * (self.tests as f64).powi(2)) / self.mean.count() as f64;
+        let noise = self.noise(seen).unwrap_or(0.0);
+        let margin = share.sqrt() * noise + share * noise.max(jump / 2.0);
         self.mean.value().is_some_and(|value| value + margin <= target)
     }
 }

@@ -7,6 +7,7 @@ mod estimate;
 mod extend;
 mod limits;
 mod outcome;
+mod target;
 mod warning;
 
 use ardfds_geometry::kernels::Vector;
@@ -62,6 +63,9 @@ pub struct Run<S> {
     estimated: Vector,
     /// The target is not checked again before this many values.
     next_check: u64,
+    /// The first few different values, if there is a target.
+    #[cfg_attr(feature = "serde", serde(default))]
+    distinct: Vec<f64>,
     estimate: Estimate,
     estimates_value: bool,
     /// Whether values are negated on their way in and out. Everything here is then of −f.
@@ -99,6 +103,7 @@ impl<S: Solver> Run<S> {
             start_value: None,
             estimated: Vector::default(),
             next_check: 0,
+            distinct: Vec::new(),
             estimate: Estimate::new(0),
             estimates_value: true,
             maximize: false,
@@ -185,8 +190,10 @@ impl<S: Solver> Run<S> {
         if self.stop().is_some() {
             return;
         }
-        // With the time or the patience gone, the estimate is sized by the values used.
-        let early = matches!(stop, Stop::Time | Stop::Stalled);
+        // A run that ends early has an estimate to suit the values that it used. A solver that does not
+        // follow the noise has only the estimate to go by, and keeps all of it unless it is hurried.
+        let hurried = matches!(stop, Stop::Time | Stop::Requested);
+        let early = hurried || (stop != Stop::Budget && self.solver.status().noise.is_some());
         let most = if early { Estimate::size(self.evaluations) } else { u64::MAX };
         self.finish_with(stop, self.reserve().min(self.remaining()).min(most));
     }
@@ -348,50 +355,14 @@ impl<S: Solver> Run<S> {
             self.working.pause();
             return Ok(None);
         }
-        let (target, count) =
-            (self.signed(self.limits.target.unwrap_or(f64::NAN)), self.estimate.mean.count());
-        let reached = self.estimate.is_surely_below(target, self.solver.status().noise);
-        // While the mean stays below the target, more values may yet show it.
-        let affordable =
-            count <= self.evaluations / 10 && 2 * count + self.reserve() <= self.remaining();
-        if !reached
-            && affordable
-            && self.estimate.mean.value().is_some_and(|value| value < target)
-            && !self.is_out_of_time()
-        {
-            self.estimate.extend(count);
-            return Ok(None);
-        }
-        self.phase = Phase::Search;
-        // Failed checks then take a tenth of the values at most.
-        self.next_check =
-            self.evaluations + (10 * count.max(values.len() as u64)).max(self.evaluations / 20);
-        Ok(reached.then_some(Stop::Target))
+        Ok(self.confirm_target(values.len() as u64))
     }
 
     fn plan_estimate(&mut self, count: u64) {
-        self.estimate.plan(if self.solver.status().knows_value { count.min(2) } else { count });
+        self.estimate.plan(count);
         if count > 0 {
             let dim = self.solver.dim();
             self.solver.write_point(self.estimated.sized(dim));
-        }
-    }
-
-    fn check_target(&mut self, target: f64, values: &[f64]) {
-        // Wins and losses agree by chance, so a few that do prove nothing.
-        let is_count = || self.solver.status().noise.is_some_and(|noise| noise.grain > 0.0);
-        let count = Estimate::size(self.evaluations).max(if is_count() { 8 } else { 0 });
-        if self.solver.status().knows_value {
-            if self.solver.level().is_some_and(|level| level <= target) {
-                self.finish(Stop::Target);
-            }
-        } else if self.phase == Phase::Search
-            && self.evaluations >= self.next_check
-            && values.iter().any(|&value| value <= target)
-            && count + self.reserve() <= self.remaining()
-        {
-            self.plan_estimate(count);
-            self.phase = Phase::Confirm;
         }
     }
 }

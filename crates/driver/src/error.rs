@@ -128,6 +128,33 @@ pub enum Error {
     /// Values were told when none were asked for.
     #[error("no values are awaited: ask before each tell")]
     NotAsked,
+    /// The solver was given something that it has no way to use.
+    #[error("this solver cannot {0}")]
+    Cannot(&'static str),
+    /// An evaluation holds more or fewer numbers than the first did.
+    #[error("an evaluation gave {found} {what}, but the earlier ones gave {expected}")]
+    Changed {
+        /// "residuals", "constraints" or "outputs".
+        what: &'static str,
+        /// How many there were.
+        expected: usize,
+        /// How many there are now.
+        found: usize,
+    },
+    /// A trial was told or forgotten that is not under way.
+    #[error(
+        "trial {0} is not under way: it was never asked, or has been told or forgotten already"
+    )]
+    UnknownTrial(u64),
+    /// A whole round was told while the run goes by trials.
+    #[error("trials are under way or partly told: go on one at a time, not by rounds")]
+    TrialsUnderWay,
+    /// A published method was asked to go by trials.
+    #[error(
+        "the method {0} cannot run asynchronously, since each step needs all of its values and its \
+         theorem is for that order: use auto, or rounds"
+    )]
+    TrialsRefused(Method),
     /// An estimator's setting is out of range.
     #[error(transparent)]
     Estimator(#[from] EstimatorError),

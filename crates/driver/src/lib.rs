@@ -3,7 +3,7 @@
 //! - A [`Solver`] is a state machine that asks for values and is told them.
 //! - A [`Run`] wraps one. It counts the values, stops at the first of its [`Limits`], and ends with a
 //!   fresh estimate at the returned point. Step it with `ask` and `tell`, or let it `drive` an
-//!   [`Oracle`] under an [`Observer`].
+//!   [`Oracle`] under an [`Observer`]. Or take one [`Trial`] at a time, and tell their values in any order.
 //! - An [`Outcome`] is its result.
 //!
 //! `ardfds-solvers` has the built-in methods, and exports all of this too. Depend on this crate alone
@@ -24,15 +24,17 @@ mod start;
 mod status;
 mod stop;
 
-pub use ardfds_estimators::{Batch, Oracle, Query, Scratch, Seeds, from_fn, from_seeded_fn};
+pub use ardfds_estimators::{
+    Batch, Evaluation, Oracle, Query, Scratch, Seeds, from_fn, from_seeded_fn,
+};
 pub use ardfds_geometry::{Directions, Kind, Norm};
 
 pub use calibration::{Calibration, EngineValues};
 pub use error::{Error, Failure, RunError};
 pub use method::Method;
-pub use run::{Configured, Limits, Minimum, Observer, Outcome, Run, is_milestone};
+pub use run::{Configured, Limits, Minimum, Observer, Outcome, Run, Trial, is_milestone};
 pub use solver::Solver;
-pub use status::{Horizon, Noise, Status};
+pub use status::{Arrival, Horizon, Noise, Status};
 pub use stop::{Stop, Warning};
 
 /// What the solvers of this workspace share. It may change with any release.

@@ -1,4 +1,5 @@
-use crate::{Batch, Calibration, Error, Horizon, Minimum, Status, Stop, Warning};
+use crate::{Arrival, Batch, Calibration, Error, Evaluation, Horizon, Minimum, Outcome};
+use crate::{Status, Stop, Warning};
 
 /// A method as a state machine: it asks for values and is told them.
 ///
@@ -69,6 +70,15 @@ pub trait Solver {
     /// error leaves the state as it was.
     fn tell(&mut self, values: &[f64]) -> Result<Option<Stop>, Error>;
 
+    /// The same for evaluations that hold more than a value, whose lengths the run has checked. By
+    /// default it takes their values, and refuses constraints.
+    fn tell_evaluations(&mut self, evaluations: &[Evaluation]) -> Result<Option<Stop>, Error> {
+        if evaluations.iter().any(|evaluation| !evaluation.constraints.is_empty()) {
+            return Err(Error::Cannot("honour constraints"));
+        }
+        self.tell(&evaluations.iter().map(|evaluation| evaluation.value).collect::<Vec<_>>())
+    }
+
     /// Writes the point that the method would return now to `x`, whose length is n.
     fn write_point(&self, x: &mut [f64]);
 
@@ -111,6 +121,28 @@ pub trait Solver {
     /// coordinates may have `names`.
     fn notes(&self, _stop: Stop, _names: &[String]) -> Vec<String> {
         Vec::new()
+    }
+
+    /// Adds to the run's `outcome` what only this method knows. Its values are still those that are
+    /// minimised.
+    fn conclude(&self, _outcome: &mut Outcome) {}
+
+    /// Says why it cannot go by [`Trial`](crate::Trial)s, if it cannot.
+    fn check_trials(&self) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// A point for a free worker, when [`ask`](Self::ask) has no round or all of that is under way: a
+    /// ticket of the solver's choice, and a batch of one query. So many more values are allowed, this one
+    /// included. Without proposals, a run that goes by trials waits for each round's slowest value.
+    fn propose(&mut self, _allowance: u64) -> Option<(u64, Batch<'_>)> {
+        None
+    }
+
+    /// Takes a value from outside any round, even while one is open. Returns a reason if the solver ends
+    /// the run.
+    fn receive(&mut self, _arrival: Arrival<'_>) -> Result<Option<Stop>, Error> {
+        Ok(None)
     }
 }
 

@@ -1,4 +1,6 @@
-//! What a run and its solver tell each other, beside points and values.
+//! What a run and its solver tell each other, beside rounds and their values.
+
+use crate::Evaluation;
 
 /// What a run has left under its limits on rounds and on time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -8,6 +10,23 @@ pub struct Horizon {
     pub rounds: Option<u64>,
     /// The values that the time would allow at the pace so far, if time is the only limit.
     pub values_in_time: Option<u64>,
+    /// How many trials are under way, if the run goes by trials and not by rounds.
+    pub under_way: Option<u64>,
+}
+
+/// A value that comes outside any round.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Arrival<'a> {
+    /// What the solver [proposed](crate::Solver::propose) it under. It has none if it was asked for a
+    /// round that has gone on without it, or that will never be whole.
+    pub ticket: Option<u64>,
+    /// The point in the solver's own coordinates, before the batch's scale and bounds.
+    pub point: &'a [f64],
+    /// The sample's seed.
+    pub sample: u64,
+    /// What it gave, or `None` if it will never come.
+    pub evaluation: Option<&'a Evaluation>,
 }
 
 /// What a solver has seen of the noise and of its own gains. The default claims nothing.

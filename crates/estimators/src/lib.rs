@@ -2,6 +2,7 @@
 //!
 //! - An [`Oracle`] is a function of a point and a seed. Points evaluated under one seed share the
 //!   random sample ξ, which is the paper's two-point feedback.
+//!   It gives a value, or an [`Evaluation`] with residuals, constraints and other outputs.
 //! - A [`Batch`] lists the values that one round wants, as [`Query`]s along seeded directions.
 //! - An [`Estimator`] turns values into the slope along a direction: [`Difference`] is the
 //!   mini-batched forward or central difference.
@@ -29,6 +30,7 @@
 
 mod batch;
 mod difference;
+mod evaluation;
 mod oracle;
 mod seeds;
 #[cfg(feature = "rayon")]
@@ -39,6 +41,7 @@ pub use ardfds_geometry::{Direction, DirectionLaw, Directions, Norm};
 pub use batch::Along;
 pub use batch::{Batch, Query, Scratch};
 pub use difference::{Difference, Estimator, MAX_BATCH};
+pub use evaluation::Evaluation;
 pub use oracle::{FromFn, IntoValue, Oracle, from_fn, from_seeded_fn};
 pub use seeds::Seeds;
 #[cfg(feature = "rayon")]

@@ -1,6 +1,6 @@
 use std::convert::Infallible;
 
-use crate::{Batch, Scratch};
+use crate::{Batch, Evaluation, Scratch};
 
 /// A function that can only be evaluated: the paper's f̃(x, ξ), with a seed standing for ξ.
 ///
@@ -33,6 +33,29 @@ pub trait Oracle {
     fn dim(&self) -> Option<usize> {
         None
     }
+
+    /// Whether it gives more than a value. A run then calls [`evaluate_batch`](Self::evaluate_batch).
+    fn has_outputs(&self) -> bool {
+        false
+    }
+
+    /// The value at `x` under `seed`, with all its outputs.
+    fn evaluate(&mut self, x: &[f64], seed: u64) -> Result<Evaluation, Self::Error> {
+        self.value(x, seed).map(Evaluation::new)
+    }
+
+    /// Writes the evaluation of each query of `batch` to `evaluations`, in order.
+    fn evaluate_batch(
+        &mut self,
+        batch: Batch<'_>,
+        scratch: &mut Scratch,
+        evaluations: &mut [Evaluation],
+    ) -> Result<(), Self::Error> {
+        for (&query, evaluation) in batch.queries().iter().zip(evaluations) {
+            *evaluation = self.evaluate(batch.point(query, scratch), query.sample)?;
+        }
+        Ok(())
+    }
 }
 
 impl<O: Oracle + ?Sized> Oracle for &mut O {
@@ -58,15 +81,72 @@ impl<O: Oracle + ?Sized> Oracle for &mut O {
     fn dim(&self) -> Option<usize> {
         (**self).dim()
     }
+
+    fn has_outputs(&self) -> bool {
+        (**self).has_outputs()
+    }
+
+    fn evaluate(&mut self, x: &[f64], seed: u64) -> Result<Evaluation, O::Error> {
+        (**self).evaluate(x, seed)
+    }
+
+    fn evaluate_batch(
+        &mut self,
+        batch: Batch<'_>,
+        scratch: &mut Scratch,
+        evaluations: &mut [Evaluation],
+    ) -> Result<(), O::Error> {
+        (**self).evaluate_batch(batch, scratch, evaluations)
+    }
 }
 
-/// What an objective closure may return: a number, or a `Result` with its own error type.
+/// What an objective closure may return: a number or an [`Evaluation`], or a `Result` of one with its
+/// own error type.
 pub trait IntoValue {
     /// The closure's error type.
     type Error;
 
+    /// Whether it can hold more than a number.
+    const HAS_OUTPUTS: bool = false;
+
     /// The number, or the error.
     fn into_value(self) -> Result<f64, Self::Error>;
+
+    /// All that it holds, or the error.
+    fn into_evaluation(self) -> Result<Evaluation, Self::Error>
+    where
+        Self: Sized,
+    {
+        self.into_value().map(Evaluation::new)
+    }
+}
+
+impl IntoValue for Evaluation {
+    type Error = Infallible;
+
+    const HAS_OUTPUTS: bool = true;
+
+    fn into_value(self) -> Result<f64, Infallible> {
+        Ok(self.value)
+    }
+
+    fn into_evaluation(self) -> Result<Evaluation, Infallible> {
+        Ok(self)
+    }
+}
+
+impl<E> IntoValue for Result<Evaluation, E> {
+    type Error = E;
+
+    const HAS_OUTPUTS: bool = true;
+
+    fn into_value(self) -> Result<f64, E> {
+        self.map(|evaluation| evaluation.value)
+    }
+
+    fn into_evaluation(self) -> Result<Evaluation, E> {
+        self
+    }
 }
 
 impl IntoValue for f64 {
@@ -113,6 +193,14 @@ impl<F: FnMut(&[f64]) -> V, V: IntoValue> Oracle for FromFn<F, false> {
     fn value(&mut self, x: &[f64], _seed: u64) -> Result<f64, V::Error> {
         self.0(x).into_value()
     }
+
+    fn has_outputs(&self) -> bool {
+        V::HAS_OUTPUTS
+    }
+
+    fn evaluate(&mut self, x: &[f64], _seed: u64) -> Result<Evaluation, V::Error> {
+        self.0(x).into_evaluation()
+    }
 }
 
 impl<F: FnMut(&[f64], u64) -> V, V: IntoValue> Oracle for FromFn<F, true> {
@@ -120,5 +208,13 @@ impl<F: FnMut(&[f64], u64) -> V, V: IntoValue> Oracle for FromFn<F, true> {
 
     fn value(&mut self, x: &[f64], seed: u64) -> Result<f64, V::Error> {
         self.0(x, seed).into_value()
+    }
+
+    fn has_outputs(&self) -> bool {
+        V::HAS_OUTPUTS
+    }
+
+    fn evaluate(&mut self, x: &[f64], seed: u64) -> Result<Evaluation, V::Error> {
+        self.0(x, seed).into_evaluation()
     }
 }

@@ -3,7 +3,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::{Batch, Error, Oracle, Scratch};
+use crate::{Batch, Error, Evaluation, Oracle, Scratch};
 
 /// The most workers.
 pub const MAX_WORKERS: usize = 4096;
@@ -42,10 +42,26 @@ struct Worker<O> {
     busy: Duration,
 }
 
+/// [`Oracle::batch`] or [`Oracle::evaluate_batch`].
+trait Job<O: Oracle, T>:
+    Fn(&mut O, Batch<'_>, &mut Scratch, &mut [T]) -> Result<(), O::Error> + Sync
+{
+}
+
+impl<O: Oracle, T, F> Job<O, T> for F where
+    F: Fn(&mut O, Batch<'_>, &mut Scratch, &mut [T]) -> Result<(), O::Error> + Sync
+{
+}
+
 impl<O: Oracle> Worker<O> {
-    fn timed(&mut self, batch: Batch<'_>, values: &mut [f64]) -> Result<(), O::Error> {
+    fn timed<T>(
+        &mut self,
+        job: &impl Job<O, T>,
+        batch: Batch<'_>,
+        values: &mut [T],
+    ) -> Result<(), O::Error> {
         let start = Instant::now();
-        let result = self.oracle.batch(batch, &mut self.scratch, values);
+        let result = job(&mut self.oracle, batch, &mut self.scratch, values);
         self.busy = start.elapsed();
         result
     }
@@ -66,6 +82,41 @@ impl<O> Workers<O> {
     }
 }
 
+impl<O: Oracle<Error: Send> + Send> Workers<O> {
+    fn spread<T: Send>(
+        &mut self,
+        job: impl Job<O, T>,
+        batch: Batch<'_>,
+        values: &mut [T],
+    ) -> Result<(), O::Error> {
+        let count = u32::try_from(values.len()).unwrap_or(u32::MAX).max(1);
+        let share = values.len().div_ceil(self.workers.len()).max(1);
+        match &self.pool {
+            Some(pool) if count > 1 && self.cost.saturating_mul(count) >= WORTH_SHARING => {
+                let shares = batch.queries().par_chunks(share).zip(values.par_chunks_mut(share));
+                let jobs = self.workers.par_iter_mut().zip(shares).with_max_len(1);
+                let result = pool.install(|| {
+                    jobs.try_for_each(|(worker, (queries, values))| {
+                        worker.timed(&job, batch.with_queries(queries), values)
+                    })
+                });
+                self.cost = self.workers[0].busy.div_f64(share as f64);
+                result
+            }
+            Some(_) if self.untimed == 0 => {
+                let result = self.workers[0].timed(&job, batch, values);
+                (self.cost, self.untimed) = (self.workers[0].busy / count, UNTIMED_ROUNDS);
+                result
+            }
+            _ => {
+                self.untimed = self.untimed.saturating_sub(1);
+                let worker = &mut self.workers[0];
+                job(&mut worker.oracle, batch, &mut worker.scratch, values)
+            }
+        }
+    }
+}
+
 impl<O: Oracle<Error: Send> + Send> Oracle for Workers<O> {
     type Error = O::Error;
 
@@ -79,34 +130,27 @@ impl<O: Oracle<Error: Send> + Send> Oracle for Workers<O> {
         _scratch: &mut Scratch,
         values: &mut [f64],
     ) -> Result<(), O::Error> {
-        let count = u32::try_from(values.len()).unwrap_or(u32::MAX).max(1);
-        let share = values.len().div_ceil(self.workers.len()).max(1);
-        match &self.pool {
-            Some(pool) if count > 1 && self.cost.saturating_mul(count) >= WORTH_SHARING => {
-                let shares = batch.queries().par_chunks(share).zip(values.par_chunks_mut(share));
-                let jobs = self.workers.par_iter_mut().zip(shares).with_max_len(1);
-                let result = pool.install(|| {
-                    jobs.try_for_each(|(worker, (queries, values))| {
-                        worker.timed(batch.with_queries(queries), values)
-                    })
-                });
-                self.cost = self.workers[0].busy.div_f64(share as f64);
-                result
-            }
-            Some(_) if self.untimed == 0 => {
-                let result = self.workers[0].timed(batch, values);
-                (self.cost, self.untimed) = (self.workers[0].busy / count, UNTIMED_ROUNDS);
-                result
-            }
-            _ => {
-                self.untimed = self.untimed.saturating_sub(1);
-                let worker = &mut self.workers[0];
-                worker.oracle.batch(batch, &mut worker.scratch, values)
-            }
-        }
+        self.spread(O::batch, batch, values)
     }
 
     fn dim(&self) -> Option<usize> {
         self.workers[0].oracle.dim()
+    }
+
+    fn has_outputs(&self) -> bool {
+        self.workers[0].oracle.has_outputs()
+    }
+
+    fn evaluate(&mut self, x: &[f64], seed: u64) -> Result<Evaluation, O::Error> {
+        self.workers[0].oracle.evaluate(x, seed)
+    }
+
+    fn evaluate_batch(
+        &mut self,
+        batch: Batch<'_>,
+        _scratch: &mut Scratch,
+        evaluations: &mut [Evaluation],
+    ) -> Result<(), O::Error> {
+        self.spread(O::evaluate_batch, batch, evaluations)
     }
 }

@@ -4,8 +4,8 @@ use ardfds_driver::support::{check_start, require};
 use ardfds_geometry::Fold;
 
 use crate::{Ardfds, Batch, Center, Difference, Directions, Error, Iterate, Method, Norm, Rdfds};
+use crate::{Arrival, Configured, Evaluation, Horizon, Limits, Minimum, Outcome, Prior, Status};
 use crate::{Auto, Calibration, Exponent, Kind, Rsgf, Settings, Setup, Solver, Stop, Warning};
-use crate::{Configured, Horizon, Limits, Minimum, Prior, Status};
 
 /// Whichever built-in solver some [`Settings`] chose.
 #[derive(Clone, Debug)]
@@ -206,6 +206,29 @@ impl Solver for AnySolver {
 
     fn notes(&self, stop: Stop, names: &[String]) -> Vec<String> {
         delegate!(&self.inner, solver => solver.notes(stop, names))
+    }
+
+    fn tell_evaluations(&mut self, evaluations: &[Evaluation]) -> Result<Option<Stop>, Error> {
+        delegate!(&mut self.inner, solver => solver.tell_evaluations(evaluations))
+    }
+
+    fn conclude(&self, outcome: &mut Outcome) {
+        delegate!(&self.inner, solver => solver.conclude(outcome));
+    }
+
+    fn check_trials(&self) -> Result<(), Error> {
+        match self.settings.method {
+            Method::Auto => Ok(()),
+            method => Err(Error::TrialsRefused(method)),
+        }
+    }
+
+    fn propose(&mut self, allowance: u64) -> Option<(u64, Batch<'_>)> {
+        delegate!(&mut self.inner, solver => solver.propose(allowance))
+    }
+
+    fn receive(&mut self, arrival: Arrival<'_>) -> Result<Option<Stop>, Error> {
+        delegate!(&mut self.inner, solver => solver.receive(arrival))
     }
 
     fn minima(&self) -> Vec<Minimum> {

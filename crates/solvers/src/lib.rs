@@ -31,14 +31,15 @@ pub use ardfds_auto::Auto;
 #[cfg(feature = "serde")]
 pub use ardfds_driver::checkpoint;
 pub use ardfds_driver::{
-    Calibration, Configured, EngineValues, Error, Failure, Horizon, Limits, Method, Minimum, Noise,
-    Observer, Outcome, RunError, Solver, Status, Stop, Warning, is_milestone,
+    Arrival, Calibration, Configured, EngineValues, Error, Failure, Horizon, Limits, Method,
+    Minimum, Noise, Observer, Outcome, RunError, Solver, Status, Stop, Trial, Warning,
+    is_milestone,
 };
 #[cfg(feature = "rayon")]
 pub use ardfds_estimators::Workers;
 pub use ardfds_estimators::{
-    Batch, Difference, Error as EstimatorError, Estimator, IntoValue, Oracle, Query, Scratch,
-    Seeds, from_fn, from_seeded_fn,
+    Batch, Difference, Error as EstimatorError, Estimator, Evaluation, IntoValue, Oracle, Query,
+    Scratch, Seeds, from_fn, from_seeded_fn,
 };
 pub use ardfds_geometry::{Direction, DirectionLaw, Directions, Kind, Norm};
 pub use ardfds_prox::{Error as ProxError, Exponent, Prox, Setup};

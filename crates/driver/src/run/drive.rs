@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::{Phase, Run};
 use crate::error::same_length;
-use crate::{Oracle, RunError, Scratch, Solver, Stop};
+use crate::{Error, Evaluation, Oracle, RunError, Scratch, Solver, Stop};
 
 /// Watches a run between iterations, and may end it.
 ///
@@ -60,14 +60,25 @@ impl<S: Solver> Run<S> {
     ) -> Result<Stop, RunError<O::Error>> {
         let dim = self.solver.dim();
         same_length("coordinates in the start", oracle.dim().unwrap_or(dim), dim)?;
+        if self.trials.are_open() && !self.is_done() {
+            return Err(Error::TrialsUnderWay.into());
+        }
         self.failed = false;
         let (mut scratch, mut values) = (Scratch::new(), Vec::new());
         while let Some(batch) = self.ask() {
-            values.resize(batch.queries().len(), 0.0);
-            oracle.batch(batch, &mut scratch, &mut values).map_err(RunError::Oracle)?;
-            let searched = self.phase == Phase::Search;
-            self.tell(&values)?;
-            if searched && observer.due(self.iterations) {
+            let before;
+            if oracle.has_outputs() {
+                let mut told = vec![Evaluation::default(); batch.queries().len()];
+                oracle.evaluate_batch(batch, &mut scratch, &mut told).map_err(RunError::Oracle)?;
+                before = self.phase;
+                self.tell_evaluations(&told)?;
+            } else {
+                values.resize(batch.queries().len(), 0.0);
+                oracle.batch(batch, &mut scratch, &mut values).map_err(RunError::Oracle)?;
+                before = self.phase;
+                self.tell(&values)?;
+            }
+            if before == Phase::Search && observer.due(self.iterations) {
                 self.working.pause();
                 self.observing.start();
                 let verdict = observer.observe(self);

@@ -22,7 +22,7 @@ impl<S: Solver> Run<S> {
     /// ended it no longer would, or if its caller ended it.
     pub fn set_limits(&mut self, limits: Limits) -> Result<(), Error> {
         let limits = limits.resolved(self.solver.dim(), 1)?;
-        let needed = self.evaluations + self.awaited.unwrap_or(0) as u64;
+        let needed = self.evaluations + self.trials.untold() + self.awaited.unwrap_or(0) as u64;
         let budget = limits.budget.unwrap_or(u64::MAX);
         require(budget >= needed, "budget", budget as f64, "no less than the values already used")?;
         let old = std::mem::replace(&mut self.limits, limits);
@@ -37,6 +37,7 @@ impl<S: Solver> Run<S> {
         // With no value left, it would only lose its final estimate.
         if freed && self.remaining() > 0 {
             (self.phase, self.awaited) = (Phase::Search, None);
+            self.trials.forget_estimate();
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Limits, counts and the final estimate around any solver.
 
+mod allowance;
 mod clock;
 mod configured;
 mod drive;
@@ -7,19 +8,24 @@ mod estimate;
 mod extend;
 mod limits;
 mod outcome;
+mod outputs;
 mod target;
+mod trials;
 mod warning;
 
 use ardfds_geometry::kernels::Vector;
 
 use crate::error::same_length;
-use crate::{Batch, Directions, Error, Horizon, Solver, Stop};
+use crate::{Batch, Directions, Error, Evaluation, Solver, Stop};
 use clock::Clock;
 pub use configured::Configured;
 pub use drive::{Observer, is_milestone};
 use estimate::Estimate;
 pub use limits::Limits;
 pub use outcome::{Minimum, Outcome};
+use outputs::Outputs;
+pub use trials::Trial;
+use trials::Trials;
 
 /// A solver under [`Limits`]. It counts the values, decides when to stop, and ends with a fresh
 /// estimate of the value at the returned point.
@@ -73,6 +79,10 @@ pub struct Run<S> {
     maximize: bool,
     #[cfg_attr(feature = "serde", serde(skip))]
     negated: Vec<f64>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    outputs: Outputs,
+    #[cfg_attr(feature = "serde", serde(default))]
+    trials: Trials,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -108,6 +118,8 @@ impl<S: Solver> Run<S> {
             estimates_value: true,
             maximize: false,
             negated: Vec::new(),
+            outputs: Outputs::default(),
+            trials: Trials::default(),
         })
     }
 
@@ -153,36 +165,71 @@ impl<S: Solver> Run<S> {
     /// Takes the batch's values, in order. An error leaves the run as it was.
     #[inline]
     pub fn tell(&mut self, values: &[f64]) -> Result<(), Error> {
-        same_length("values told", self.awaited.ok_or(Error::NotAsked)?, values.len())?;
+        if !self.outputs.are_none() {
+            return self
+                .tell_evaluations(&values.iter().map(|&value| value.into()).collect::<Vec<_>>());
+        }
+        self.check_round(values.len())?;
         if !self.maximize {
-            return self.take(values);
+            return self.tell_inward(values);
         }
         let mut negated = std::mem::take(&mut self.negated);
         negated.clear();
         negated.extend(values.iter().map(|value| -value));
-        let taken = self.take(&negated);
+        let told = self.tell_inward(&negated);
         self.negated = negated;
-        taken.map_err(|error| match error {
-            Error::ValueAtStart(value) => Error::ValueAtStart(-value),
-            error => error,
-        })
+        told
     }
 
     #[inline]
-    fn take(&mut self, values: &[f64]) -> Result<(), Error> {
+    fn check_round(&self, told: usize) -> Result<(), Error> {
+        if self.trials.are_open() {
+            return Err(Error::TrialsUnderWay);
+        }
+        same_length("values told", self.awaited.ok_or(Error::NotAsked)?, told)
+    }
+
+    #[inline]
+    fn tell_inward(&mut self, values: &[f64]) -> Result<(), Error> {
+        let ended = self.take(values, &[])?;
+        self.count(values);
+        self.go_on(ended, values);
+        Ok(())
+    }
+
+    /// Gives a round to the solver or the estimate. Without `evaluations` it holds values alone.
+    #[inline]
+    fn take(&mut self, values: &[f64], evaluations: &[Evaluation]) -> Result<Option<Stop>, Error> {
         let ended = match self.phase {
-            Phase::Search => self.search(values)?,
-            _ => self.take_estimate(values)?,
+            Phase::Search => self.search(values, evaluations),
+            _ => self.take_estimate(values, evaluations),
         };
+        ended.map_err(|error| self.outward(error))
+    }
+
+    /// An error in the objective's own sign.
+    fn outward(&self, error: Error) -> Error {
+        match error {
+            Error::ValueAtStart(value) => Error::ValueAtStart(self.signed(value)),
+            error => error,
+        }
+    }
+
+    #[inline]
+    fn count(&mut self, values: &[f64]) {
         self.awaited = None;
         self.evaluations += values.len() as u64;
         self.non_finite += values.iter().filter(|value| !value.is_finite()).count() as u64;
+    }
+
+    /// Ends the search if it has `ended`, or if these `values` show that it has reached its target.
+    #[inline]
+    fn go_on(&mut self, ended: Option<Stop>, values: &[f64]) {
         if let Some(stop) = ended {
             self.finish(stop);
         } else if let Some(target) = self.limits.target {
             self.check_target(self.signed(target), values);
         }
-        Ok(())
     }
 
     /// Ends the search for this reason. The final estimate, if any, is still asked for.
@@ -190,12 +237,14 @@ impl<S: Solver> Run<S> {
         if self.stop().is_some() {
             return;
         }
+        self.salvage();
         // A run that ends early has an estimate to suit the values that it used. A solver that does not
         // follow the noise has only the estimate to go by, and keeps all of it unless it is hurried.
         let hurried = matches!(stop, Stop::Time | Stop::Requested);
         let early = hurried || (stop != Stop::Budget && self.solver.status().noise.is_some());
         let most = if early { Estimate::size(self.evaluations) } else { u64::MAX };
-        self.finish_with(stop, self.reserve().min(self.remaining()).min(most));
+        let count = self.reserve().min(most).max(self.lacks_outputs().into());
+        self.finish_with(stop, count.min(self.remaining()));
     }
 
     fn finish_with(&mut self, stop: Stop, count: u64) {
@@ -230,6 +279,11 @@ impl<S: Solver> Run<S> {
             Phase::Search | Phase::Confirm => None,
             Phase::Estimate(stop) | Phase::Done(stop) => Some(stop),
         }
+    }
+
+    /// Whether the run has ended, final estimate and all.
+    pub fn is_done(&self) -> bool {
+        matches!(self.phase, Phase::Done(_))
     }
 
     /// The solver.
@@ -269,72 +323,18 @@ impl<S: Solver> Run<S> {
         if self.maximize { -value } else { value }
     }
 
-    fn remaining(&self) -> u64 {
-        self.limits.budget.unwrap_or(u64::MAX).saturating_sub(self.evaluations)
-    }
-
-    /// The values held back for the final estimate.
-    fn reserve(&self) -> u64 {
-        let size = self.limits.budget.unwrap_or(self.evaluations.max(2));
-        if self.estimates_value && !self.solver.status().knows_value {
-            Estimate::size(size)
-        } else {
-            0
-        }
-    }
-
-    /// The clock plans a run only if nothing else limits it, so that other runs keep their bits.
     #[inline]
-    fn horizon(&self) -> Horizon {
-        let Limits { budget, iterations, max_seconds, .. } = self.limits;
-        let timed = max_seconds.filter(|_| budget.or(iterations).is_none() && self.evaluations > 0);
-        let in_time =
-            |limit: f64| (self.evaluations as f64 * (limit / self.elapsed() - 1.0)) as u64;
-        let rounds = iterations.map(|limit| limit.saturating_sub(self.iterations));
-        Horizon { rounds, values_in_time: timed.map(in_time) }
-    }
-
-    fn elapsed(&self) -> f64 {
-        self.working.seconds() + self.observing.seconds()
-    }
-
-    #[inline]
-    fn is_out_of_iterations(&self) -> bool {
-        self.limits.iterations.is_some_and(|limit| self.iterations >= limit)
-    }
-
-    #[inline]
-    fn is_out_of_time(&self) -> bool {
-        self.limits.max_seconds.is_some_and(|limit| self.elapsed() >= limit)
-    }
-
-    #[inline]
-    fn is_out_of_patience(&self) -> bool {
-        self.limits.patience.is_some_and(|limit| self.solver.status().idle_for >= limit)
-    }
-
-    /// Opens the next round unless a limit forbids it.
-    #[inline]
-    fn limit_reached(&mut self) -> Option<Stop> {
-        self.working.start();
-        if self.is_out_of_iterations() {
-            Some(Stop::Iterations)
-        } else if self.is_out_of_time() {
-            Some(Stop::Time)
-        } else if self.is_out_of_patience() {
-            Some(Stop::Stalled)
-        } else {
-            self.solver.plan(self.horizon());
-            let allowance = self.remaining().saturating_sub(self.reserve());
-            self.solver.ask(allowance).is_none().then_some(Stop::Budget)
-        }
-    }
-
-    #[inline]
-    fn search(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
+    fn search(
+        &mut self,
+        values: &[f64],
+        evaluations: &[Evaluation],
+    ) -> Result<Option<Stop>, Error> {
         let start_value =
             if self.iterations == 0 { self.at_base(values) } else { self.start_value };
-        let ended = self.solver.tell(values)?;
+        let ended = match evaluations {
+            [] => self.solver.tell(values)?,
+            _ => self.solver.tell_evaluations(evaluations)?,
+        };
         self.start_value = start_value;
         // The greatest double stands for none, which JSON could not hold as NaN.
         let mean = values.iter().sum::<f64>() / values.len() as f64;
@@ -343,13 +343,18 @@ impl<S: Solver> Run<S> {
         Ok(ended)
     }
 
-    fn take_estimate(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
+    fn take_estimate(
+        &mut self,
+        values: &[f64],
+        evaluations: &[Evaluation],
+    ) -> Result<Option<Stop>, Error> {
         if self.iterations == 0
             && let Some(&value) = values.iter().find(|value| !value.is_finite())
         {
             return Err(Error::ValueAtStart(value));
         }
         self.estimate.take(values);
+        self.outputs.estimate(evaluations);
         if let Phase::Estimate(stop) = self.phase {
             self.phase = Phase::Done(stop);
             self.working.pause();
@@ -360,6 +365,8 @@ impl<S: Solver> Run<S> {
 
     fn plan_estimate(&mut self, count: u64) {
         self.estimate.plan(count);
+        self.outputs.forget_estimate();
+        self.trials.forget_estimate();
         if count > 0 {
             let dim = self.solver.dim();
             self.solver.write_point(self.estimated.sized(dim));

@@ -1,4 +1,4 @@
-use super::{Phase, Run};
+use super::Run;
 use crate::{Calibration, Solver, Stop, Warning};
 
 /// What a run has reached.
@@ -28,6 +28,16 @@ pub struct Outcome {
     pub calibration: Option<Calibration>,
     /// With restarts, the minima found, best first. The first is `x`.
     pub minima: Vec<Minimum>,
+    /// The residuals at `x`, each over its sigma if it has one. Under noise they are means of fresh
+    /// evaluations, and `value` is the sum of their squares. This list and the next three are empty if the
+    /// objective gives no such numbers, or the run has none for `x`.
+    pub residuals: Vec<f64>,
+    /// The measured constraints at `x`.
+    pub constraints: Vec<f64>,
+    /// Their standard errors, which are NaN where they are not known.
+    pub constraint_errors: Vec<f64>,
+    /// The outputs at `x`.
+    pub outputs: Vec<f64>,
 }
 
 /// Where one of a run's searches ended.
@@ -61,22 +71,17 @@ impl Outcome {
 impl<S: Solver> Run<S> {
     /// The result so far. A run that has not ended reports [`Stop::Interrupted`].
     pub fn outcome(&self) -> Outcome {
-        let (solver, done) = (&self.solver, matches!(self.phase, Phase::Done(_)));
-        let calibration = solver.calibration();
+        let (solver, done) = (&self.solver, self.is_done());
+        let (calibration, status) = (solver.calibration(), solver.status());
+        let exact = status.knows_value || calibration.is_some_and(|found| found.deterministic);
         // Values that prove random in the last round leave none for an estimate.
-        let stands = calibration.is_some_and(|found| found.deterministic)
-            || (done && self.estimates_value && self.estimate.queries.is_empty());
+        let stands = exact || (done && self.estimates_value && self.estimate.queries.is_empty());
         let fresh = self.estimate.mean.value().filter(|_| done);
-        let value = fresh.or(solver.level().filter(|_| stands)).map(|value| self.signed(value));
-        let error = self.estimate.standard_error(solver.status().noise);
-        let mut minima = solver.minima();
-        for (i, found) in minima.iter_mut().enumerate() {
-            found.value = value.filter(|_| i == 0).unwrap_or(self.signed(found.value));
-        }
-        Outcome {
+        let error = self.estimate.standard_error(status.noise);
+        let mut outcome = Outcome {
             x: self.point(),
-            value,
-            standard_error: error.or(solver.status().knows_value.then_some(0.0)).filter(|_| done),
+            value: fresh.or(solver.level().filter(|_| stands)),
+            standard_error: error.or(status.knows_value.then_some(0.0)).filter(|_| done),
             evaluations: self.evaluations,
             non_finite: self.non_finite,
             iterations: self.iterations,
@@ -84,7 +89,18 @@ impl<S: Solver> Run<S> {
             stop: if self.failed { Stop::Failed } else { self.stop().unwrap_or(Stop::Interrupted) },
             warning: self.warning(),
             calibration,
-            minima,
+            minima: solver.minima(),
+            residuals: Vec::new(),
+            constraints: Vec::new(),
+            constraint_errors: Vec::new(),
+            outputs: Vec::new(),
+        };
+        self.write_outputs(&mut outcome, fresh.is_some(), exact);
+        solver.conclude(&mut outcome);
+        outcome.value = outcome.value.map(|value| self.signed(value));
+        for (i, found) in outcome.minima.iter_mut().enumerate() {
+            found.value = outcome.value.filter(|_| i == 0).unwrap_or(self.signed(found.value));
         }
+        outcome
     }
 }

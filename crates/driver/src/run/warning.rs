@@ -1,6 +1,6 @@
 //! Doubts about a run that has ended without a failure.
 
-use super::{Phase, Run};
+use super::Run;
 use crate::support::Mean;
 use crate::{Solver, Warning};
 
@@ -13,7 +13,7 @@ impl<S: Solver> Run<S> {
         if self.failed || self.stop()?.is_failure() {
             return None;
         }
-        let estimated = matches!(self.phase, Phase::Done(_)) && !self.estimate.queries.is_empty();
+        let estimated = self.is_done() && !self.estimate.queries.is_empty();
         let value = self.estimate.mean.value().filter(|_| estimated);
         if estimated && value.is_none() {
             return Some(Warning::NotFinite);

@@ -46,9 +46,9 @@ pub fn start(args: &RunArgs) -> Result<ExitCode> {
             job.target = settings.limits.target.take();
             ensure!(job.target.is_none_or(f64::is_finite), "target must be finite");
             fill_constants(&mut settings, &job.problem, known);
-            start::begin(&settings, &x0, &mut job)?.without_estimate()
+            start::begin(&settings, &x0, &job)?.without_estimate()
         }
-        None => start::begin(&settings, &x0, &mut job)?,
+        None => start::begin(&settings, &x0, &job)?,
     };
     job.notes.iter().for_each(|note| message::complain("note", note));
     drop((x0, settings));

@@ -1,10 +1,12 @@
 //! From the arguments and the files that they name to a start and its settings.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use ardfds_problems::{MAX_DIM, Problem};
-use ardfds_solvers::{Error, Kind, Run, Settings};
+use ardfds_solvers::{Error, Run, Settings};
+use ardfds_store::Earlier;
+use ardfds_tables::number::{self, LAST_EXACT};
 use ardfds_tables::parameters::Parameters;
 use ardfds_tables::vector::{Entries, Order};
 
@@ -35,7 +37,7 @@ pub fn read(
     }
     let mut given = None;
     if let Some(path) = args.x0.as_deref().filter(|&path| path != Path::new("zeros")) {
-        let x0 = given.insert(input::vector(path, Entries::Finite, &mut order, notes)?);
+        let x0 = given.insert(input::vector(path, Entries::Start, &mut order, notes)?);
         agree(&mut dim, path, x0.len(), "numbers")?;
     }
     let dim = read_lists(args, dim, need, settings, &mut order, notes)?;
@@ -50,21 +52,18 @@ pub fn read(
         _ => middle(settings, dim)?,
     };
     hold(table.as_ref().map_or(&[], |table| &table.fixed), &x0, settings);
+    notes.extend(long_integer_note(&x0, settings));
     Ok(x0)
 }
 
 /// The run, with any values of earlier ones.
-pub fn begin(settings: &Settings, x0: &[f64], job: &mut Job) -> Result<Run> {
+pub fn begin(settings: &Settings, x0: &[f64], job: &Job) -> Result<Run> {
     if job.prior.is_empty() {
         return Ok(settings.start(x0)?);
     }
-    let (names, mut prior) = (settings.names.as_deref(), settings.prior(x0.len()));
-    for path in &job.prior {
-        let push = |x: &[f64], value| prior.push(x, value);
-        job.notes.extend(ardfds_store::read_values(path, names, x0.len(), push)?);
-    }
-    job.notes.extend(prior.is_empty().then(|| ardfds_store::NO_PRIOR.into()));
-    Ok(settings.start_with(x0, prior)?)
+    let mut earlier = Earlier::new(settings, x0.len());
+    job.prior.iter().try_for_each(|path| earlier.add_file(path, settings.names.as_deref()))?;
+    Ok(settings.start_with(x0, earlier.finish())?)
 }
 
 /// Takes the dimension that a file shows, unless there is another already.
@@ -85,9 +84,8 @@ fn read_lists(
 ) -> Result<usize> {
     let twice =
         |name| format!("--{name} is also a column of the parameter table: give one of them");
-    let number = |given: &PathBuf| given.to_str()?.parse().ok();
     let lists = [
-        ("scale", &args.scale, Entries::Finite, &mut settings.scale),
+        ("scale", &args.scale, Entries::Scale, &mut settings.scale),
         ("lower", &args.lower, Entries::OpenAt(f64::NEG_INFINITY), &mut settings.lower),
         ("upper", &args.upper, Entries::OpenAt(f64::INFINITY), &mut settings.upper),
     ];
@@ -95,11 +93,11 @@ fn read_lists(
     for (name, given, entries, list) in lists {
         let Some(given) = given else { continue };
         ensure!(list.is_none(), twice(name));
-        match number(given).filter(|_| entries != Entries::Finite) {
+        match common_bound(given, entries) {
             Some(bound) => for_all.push((list, bound)),
             None => {
                 let found = list.insert(input::vector(given, entries, order, notes)?).len();
-                if entries != Entries::Finite {
+                if entries != Entries::Scale {
                     agree(&mut dim, given, found, "bounds")?;
                 }
             }
@@ -121,6 +119,21 @@ fn read_lists(
     Ok(dim)
 }
 
+/// The bound for every coordinate, if an option gives one in place of a file.
+fn common_bound(given: &Path, entries: Entries) -> Option<f64> {
+    let (Entries::OpenAt(open), Some(text)) = (entries, given.to_str()) else { return None };
+    text.parse().ok().map(|bound| number::inward(text, bound, open))
+}
+
+/// The note on an integer whose start may have lost digits, if it was written with an exponent.
+fn long_integer_note(x0: &[f64], settings: &Settings) -> Option<String> {
+    let mut starts = settings.kinds.as_ref()?.iter().zip(x0);
+    let at = starts.position(|(kind, x)| kind.is_integer() && x.abs() > LAST_EXACT)?;
+    let name = settings.names.as_ref().map_or(format!("x{}", at + 1), |names| names[at].clone());
+    let reason = "above 2^53 a parameter does not hold every whole number";
+    Some(format!("the integer `{name}` starts at exactly {:.0}: {reason}", x0[at]))
+}
+
 fn has_dim(args: &RunArgs) -> bool {
     matches!(args.problem, ProblemArgs::Program { dim: Some(_), .. })
 }
@@ -128,7 +141,7 @@ fn has_dim(args: &RunArgs) -> bool {
 fn admits_zero(settings: &Settings) -> bool {
     let excludes =
         |side: &Option<Vec<f64>>, sign: f64| side.iter().flatten().any(|x| sign * x > 0.0);
-    let positive = settings.kinds.iter().flatten().any(|&kind| kind == Kind::Log);
+    let positive = settings.kinds.iter().flatten().any(|kind| kind.is_log());
     !(positive || excludes(&settings.lower, 1.0) || excludes(&settings.upper, -1.0))
 }
 

@@ -60,6 +60,21 @@ fn rows_that_todays_bounds_or_kinds_forbid_are_never_returned() {
 }
 
 #[test]
+fn a_study_keeps_its_sound_trials_and_the_result_counts_the_others() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    write(folder, "table", "name,start\na,-9\nb,9");
+    let study = "number,loss,params_a,params_b,state\n0,0,3,1,COMPLETE\n1,-5,8,8,PRUNED\n\
+                 2,,1,1,FAIL\n3,-7,2,,COMPLETE\n";
+    write(folder, "old", study);
+    let result = run(folder, "--budget 10 --prior old", "(x[0] - 3) ** 2 + (x[1] - 1) ** 2");
+    assert_eq!(number(&result["value"]), 0.0);
+    for words in ["3 of its 4 rows were left out", "PRUNED", "params_b", "from the column"] {
+        assert!(has_note(&result, words), "{result}");
+    }
+}
+
+#[test]
 fn a_prior_that_cannot_serve_is_refused_before_any_value() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();

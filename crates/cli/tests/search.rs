@@ -47,13 +47,13 @@ fn what_does_not_fit_its_kind_is_refused_by_name() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     write(folder, "half", "name,start,kind\na,1,real\nb,2.5,integer");
-    write(folder, "zero", "name,start,lower,kind\na,1,0,log");
+    write(folder, "zero", "name,start,lower,kind\na,1,-1,log");
     write(folder, "two", "1 2");
     for (options, words) in [
         ("--parameters half", &["`b`", "2.5", "whole"][..]),
-        ("--parameters zero", &["`a`", "lower bound 0", "positive"]),
+        ("--parameters zero", &["`a`", "lower bound -1", "positive"]),
         ("--parameters half --kinds real", &["--kinds is also a column"]),
-        ("--dim 2 --kinds real,whole", &["\"whole\" is not real, log or integer"]),
+        ("--dim 2 --kinds real,whole", &["\"whole\" is not real, log, integer or log-integer"]),
         ("--dim 2 --kinds two", &["two must hold", "a name and then a kind"]),
         ("--dim 3 --kinds log,real --lower 1 --upper 2", &["2 kinds", "dimension is 3"]),
         ("--dim 3 --lower two --upper 9", &["2 bounds", "dimension is 3"]),

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use ardfds_store::Earlier;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -10,16 +11,11 @@ use crate::store::raised;
 use crate::{settings, value_error};
 
 #[pyclass(module = "ardfds._core")]
-pub struct Prior {
-    pub prior: ardfds_solvers::Prior,
-    notes: Vec<String>,
-    dim: usize,
-}
+pub struct Prior(Earlier);
 
 impl Prior {
-    pub fn notes(&self) -> Vec<String> {
-        let useless = self.prior.is_empty().then(|| ardfds_store::NO_PRIOR.into());
-        self.notes.iter().cloned().chain(useless).collect()
+    pub fn gathered(&self) -> ardfds_solvers::Prior {
+        self.0.clone().finish()
     }
 }
 
@@ -27,27 +23,28 @@ impl Prior {
 impl Prior {
     #[new]
     fn new(given: &Bound<'_, PyDict>, dim: usize) -> PyResult<Self> {
-        Ok(Self { prior: settings::parse(given)?.prior(dim), notes: Vec::new(), dim })
+        Ok(Self(Earlier::new(&settings::parse(given)?, dim)))
     }
 
     fn read(&mut self, py: Python<'_>, path: PathBuf, names: Option<Vec<String>>) -> PyResult<()> {
-        let push = |x: &[f64], value| self.prior.push(x, value);
-        let notes =
-            py.detach(|| ardfds_store::read_values(&path, names.as_deref(), self.dim, push));
-        self.notes.extend(notes.map_err(raised)?);
-        Ok(())
+        py.detach(|| self.0.add_file(&path, names.as_deref())).map_err(raised)
+    }
+
+    fn read_frame(
+        &mut self,
+        text: &str,
+        ends_in_values: bool,
+        names: Option<Vec<String>>,
+    ) -> PyResult<()> {
+        self.0.add_frame(text, ends_in_values, names.as_deref()).map_err(value_error)
     }
 
     fn extend(
         &mut self,
         points: PyReadonlyArray2<'_, f64>,
         values: PyReadonlyArray1<'_, f64>,
+        rounded: usize,
     ) -> PyResult<()> {
-        let rows = points.as_slice()?.chunks(self.dim.max(1)).zip(values.as_slice()?);
-        for (row, (x, &value)) in rows.enumerate() {
-            let refused = |error| value_error(format!("the prior's point {row}: {error}"));
-            self.prior.push(x, value).map_err(refused)?;
-        }
-        Ok(())
+        self.0.add_points(points.as_slice()?, values.as_slice()?, rounded).map_err(value_error)
     }
 }

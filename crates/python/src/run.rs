@@ -33,7 +33,7 @@ pub struct Job {
     asked: bool,
     /// Whatever the Python code wants saved with the run.
     pub record: String,
-    /// What was noticed in the files of earlier values.
+    /// The notes on a prior, in a run stored by a release whose solver did not keep them.
     notes: Vec<String>,
 }
 
@@ -91,11 +91,10 @@ impl Run {
     ) -> PyResult<Self> {
         let (settings, x0) = (settings::parse(given)?, x0.as_slice()?);
         let run = match &prior {
-            Some(earlier) => settings.start_with(x0, earlier.prior.clone()),
+            Some(earlier) => settings.start_with(x0, earlier.gathered()),
             None => settings.start(x0),
         };
-        let notes = prior.map(|earlier| earlier.notes()).unwrap_or_default();
-        let job = Job { shape, asked: false, record: String::new(), notes };
+        let job = Job { shape, asked: false, record: String::new(), notes: Vec::new() };
         Ok(Saved::new(job, run.map_err(value_error)?).into())
     }
 

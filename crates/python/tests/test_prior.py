@@ -1,8 +1,10 @@
 """Warm starts from the values of earlier runs."""
 
+import csv
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from objectives import Table, bowl, essence, rows
 
@@ -64,7 +66,70 @@ def test_a_run_that_maximises_begins_at_the_greatest(old):
 def test_rows_that_todays_bounds_forbid_are_never_returned():
     result = ardfds.minimize(bowl, [0], bounds=[(-1, 0.5)], prior=([1, 0.2], [0, math.nan]))
     assert result.x == pytest.approx([0.5])
-    assert "the prior was of no use" in result.notes[0]
+    assert "1 of its 2 rows was left out: 1 without a finite value" in result.notes[0]
+    assert "the prior was of no use" in result.notes[1]
+
+
+def frame_of(titles, rows):
+    return pd.DataFrame(rows, columns=titles.split() if isinstance(titles, str) else titles)
+
+
+@pytest.mark.parametrize("name", ["seconds", "value", "number", "seed"])
+def test_a_log_as_a_frame_gives_the_parameter_and_not_its_own_column(name, tmp_path):
+    def misfit(p):
+        return (p[name] - 30) ** 2 + (p["a"] - 2) ** 2
+
+    given = {"x0": {name: 1.1, "a": 0.0}, "seed": 0}
+    ardfds.minimize(misfit, budget=60, log=tmp_path / "log", **given)
+    titles, *cells = csv.reader((tmp_path / "log").read_text().splitlines())
+    frame = frame_of(titles, np.array(cells, float))
+    expected = ardfds.minimize(misfit, budget=6, prior=tmp_path / "log", **given)
+    assert expected.fun < 1e-6
+    for prior in [frame, [frame], (frame, frame["value"])]:
+        assert ardfds.minimize(misfit, budget=6, prior=prior, **given).x == expected.x
+
+
+def test_a_study_as_a_frame_keeps_its_sound_trials_and_counts_the_others():
+    trials = [
+        ["#0", 0.0, 1.0, 1, "COMPLETE"],
+        ["#1", -5.0, 8.0, 8, "PRUNED"],
+        ["#2", math.nan, 1.0, 2, "COMPLETE"],
+        ["#3", -7.0, 2.0, None, "COMPLETE"],
+        ["#4", -7.0, 2.0, 2**53 + 1, "COMPLETE"],
+    ]
+    levels = [("id", ""), ("value", ""), ("params", "a"), ("params", "b"), ("state", "")]
+    for titles in ["id value params_a params_b state", "id loss config/a config/b status", levels]:
+        frame = frame_of(titles, np.array(trials, object))
+        for prior in [frame, (frame, frame.iloc[:, 1])]:
+            result = ardfds.minimize(
+                bowl, [-9, 9], names=["a", "b"], prior=prior, budget=10, seed=0
+            )
+            assert result.fun == 0
+            note = next(note for note in result.notes if "4 of its 5 rows were left out" in note)
+            assert all(words in note for words in ["PRUNED", "finite value", 'b"', "rounded"])
+
+
+def test_a_frame_without_names_is_taken_in_order_unless_its_titles_are_numbered():
+    for titles, point in [("p q", [1, 3]), ("x2 x1", [3, 1]), ("x1 x0 time", [3, 1, 9])]:
+        prior = frame_of(titles, [point]), [0]
+        result = ardfds.minimize(lambda x: bowl(x - [0, 2]), [9, 9], prior=prior, budget=10, seed=0)
+        assert result.x.tolist() == [1, 3]
+
+
+def test_a_frame_is_matched_to_the_labels_of_a_series():
+    start, trials = pd.Series({"x2": 9, "x1": 9}), pd.DataFrame({"x1": [3], "x2": [1], "loss": [0]})
+    for prior in [trials, (trials, trials["loss"]), (trials[["x1", "x2"]], [0])]:
+        result = ardfds.minimize(lambda x: bowl(x - [0, 2]), start, prior=prior, budget=10, seed=0)
+        assert result.x.tolist() == [1, 3]
+
+
+def test_a_point_whose_integer_would_be_rounded_is_left_out():
+    long = [[2**53 + 1, 1], [1, 1]]
+    for points in [long, np.array(long), [dict(zip("ab", row, strict=True)) for row in long]]:
+        given = {"prior": (points, [-1, 0]), "budget": 10, "seed": 0}
+        result = ardfds.minimize(lambda p: (p["a"] - 1) ** 2, {"a": 9, "b": 9}, **given)
+        assert result.fun == 0
+        assert "1 of its 2 rows was left out: 1 with a whole number" in result.notes[0]
 
 
 def test_a_checkpoint_needs_the_same_prior_but_not_its_file(old, tmp_path):
@@ -84,6 +149,8 @@ def test_a_checkpoint_needs_the_same_prior_but_not_its_file(old, tmp_path):
     [
         ({"prior": "no-such-log"}, FileNotFoundError, "no-such-log"),
         ({"prior": __file__}, ValueError, "cannot read the prior"),
+        ({"prior": frame_of("x1 x2 p q", [[1, 2, 3, 4]])}, ValueError, 'frame: no col.*"p", "q"'),
+        ({"prior": (frame_of("x1 x2", [[1, 2]]), [0, 1])}, ValueError, "1 points, but 2 values"),
         ({"prior": 3}, TypeError, r"a path or \(points, values\)"),
         ({"prior": ([[1, 2, 3]], [0])}, ValueError, r"shape \(1, 3\)"),
         ({"prior": ([[1, 2]], [0, 1])}, ValueError, "1 points, but 2 values"),

@@ -37,6 +37,6 @@ pub mod trace;
 pub use checkpoint::Checkpoint;
 pub use error::{Error, Role};
 pub use log::{Entry, Log, Mark, Opening};
-pub use prior::{NO_PRIOR, read_values};
+pub use prior::{Earlier, read_values};
 #[doc(hidden)]
 pub use spelling::spell;

@@ -29,6 +29,7 @@ mod table;
 pub mod text;
 #[cfg(feature = "vector")]
 pub mod vector;
+mod word;
 
 pub use error::Error;
 pub use table::Table;

@@ -1,6 +1,12 @@
 //! What a cell holds, and which decimal mark a text uses.
 
+use std::cmp::Ordering;
+
 use crate::error::{Error, Result, shown};
+use crate::word::is_any;
+
+/// Up to here a double holds every whole number.
+pub const LAST_EXACT: f64 = (1u64 << 53) as f64;
 
 /// A number as programs print it, also with Fortran's exponents: `2.0D+00`, or `1.5-300` where three
 /// digits leave no room for the letter.
@@ -80,7 +86,7 @@ pub(crate) fn digits(rest: &mut &[u8], number: &mut u64) -> usize {
 
 /// Whether a cell is empty, or a usual way to write that a number is unknown.
 pub fn is_missing(cell: &str) -> bool {
-    is_any(cell, &["", "?", ".", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"])
+    cell.is_empty() || is_any(cell, "? . na n/a #n/a nan null none <na>")
 }
 
 /// 1 for `True` and 0 for `False`.
@@ -89,13 +95,54 @@ pub(crate) fn truth(cell: &str) -> Option<f64> {
 }
 
 pub(crate) fn yes_or_no(cell: &str) -> Option<bool> {
-    let yes = is_any(cell, &["yes", "true", "on", "y", "t"]);
-    (yes || is_any(cell, &["no", "false", "off", "n", "f"])).then_some(yes)
+    let yes = is_any(cell, "yes true on y t");
+    (yes || is_any(cell, "no false off n f")).then_some(yes)
 }
 
-/// In any letter case.
-pub(crate) fn is_any(cell: &str, words: &[&str]) -> bool {
-    words.iter().any(|word| cell.eq_ignore_ascii_case(word))
+/// Yes or no, also as 1 or 0.
+pub(crate) fn answer(cell: &str) -> Option<bool> {
+    yes_or_no(cell).or_else(|| read(cell).filter(|&x| x == 0.0 || x == 1.0).map(|x| x == 1.0))
+}
+
+/// How `x` compares with the whole number that its `cell` spells out. An exponent asks for rounding.
+fn rounding(cell: &str, x: f64) -> Ordering {
+    if !(LAST_EXACT..f64::INFINITY).contains(&x.abs()) || cell.contains(char::is_alphabetic) {
+        return Ordering::Equal;
+    }
+    let whole = cell.split(['.', ',']).next().unwrap_or(cell);
+    let (held, written) =
+        (format!("{:.0}", x.abs()), whole.trim_start_matches(['+', '-', '−', '0']));
+    let order = (held.len(), &*held).cmp(&(written.len(), written));
+    if x < 0.0 { order.reverse() } else { order }
+}
+
+/// Refuses a whole number that changed when its `cell` was read as `x`.
+pub(crate) fn unrounded(cell: &str, x: f64) -> Result<(), String> {
+    if rounding(cell, x).is_eq() {
+        return Ok(());
+    }
+    Err(format!(
+        "{} would be rounded to {x:.0}, since a parameter holds every whole number only up to 2^53: \
+         give it to the objective in another way, or write {x:e} if it may be rounded",
+        shown(cell)
+    ))
+}
+
+/// The bound `x` that was read from a `cell`. A whole number that was rounded towards the `open` side
+/// takes its other neighbour, so that the bound holds as it was written.
+pub fn inward(cell: &str, x: f64, open: f64) -> f64 {
+    match rounding(cell, x) {
+        Ordering::Less if open < 0.0 => x.next_up(),
+        Ordering::Greater if open > 0.0 => x.next_down(),
+        _ => x,
+    }
+}
+
+/// Whether a cell is a number with thousands separators and a further mark, as `1.234,5` is.
+pub(crate) fn is_grouped(cell: &str) -> bool {
+    let groups: Vec<_> = cell.trim_start_matches(['+', '-', '−']).split(['.', ',']).collect();
+    let are_digits = groups.iter().all(|group| group.parse::<u64>().is_ok());
+    are_digits && groups.len() > 2 && groups[0].len() <= 3 && groups[1].len() == 3
 }
 
 /// Checks that the marks in a text's numbers can only be decimal marks.

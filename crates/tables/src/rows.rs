@@ -9,6 +9,8 @@ use crate::split::Splitter;
 
 /// A comma may be a decimal mark and a space may be padding, so they come last.
 const DELIMITERS: [u8; 5] = *b"\t;|, ";
+/// What stands above and below a text that was pasted from Markdown.
+pub const FENCE: &str = "```";
 /// A layout is judged from so many lines that hold cells, or from fewer if they hold so many bytes.
 const HEAD_LINES: usize = 200;
 const HEAD_BYTES: usize = 16 << 20;
@@ -42,12 +44,31 @@ impl Row {
         (0..self.len()).map(|at| self.get(at))
     }
 
-    /// Without the `#` that may start it.
+    /// Without the `#` that may start it, or a `%` that stands alone between spaces.
     pub fn uncommented(&self, splitter: &mut Splitter) -> Cow<'_, Self> {
-        let Some(comment) = &self.comment else { return Cow::Borrowed(self) };
         let mut row = Self { line: self.line, delimiter: self.delimiter, ..Self::default() };
-        splitter.split_alone(comment.trim_start_matches(['#', ' ']), |cell| row.push(cell));
+        if let Some(comment) = &self.comment {
+            splitter.split_alone(comment.trim_start_matches(['#', ' ']), |cell| row.push(cell));
+        } else if self.delimiter == b' ' && self.get(0) == "%" {
+            self.cells().skip(1).for_each(|cell| row.push(cell));
+        } else {
+            return Cow::Borrowed(self);
+        }
         Cow::Owned(row)
+    }
+
+    /// This header with an empty title first, if the `rows` below start with their numbers. Between
+    /// spaces, pandas and R leave that title out.
+    pub fn with_index_of(self, rows: &[Self]) -> Self {
+        let index =
+            |row: &Self| row.get(0).parse::<u64>().ok().filter(|_| row.len() == self.len() + 1);
+        let rows = rows.iter().filter(|row| row.comment.is_none());
+        let indices: Option<Vec<_>> = rows.map(index).collect();
+        let counts = |all: Vec<_>| all.len() > 1 && all.is_sorted_by(|a, b| a < b);
+        if self.delimiter == b' ' && indices.is_some_and(counts) {
+            return Self { ends: [vec![0], self.ends].concat(), ..self };
+        }
+        self
     }
 
     pub fn fault(&self, cause: impl Into<String>) -> Error {
@@ -165,13 +186,8 @@ impl<'a> Head<'a> {
     }
 }
 
-/// Whether a title is the one that pandas or R give the column that names the rows.
-pub fn is_index(title: &str) -> bool {
-    title.is_empty() || title.starts_with("Unnamed: 0")
-}
-
 fn is_blank(line: &[u8]) -> bool {
-    line.iter().all(|byte| DELIMITERS.contains(byte))
+    line.iter().all(|byte| DELIMITERS.contains(byte)) || line.starts_with(FENCE.as_bytes())
 }
 
 /// Whether a text starts with `#`, other than as a spreadsheet's error value does.

@@ -2,7 +2,7 @@
 
 use std::io::BufRead;
 
-use crate::error::{Error, Result, listed, shown};
+use crate::error::{Error, Result, ensure, listed, shown};
 use crate::lines::{Lines, MAX_LINE};
 use crate::number::{self, Marks};
 use crate::rows::{Head, Row, Rows};
@@ -28,6 +28,8 @@ use crate::split::Splitter;
 /// ```
 pub struct Table<'a> {
     pub(crate) header: Row,
+    /// The first rows below the header.
+    pub(crate) sample: Vec<Row>,
     pub(crate) rows: Rows<'a>,
     pub(crate) marks: Marks,
 }
@@ -51,24 +53,26 @@ impl<'a> Table<'a> {
         score: impl Fn(&Row, &[Row]) -> Option<K>,
     ) -> Result<Option<Self>> {
         let head = Head::read(lines)?;
-        let mut best: Option<(K, Row)> = None;
-        for sample in head.samples() {
-            let Some(first) = sample.first() else { continue };
-            let mut splitter = Splitter::new(first.delimiter);
-            for (at, row) in sample.iter().enumerate() {
-                // NumPy writes its header as a comment.
+        let (mut best, mut sample) = (None, Vec::new());
+        for mut rows in head.samples() {
+            let Some(first) = rows.first() else { continue };
+            let (mut splitter, mut found) = (Splitter::new(first.delimiter), None);
+            for (at, row) in rows.iter().enumerate() {
+                // NumPy writes its header behind `#`, and MATLAB behind `%`.
                 let row = row.uncommented(&mut splitter);
-                let Some(score) = score(&row, &sample[at + 1..]) else { continue };
+                let Some(score) = score(&row, &rows[at + 1..]) else { continue };
                 let beats = |(top, old): &(K, Row)| (&score, old.line) > (top, row.line);
                 if best.as_ref().is_none_or(beats) {
-                    best = Some((score, row.into_owned()));
+                    (best, found) = (Some((score, row.into_owned())), Some(at));
                 }
             }
+            sample = found.map_or(sample, |at| rows.split_off(at + 1));
         }
         let Some((_, header)) = best else { return Ok(None) };
+        let header = header.with_index_of(&sample);
         let mut rows = head.rows(header.delimiter);
         while rows.row.line < header.line && rows.advance()? {}
-        Ok(Some(Self { header, rows, marks: Marks::default() }))
+        Ok(Some(Self { header, sample, rows, marks: Marks::default() }))
     }
 
     /// The header's cells.
@@ -143,11 +147,15 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// Whatever number the cell holds. It fails only on a second decimal mark.
+    /// Whatever number the cell holds. It fails only on marks that put other cells in doubt too.
     pub(crate) fn try_number(&mut self, column: usize) -> Result<Option<f64>> {
-        let row = &self.rows.row;
-        let Some(number) = number::read(row.get(column)) else { return Ok(None) };
-        self.marks.note(row.get(column), row.line).map_err(|cause| row.fault(cause))?;
+        let (row, cell) = (&self.rows.row, self.rows.row.get(column));
+        let Some(number) = number::read(cell) else {
+            let advice = "write one decimal mark and no thousands separators";
+            ensure!(!number::is_grouped(cell), row.line, "{}: {advice}", self.shown(column));
+            return Ok(None);
+        };
+        self.marks.note(cell, row.line).map_err(|cause| row.fault(cause))?;
         Ok(Some(number))
     }
 

@@ -4,6 +4,8 @@ use ardfds_tables::kind::Kind;
 use ardfds_tables::parameters::{self, Parameters};
 
 const INFINITY: f64 = f64::INFINITY;
+const PETAB: &str = "parameterId,parameterScale,lowerBound,upperBound,nominalValue,estimate";
+const PEST: &str = "parnme,partrans,parchglim,parval1,parlbnd,parubnd,pargp,scale,offset,dercom";
 
 fn read(text: &str) -> Parameters {
     parameters::read(text.as_bytes()).unwrap_or_else(|error| panic!("{text}: {error}"))
@@ -66,6 +68,70 @@ fn a_fixed_parameter_needs_no_logarithm() {
 }
 
 #[test]
+fn a_table_that_says_integer_and_log_gives_a_log_integer() {
+    for (titles, cells) in [
+        ("kind", "log-integer"),
+        ("type", "Log Int"),
+        ("type,parameterScale", "int,log10"),
+        ("kind,type", "log,int"),
+        ("type,log", "int,True"),
+        ("kind,scale", "integer,log"),
+        ("integer,log_scale", "1,yes"),
+    ] {
+        let table = read(&format!("name,low,high,{titles}\nbatch,2,512,{cells}"));
+        assert_eq!(
+            (table.kinds, table.start),
+            (Some(vec![Kind::LogInteger]), vec![32.0]),
+            "{titles}"
+        );
+    }
+}
+
+#[test]
+fn every_valid_row_of_petab_gives_a_start_within_its_bounds() {
+    for (row, start, lower, note) in [
+        ("log10,0,100,0.5,1", 0.5, -INFINITY, ""),
+        ("log10,0.25,64,0,1", 4.0, 0.25, "outside its bounds"),
+        ("lin,-1,3,7,true", 1.0, -1.0, "outside its bounds"),
+        ("log,0.25,64,NaN,1", 4.0, 0.25, "has no start"),
+        ("log10,0,0.125,0,1", 0.125, -INFINITY, "nearest to 1"),
+        ("lin,5,inf,,true", 5.0, 5.0, "nearest to 1"),
+        ("lin,-inf,inf,,true", 1.0, -INFINITY, "nearest to 1"),
+        ("log10,1,nan,-3,false", -3.0, 1.0, ""),
+    ] {
+        let table = read(&format!("{PETAB}\nk,{row}").replace(',', "\t"));
+        assert_eq!((table.start, table.lower), (vec![start], Some(vec![lower])), "{row}");
+        let notes = table.notes.concat();
+        assert!(notes.contains(note) && notes.is_empty() == note.is_empty(), "{row}: {notes}");
+    }
+}
+
+#[test]
+fn the_further_columns_of_petab_and_pest_are_skipped_with_a_note() {
+    let expected = read("name,start,lower,upper,kind,fixed\nk,2,0.5,9,log,no\nh,7,0,20,real,yes");
+    for text in [
+        format!(
+            "{PETAB},priorDistribution,priorParameters\nk,log,0.5,9,2,1,rayleigh,4\nh,lin,0,20,7,0"
+        ),
+        format!(
+            "{PETAB},objectivePriorParameters,own\nk,log,0.5,9,2,1,0;1,yes\nh,lin,0,20,7,0,3,no"
+        ),
+        format!("{PEST}\nk,log,factor,2,0.5,9,g,1.0,0.0,1\nh,fixed,relative,7,0,20,g,1.0,0.0,1"),
+    ] {
+        let mut table = read(&text);
+        assert!(std::mem::take(&mut table.notes).concat().ends_with("were skipped"), "{text}");
+        assert_eq!(table, expected, "{text}");
+    }
+}
+
+#[test]
+fn a_long_bound_holds_as_it_was_written() {
+    let table = read("name,start,min,max\na,0,-9007199254740995,9223372036854775807");
+    let [lower, upper] = [table.lower, table.upper].map(|side| side.unwrap()[0] as i128);
+    assert_eq!((lower, upper), (-9007199254740994, (1 << 63) - 1024));
+}
+
+#[test]
 fn what_is_skipped_or_filled_in_gets_a_note() {
     for (text, note) in [
         ("name,start\n#servers,3\n\"#racks\",2", "line 2, \"#servers,3\", was skipped"),
@@ -96,11 +162,18 @@ fn a_slip_is_refused_with_its_line_and_its_parameter() {
         ("name,start,value\na,1,1", "\"start\" and \"value\" give one thing"),
         ("name,start,vary,fixed\na,1,1,0", "\"vary\" and \"fixed\" give one thing"),
         ("name,max,bounds\na,1,[0 1]", "\"max\" and \"bounds\" give one thing"),
-        ("name,start,kind,type\na,1,real,int", "\"kind\" and \"type\" give one thing"),
+        ("name,start,kind,type\na,1,real,int", "give \"a\" two different kinds"),
         ("name,start,fixed\na,1,2", "the fixed of \"a\" must be yes or no, not \"2\""),
         ("name,start,vary\na,1,yes\nb,1,", "line 3: the vary of \"b\" must be yes or no"),
-        ("name,start,type\na,1,choice", "must be float or int, not \"choice\""),
-        ("name,start,type,parameterScale\na,1,int,log", "both an integer and on a log scale"),
+        ("name,start,type\na,1,choice", "integer or log-integer, not \"choice\""),
+        ("name,start,kind,log\na,1,log,no", "two different kinds"),
+        ("name,start\na,9007199254740993", "for \"a\", \"9007199254740993\" would be rounded"),
+        ("name\tstart\na\t1,234", "line 2: \"1,234\" is ambiguous"),
+        ("name,start\n\"a,1\n\"b\",2", "line 2: a quote is never closed"),
+        (&format!("{PEST}\nk,tied,factor,1,0.1,9,g,1,0,1"), "the partrans of \"k\" must be"),
+        (&format!("{PEST}\nk,log,factor,1,0.1,9,g,-1,0,1"), "the scale of \"k\" must be 1"),
+        (&format!("{PEST}\nk,log,factor,1,0.1,9,g,1,5,1"), "the offset of \"k\" must be 0"),
+        (&format!("{PETAB}\nk,lin,0,1,,0"), "\"k\" is fixed, but has no start"),
         ("name,bounds\na,\"[0, 1, 2]\"", "the bounds of \"a\" must be two numbers"),
         ("name;bounds\na;[0,1,2]", "the bounds of \"a\" must be two numbers"),
         ("name,bounds\na,5", "the bounds of \"a\" must be two numbers"),

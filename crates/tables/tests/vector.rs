@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 fn parse(text: &str) -> Result<Vec<f64>, Error> {
-    vector::read(text, Entries::Finite, &mut Order::default()).map(|(numbers, _)| numbers)
+    vector::read(text, Entries::Start, &mut Order::default()).map(|(numbers, _)| numbers)
 }
 
 #[test]
@@ -31,6 +31,10 @@ fn every_form_gives_the_same_vector() {
         "c(1.5, -2, 3)",
         "[1]  1.5 -2.0\n[3]  3.0",
         "1.5D+00 -0.2d1 3.0D0",
+        "value,Name,remark\n1.5,a,checked\n-2,b\n3,c",
+        "```csv\n1.5,-2,3\n```",
+        "0.150+001 -2 3",
+        "\"w[0,1]\",1.5\n\"t:0\",-2\nc,3",
         "name,value\nrate,1.5\nx 2,-2\ngain,3",
         ",0\na,1.5\nb,-2\nc,3",
         "a;1,5\nb;-2\nc;3",
@@ -59,6 +63,8 @@ fn doubt_is_refused_with_its_line() {
         ("inf\n1", "line 1: \"inf\" is not"),
         ("5\n1,234", "line 2: \"1,234\" is ambiguous"),
         ("5\t1,234", "line 1: \"1,234\" is ambiguous"),
+        ("name,value,min\na,1,0\nb,2,0", "mixes words and numbers"),
+        ("0.5-100", "is not a finite number"),
         ("1 2\n3 4", "line 1: \"1 2\" is not"),
         ("a,b\n5,2\n3,4", "line 2: a vector is one row or one column"),
         ("[1,\nnull]", "line 2"),
@@ -86,7 +92,7 @@ fn what_may_be_a_slip_gets_a_note() {
         ("1 2 3 4 5\n6 7 8 9 10", 10, "read as one row"),
         ("1 2 3 4 5\n6 7", 7, ""),
     ] {
-        let (numbers, notes) = vector::read(text, Entries::Finite, &mut Order::default()).unwrap();
+        let (numbers, notes) = vector::read(text, Entries::Start, &mut Order::default()).unwrap();
         assert!(numbers.len() == count && notes.concat().contains(words), "{text}: {notes:?}");
         assert_eq!(notes.is_empty(), words.is_empty());
     }
@@ -95,7 +101,7 @@ fn what_may_be_a_slip_gets_a_note() {
 #[test]
 fn named_numbers_take_the_parameters_order() {
     let table = || Order::of_table(vec!["a".into(), "b".into()]);
-    let read = |text, order: &mut Order| vector::read(text, Entries::Finite, order);
+    let read = |text, order: &mut Order| vector::read(text, Entries::Start, order);
     for text in [
         "b,20\na,10",
         "b = 20\na = 10",
@@ -125,7 +131,7 @@ fn named_numbers_take_the_parameters_order() {
 #[test]
 fn a_comment_that_may_be_a_header_is_matched_or_gets_a_note() {
     let table = || Order::of_table(vec!["a".into(), "b".into(), "c".into()]);
-    let read = |text, mut order| vector::read(text, Entries::Finite, &mut order);
+    let read = |text, mut order| vector::read(text, Entries::Start, &mut order);
     assert_eq!(read("# c,a,b\n30,10,20", table()).unwrap(), (vec![10.0, 20.0, 30.0], vec![]));
     for (text, order) in [
         ("# C,A,B\n30,10,20", table()),
@@ -160,6 +166,7 @@ fn kinds_are_listed_or_named() {
         "kind\r\nReal\r\nINTEGER # whole\r\n",
         "['real', \"integer\"]",
         "name;kind\n\"b c\";\"integer\"\nlog;real\n",
+        "Report\n\nkind,name,unit\ninteger,b c,mm\nreal # as it is,log,s",
         "log = real\nb c = integer",
     ] {
         assert_eq!(read(text).unwrap(), [Kind::Real, Kind::Integer], "{text}");
@@ -169,6 +176,43 @@ fn kinds_are_listed_or_named() {
     {
         assert!(read(text).unwrap_err().to_string().contains(words), "{text}");
     }
+}
+
+#[test]
+fn a_log_integer_has_the_usual_spellings() {
+    for text in [
+        "log-integer real",
+        "log_integer,real",
+        "LogInt\nfloat",
+        "['log integer', 'real']",
+        "a,log integer\nb,real",
+        "a: integer-log\nb: real",
+    ] {
+        let kinds = read_kinds(text, &mut Order::default()).unwrap();
+        assert_eq!(kinds, [Kind::LogInteger, Kind::Real], "{text}");
+    }
+    let two = read_kinds("log integer", &mut Order::default()).unwrap();
+    assert_eq!(two, [Kind::Log, Kind::Integer]);
+}
+
+#[test]
+fn a_long_integer_is_exact_or_refused_and_a_long_bound_moves_inwards() {
+    let two_to_the_60 = (1u64 << 60) as f64;
+    for form in ["N 2", "[N, 2]", "a = N.0\nb = 2", "N\n2", r#"{"x": [N, 2]}"#] {
+        let exact = parse(&form.replace('N', "1152921504606846976"));
+        assert_eq!(exact.unwrap(), [two_to_the_60, 2.0], "{form}");
+        for long in ["9007199254740993", "-1234567890123456789"] {
+            let message = parse(&form.replace('N', long)).unwrap_err().to_string();
+            assert!(message.contains("would be rounded"), "{form}: {message}");
+        }
+    }
+    assert_eq!(parse("6.02214076e23").unwrap(), [6.02214076e23]);
+    let bounds = |open| {
+        let text = "9007199254740993 -9007199254740993 9007199254740995";
+        let (bounds, _) = vector::read(text, Entries::OpenAt(open), &mut Order::default()).unwrap();
+        bounds.iter().map(|&x| (x.abs() as i64 - (1 << 53)) * x.signum() as i64).collect::<Vec<_>>()
+    };
+    assert_eq!((bounds(f64::NEG_INFINITY), bounds(f64::INFINITY)), (vec![2, 0, 4], vec![0, -2, 2]));
 }
 
 proptest! {

@@ -85,10 +85,10 @@ pub struct RunArgs {
         help_heading = "Run"
     )]
     pub upper: Option<PathBuf>,
-    /// Each coordinate's kind, which is real, log or integer: one for all, a list, or a file of them
+    /// Each coordinate's kind (real, log, integer or log-integer): one for all, a list, or a file of them
     #[arg(long, global = true, value_name = "KIND,…|FILE", help_heading = "Run")]
     pub kinds: Option<PathBuf>,
-    /// Values already paid for: a log, or a table with the column `value` and the parameters' names.
+    /// Values already paid for: a log, or a table with a column of values and the parameters' names.
     /// It may be given several times
     #[arg(long, global = true, value_name = "LOG.csv", help_heading = "Run")]
     pub prior: Vec<PathBuf>,

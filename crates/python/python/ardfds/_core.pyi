@@ -75,8 +75,12 @@ class Prior:
     def __new__(cls, given: dict[str, Any], dim: int) -> Prior: ...
     def read(self, path: str | PathLike[str], names: Sequence[str] | None) -> None:
         """Adds the rows of a log or a table."""
-    def extend(self, points: NDArray[np.float64], values: NDArray[np.float64]) -> None:
-        """Adds flat points, one a row."""
+    def read_frame(self, text: str, ends_in_values: bool, names: Sequence[str] | None) -> None:
+        """Adds the rows of a data frame, written as CSV."""
+    def extend(
+        self, points: NDArray[np.float64], values: NDArray[np.float64], rounded: int
+    ) -> None:
+        """Adds flat points, one a row. So many others were left out since they were `rounded`."""
 
 @final
 class Keeper:

@@ -30,6 +30,11 @@ def _within(given: Any) -> Iterator[Any]:
         yield from _within(item)
 
 
+def is_rounded(given: Any) -> bool:
+    """Whether it holds an integer that no double equals."""
+    return any(isinstance(number, int) and number != float(number) for number in _within(given))
+
+
 def _rounded(given: Any, doubles: Array, whole: NDArray[np.bool_]) -> Iterator[tuple[int, Any]]:
     """The `whole` coordinates whose `doubles` differ from what was `given`, each with that."""
     large = np.flatnonzero(whole & np.isfinite(doubles) & (np.abs(doubles) >= EXACT_UP_TO))

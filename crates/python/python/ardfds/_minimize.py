@@ -102,8 +102,8 @@ def minimize(
         None or an infinity for an open side; `kinds`, "real", "log", "integer" or "log-integer"
         for each coordinate or for all; `scale`, each coordinate's typical size; `radius`, how far
         it is reasonable to move at first, in units of the scale; `restarts=True`, to look for a
-        lower minimum once one is found; `prior`, values already paid for, as `(points, values)` or
-        the paths of logs or tables; and `norm`.
+        lower minimum once one is found; `prior`, values already paid for, as `(points, values)`,
+        data frames, or the paths of logs or tables; and `norm`.
 
         For the published methods: `lipschitz`, `smoothing`, `batch`, `step_scale` and `iterate`;
         and but for "rsgf", `norm`, `directions`, `exponent` and `center`. A setting that the

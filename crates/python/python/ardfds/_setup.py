@@ -76,7 +76,7 @@ class Setup:
             return None
         prior = Prior(self.given, self.x.size)
         earlier = _labels.of_prior(self.earlier, self.order if self.layout is None else None)
-        fill(prior, earlier, self.x, self.layout, self.names)
+        fill(prior, earlier, self.x, self.layout, self.names, self.order)
         return prior
 
     def _naming(self, make: Callable[[dict[str, Any]], T], given: dict[str, Any]) -> T:

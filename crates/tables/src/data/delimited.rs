@@ -87,7 +87,11 @@ impl Reading {
             _ => format!(
                 "a feature must be a finite number without units or thousands separators, not {}{}",
                 shown(cell),
-                self.hint()
+                match self.hint() {
+                    "" if self.last_line.is_none() =>
+                        " (or make this column the label, or drop it)",
+                    hint => hint,
+                }
             ),
         }
     }

@@ -2,7 +2,8 @@
 
 use crate::error::{Error, Result, ensure, listed, shown};
 use crate::number::{finite, is_missing, truth};
-use crate::rows::{Head, Row, is_index};
+use crate::rows::{Head, Row};
+use crate::word::is_index;
 
 #[derive(Default)]
 pub(super) struct Layout {

@@ -1,17 +1,22 @@
 //! What a header's columns hold, and a row's cells under them.
 
-use super::columns::Column;
+use super::columns::{Column, Dialect};
 use crate::error::shown;
 use crate::rows::Row;
+use crate::word::plain;
 
 pub(super) struct Header {
     pub row: Row,
+    pub dialect: Dialect,
     pub columns: Vec<Option<Column>>,
 }
 
 impl Header {
     pub fn new(row: &Row) -> Self {
-        Self { row: row.clone(), columns: Column::of(row.cells()) }
+        let titles: Vec<_> = row.cells().map(plain).collect();
+        let dialect = Dialect::of(&titles);
+        let columns = titles.iter().map(|title| Column::of(title, &titles, dialect)).collect();
+        Self { row: row.clone(), dialect, columns }
     }
 
     /// Whether it has a column of names, and one of starts or bounds.

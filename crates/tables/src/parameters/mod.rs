@@ -15,7 +15,7 @@ use crate::lines::{Lines, MAX_LINE};
 use crate::number::Marks;
 use columns::Column;
 use header::Header;
-use row::Row;
+use row::{Cells, Origin, Row};
 use unknown::Unknown;
 
 /// A table's columns. One that is absent or empty throughout is `None`.
@@ -64,7 +64,8 @@ fn read_lines(lines: Lines) -> Result<Parameters> {
         let (line, cells) = (table.line(), header.cells(table.row()));
         let fault = |cause| Error::Line(line, cause);
         table.fit(cells.len()).map_err(fault)?;
-        let row = Row::read(&header, &cells, line, &mut table.marks).map_err(fault)?;
+        let row =
+            Cells { header: &header, cells: &cells, line }.read(&mut table.marks).map_err(fault)?;
         ensure!(
             !is_sum(&row, &rows),
             line,
@@ -76,9 +77,7 @@ fn read_lines(lines: Lines) -> Result<Parameters> {
     }
     ensure!(!rows.is_empty(), header.row.line, "no parameter follows the header");
     notes.extend(unknown.finish().map_err(|cause| header.row.fault(cause))?);
-    if header.place(Column::Start).is_some() {
-        notes.extend(empty_start_note(&rows));
-    }
+    notes.extend(start_notes(&header, &rows));
     Ok(in_columns(rows, notes))
 }
 
@@ -90,7 +89,9 @@ fn in_columns(rows: Vec<Row>, notes: Vec<String>) -> Parameters {
     let kinds = || rows.iter().map(|row| row.kind);
     Parameters {
         start: rows.iter().map(|row| row.start).collect(),
-        centred: (0..rows.len()).filter(|&at| rows[at].centred).collect(),
+        centred: (0..rows.len())
+            .filter(|&at| matches!(rows[at].origin, Origin::Middle | Origin::Outside))
+            .collect(),
         lower: column(|row| row.lower, |_| f64::NEG_INFINITY),
         upper: column(|row| row.upper, |_| f64::INFINITY),
         scale: column(|row| row.scale, |start| if start.is_normal() { start.abs() } else { 1.0 }),
@@ -103,7 +104,8 @@ fn in_columns(rows: Vec<Row>, notes: Vec<String>) -> Parameters {
 
 /// By its start, or by its upper bound where the table has no starts.
 fn is_sum(row: &Row, above: &[Row]) -> bool {
-    let cell = |each: &Row| if row.centred { each.upper.unwrap_or(f64::NAN) } else { each.start };
+    let is_centred = row.origin == Origin::Middle;
+    let cell = |each: &Row| if is_centred { each.upper.unwrap_or(f64::NAN) } else { each.start };
     let sum = || above.iter().map(cell).sum::<f64>();
     row.name.eq_ignore_ascii_case("total")
         && above.len() > 1
@@ -115,20 +117,26 @@ fn comment_note(header: &Header, table: &mut Table) -> Option<String> {
     let (line, text) = (table.line(), shown(table.row().comment.as_ref()?));
     let cells = header.cells(&table.rows.row.uncommented(&mut table.rows.splitter));
     table.fit(cells.len()).ok()?;
-    Row::read(header, &cells, line, &mut Marks::default()).ok()?;
+    Cells { header, cells: &cells, line }.read(&mut Marks::default()).ok()?;
     Some(format!(
         "line {line}, {text}, was skipped as a comment: if it is a parameter, put its name in quotes"
     ))
 }
 
-/// The note on empty cells among the starts, which may have been forgotten.
-fn empty_start_note(rows: &[Row]) -> Option<String> {
-    let mut centred = rows.iter().filter(|row| row.centred);
-    let first = shown(&centred.next()?.name);
-    Some(match centred.count() {
-        0 => format!("{first} has no start, and takes the middle of its bounds"),
-        more => {
-            format!("{first} and {more} more have no start, and take the middle of their bounds")
-        }
+/// The notes on starts that the table did not give, since they may have been forgotten.
+fn start_notes(header: &Header, rows: &[Row]) -> impl Iterator<Item = String> {
+    const WORDS: [(Origin, &str); 3] = [
+        (Origin::Middle, "has no start, and takes the middle of its bounds"),
+        (Origin::Outside, "has a nominal value outside its bounds, and starts in their middle"),
+        (Origin::One, "has no usable nominal value and an open side, and starts nearest to 1"),
+    ];
+    let has_starts = header.place(Column::Start).is_some();
+    WORDS.into_iter().filter_map(move |(origin, words)| {
+        let mut those = rows.iter().filter(|row| row.origin == origin);
+        let first = shown(&those.next().filter(|_| has_starts || origin != Origin::Middle)?.name);
+        Some(match those.count() {
+            0 => format!("{first} {words}"),
+            more => format!("{first} {words}; the same holds for {more} more"),
+        })
     })
 }

@@ -1,12 +1,12 @@
 //! Columns of other names. Each is refused if it may hold a setting, and else gets a note.
 
+use super::columns::Dialect;
 use super::header::Header;
-use super::row::{any_number, filled};
-use crate::number::{is_any, yes_or_no};
-use crate::rows::is_index;
+use crate::number::{self, is_missing, yes_or_no};
+use crate::word::{is_any, is_index};
 
 /// What people call a first column that numbers the rows.
-const INDICES: [&str; 3] = ["index", "id", "no"];
+const INDICES: &str = "index id no";
 
 /// What a column's cells have held.
 #[derive(Clone, Copy, Default)]
@@ -32,14 +32,17 @@ impl<'a> Unknown<'a> {
     /// Refuses a number, which may be a misspelt bound.
     pub fn see(&mut self, cells: &[String]) -> Result<(), String> {
         for (at, seen) in &mut self.columns {
-            let Some(cell) = cells.get(*at).and_then(|cell| filled(cell)) else { continue };
+            let Some(cell) = cells.get(*at).filter(|cell| !is_missing(cell)) else { continue };
             let title = self.header.row.get(*at);
-            if let Some(answer) = yes_or_no(cell) {
+            if self.header.dialect != Dialect::Plain {
+                // Its settings are all there, under the titles that its format gives them.
+                seen.text |= !is_index(title);
+            } else if let Some(answer) = yes_or_no(cell) {
                 seen.answers[usize::from(answer)] = true;
                 seen.spelt_out |= cell.len() > 1;
-            } else if any_number(cell).is_none() {
+            } else if number::read(cell).is_none() {
                 seen.text = true;
-            } else if !(*at == 0 && (is_index(title) || is_any(title, &INDICES))) {
+            } else if !(*at == 0 && (is_index(title) || is_any(title, INDICES))) {
                 return Err(format!(
                     "the column {} holds a number, but is not start, lower, upper, scale or fixed: \
                      rename or remove it",

@@ -1,161 +1,174 @@
-//! Finding a table's header, and which of its columns hold the value and each coordinate.
+//! Which columns hold the value, each coordinate and the trial's outcome.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use crate::Table;
-use crate::error::{Error, Result, listed, shown};
-use crate::lines::Lines;
-use crate::log::{LEADING, headings, is_leading};
-use crate::rows::{Row, is_index};
+use super::Form;
+use super::header::{Wanted, log_start};
+use super::titles::{Outcome, is_bookkeeping, is_objective, loose, numbered, split_prefix};
+use crate::error::{listed, shown};
+use crate::log::{LEADING, is_leading};
+use crate::number;
+use crate::rows::Row;
+use crate::word::is_index;
 
-pub struct Header {
+pub struct Columns {
     pub value: usize,
-    /// Each coordinate's column.
+    /// Each coordinate's.
     pub point: Vec<usize>,
+    pub outcomes: Vec<(usize, Outcome)>,
     pub is_log: bool,
-    pub notes: Vec<String>,
 }
 
-/// The titles under which each coordinate may stand.
-struct Wanted<'a> {
-    names: Option<&'a [String]>,
-    headings: Vec<String>,
-}
-
-impl Wanted<'_> {
-    /// A log's own, the name as it was given, and Optuna's.
-    fn titles(&self, i: usize) -> [String; 3] {
-        let name = self.name(i).trim();
-        [self.headings[i].trim().into(), name.into(), format!("params_{name}")]
-    }
-
-    fn name(&self, i: usize) -> &str {
-        self.names.and_then(|names| names.get(i)).unwrap_or(&self.headings[i])
-    }
-}
-
-impl Header {
-    pub fn find<'a>(
-        lines: Lines<'a>,
-        names: Option<&[String]>,
-        dim: usize,
-    ) -> Result<(Self, Table<'a>)> {
-        let wanted = Wanted { names, headings: headings(names, dim) };
-        let dim = wanted.headings.len();
-        let known: HashSet<String> =
-            (0..dim).flat_map(|i| wanted.titles(i)).map(|title| title.to_lowercase()).collect();
-        // A header that lacks something still gives the best message.
-        let score = |row: &Row, _: &[Row]| {
-            let has_name = row.cells().any(|cell| known.contains(&cell.to_lowercase()));
-            let has_value = row.cells().any(|cell| cell.eq_ignore_ascii_case("value"));
-            let is_whole = has_value && (has_name || is_log(row.cells()));
-            (is_whole || ((has_value || has_name) && row.delimiter != b' ')).then_some(is_whole)
+impl Columns {
+    /// Gives the columns of a `header` their roles. The `sample` of rows shows which hold numbers.
+    pub fn of(
+        header: &Row,
+        sample: &[Row],
+        wanted: &Wanted,
+        form: Form,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, String> {
+        let (mut free, log) = (Free::new(header), log_start(header));
+        if let Some(start) = log {
+            free.is_free[..start + LEADING.len()].fill(false);
+        }
+        let value = match (form, log) {
+            (Form::FrameAndValues, _) => Some(free.claim(header.len() - 1)),
+            (_, Some(start)) => Some(start + 2),
+            _ => free.take(&["value".into()], header.cells().any(|title| title == "value"))?,
         };
-        let Some(table) = Table::find(lines, score)? else {
-            let first = wanted.headings.first().map_or(String::new(), |_| shown(wanted.name(0)));
-            let cause = format!("there is no header with the columns \"value\" and {first}");
-            return Err(Error::Whole(cause));
+        let point = match wanted.names {
+            Some(names) => free.by_name(names, wanted)?,
+            None => free.by_number(wanted.dim, log.is_some(), notes)?,
         };
-        let header = Self::of(table.titles().map(String::from).collect(), &wanted);
-        Ok((header.map_err(|cause| table.header.fault(cause))?, table))
-    }
-
-    fn of(titles: Vec<String>, wanted: &Wanted) -> Result<Self, String> {
-        let (dim, is_log) = (wanted.headings.len(), is_log(titles.iter().map(String::as_str)));
-        let mut columns = Columns::new(&titles);
-        let value = if is_log {
-            // The first releases let a parameter take the name of one of these.
-            (0..LEADING.len()).for_each(|at| columns.free[at] = false);
-            2
-        } else {
-            let exact = titles.iter().any(|title| title == "value");
-            columns.take(&["value".into()], exact)?.ok_or("no column is named \"value\"")?
-        };
-        let mut point = vec![None; dim];
-        // Every exact match comes first, since `k` and `K` may be two parameters.
-        for exact in [true, false] {
-            for (i, place) in point.iter_mut().enumerate().filter(|(_, place)| place.is_none()) {
-                *place = columns.take(&wanted.titles(i), exact)?;
-            }
+        let outcomes = if log.is_some() { Vec::new() } else { free.outcomes() };
+        let value = value.map_or_else(|| free.likely_value(sample, notes), Ok)?;
+        let is_own = |title: &str| is_index(title) || is_leading(title);
+        let skipped = listed(free.left().map(|(_, title)| title).filter(|title| !is_own(title)));
+        // Values that come apart are usually one of the frame's columns.
+        if !skipped.is_empty() && form != Form::FrameAndValues {
+            notes.push(format!("these columns name no parameter, and were skipped: {skipped}"));
         }
-        let left = (0..titles.len()).filter(|&at| columns.free[at]).map(|at| &*titles[at]);
-        let left: Vec<&str> = left.filter(|title| is_log || !is_bookkeeping(title)).collect();
-        let mut notes = Vec::new();
-        if wanted.names.is_none() {
-            let found = titles.len() - LEADING.len().min(titles.len());
-            if is_log && found != dim {
-                return Err(format!(
-                    "its points have {found} coordinates, but this run's have {dim}"
-                ));
-            } else if is_log && point.iter().all(Option::is_none) {
-                notes.push("this run has no names, so the columns were taken in order".into());
-                let point = (LEADING.len()..titles.len()).collect();
-                return Ok(Self { value, point, is_log, notes });
-            } else if let Some(title) = left.iter().find(|title| is_numbered(title)) {
-                return Err(format!(
-                    "it has a column {title}, but the coordinates are x1 to x{dim}"
-                ));
-            }
-        }
-        if let Some(missing) = point.iter().position(Option::is_none) {
-            let name = wanted.name(missing);
-            let title = if is_leading(name) { &wanted.headings[missing] } else { name };
-            return Err(format!("no column is named {}", shown(title)));
-        }
-        if !left.is_empty() {
-            let left = listed(left);
-            notes.push(format!("these columns name no parameter, and were skipped: {left}"));
-        }
-        Ok(Self { point: point.into_iter().flatten().collect(), value, is_log, notes })
+        Ok(Self { value, point, outcomes, is_log: log.is_some() })
     }
 }
 
-fn is_log<'a>(titles: impl Iterator<Item = &'a str>) -> bool {
-    titles.take(LEADING.len()).eq(LEADING)
-}
-
-/// Whether a column is a row index, or one of a log's own.
-fn is_bookkeeping(title: &str) -> bool {
-    is_index(title) || is_leading(title)
-}
-
-fn is_numbered(title: &str) -> bool {
-    title.strip_prefix(['x', 'X']).is_some_and(|number| number.parse::<usize>().is_ok())
-}
-
-/// The columns by their titles in lower case, and which of them are still to be given out.
-struct Columns<'a> {
-    titles: &'a [String],
+/// The columns that have no role yet.
+struct Free<'a> {
+    header: &'a Row,
+    is_free: Vec<bool>,
+    /// The columns under each loose title.
     places: HashMap<String, Vec<usize>>,
-    free: Vec<bool>,
 }
 
-impl<'a> Columns<'a> {
-    fn new(titles: &'a [String]) -> Self {
+impl<'a> Free<'a> {
+    fn new(header: &'a Row) -> Self {
         let mut places: HashMap<_, Vec<_>> = HashMap::new();
-        for (at, title) in titles.iter().enumerate() {
-            places.entry(title.to_lowercase()).or_default().push(at);
+        for (at, title) in header.cells().enumerate() {
+            places.entry(loose(title)).or_default().push(at);
         }
-        Self { titles, places, free: vec![true; titles.len()] }
+        Self { header, is_free: vec![true; header.len()], places }
     }
 
-    /// The column with the first of these `titles` that any has, in its `exact` case or in any.
+    fn left(&self) -> impl Iterator<Item = (usize, &'a str)> {
+        self.header.cells().enumerate().filter(|&(at, _)| self.is_free[at])
+    }
+
+    fn claim(&mut self, at: usize) -> usize {
+        self.is_free[at] = false;
+        at
+    }
+
+    /// The column with the first of these `titles` that any has, `exact`ly or loosely.
     fn take(&mut self, titles: &[String], exact: bool) -> Result<Option<usize>, String> {
         for title in titles {
-            let fits = |&&at: &&usize| self.free[at] && (!exact || self.titles[at] == *title);
-            let mut found =
-                self.places.get(&title.to_lowercase()).into_iter().flatten().filter(fits);
+            let fits = |&&at: &&usize| self.is_free[at] && (!exact || self.header.get(at) == title);
+            let mut found = self.places.get(&loose(title)).into_iter().flatten().filter(fits);
             match (found.next(), found.next()) {
-                (Some(_), Some(_)) => {
-                    return Err(format!("two columns are named {}", shown(title)));
-                }
-                (Some(&at), None) => {
-                    self.free[at] = false;
-                    return Ok(Some(at));
-                }
+                (Some(&at), None) => return Ok(Some(self.claim(at))),
+                (Some(_), _) => return Err(format!("two columns are named {}", shown(title))),
                 _ => {}
             }
         }
         Ok(None)
+    }
+
+    fn by_name(&mut self, names: &[String], wanted: &Wanted) -> Result<Vec<usize>, String> {
+        let (prefix, mut point) = (wanted.prefix(self.header), vec![None; names.len()]);
+        let titles = |i: usize| wanted.titles(i, &names[i], prefix);
+        // Every exact match comes first, since `k` and `K` may be two parameters.
+        for exact in [true, false] {
+            for (i, place) in point.iter_mut().enumerate().filter(|(_, place)| place.is_none()) {
+                *place = self.take(&titles(i), exact)?;
+            }
+        }
+        let absent = |i| format!("no column is named {}", shown(&titles(i)[0]));
+        point.into_iter().enumerate().map(|(i, at)| at.ok_or_else(|| absent(i))).collect()
+    }
+
+    /// The columns `x1`, `x2`, …, which may also count from 0, or else all of a log's.
+    fn by_number(
+        &mut self,
+        dim: usize,
+        is_log: bool,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<usize>, String> {
+        let mut found: Vec<_> =
+            self.left().filter_map(|(at, t)| Some((numbered(t)?, at))).collect();
+        found.sort_unstable();
+        // Bare numbers count only if no title has an `x`.
+        let has_x = |&(_, at): &(usize, usize)| self.header.get(at).contains(['x', 'X']);
+        if found.iter().any(has_x) {
+            found.retain(has_x);
+        }
+        if is_log && found.len() < dim {
+            found = (1..).zip(self.left().map(|(at, _)| at)).collect();
+            notes.push("this run has no names, so the columns were taken in order".into());
+        }
+        let (count, first) = (found.len(), usize::from(found.first().is_none_or(|x| x.0 > 0)));
+        if count > dim || (is_log && count < dim) {
+            return Err(format!("its points have {count} coordinates, but this run's have {dim}"));
+        }
+        let is_absent = |i: &usize| found.get(i - first).is_none_or(|&(number, _)| number != *i);
+        if let Some(absent) = (first..first + dim).find(is_absent) {
+            return Err(format!(
+                "no column is named \"x{absent}\", and the run has no other names"
+            ));
+        }
+        Ok(found.into_iter().map(|(_, at)| self.claim(at)).collect())
+    }
+
+    fn outcomes(&mut self) -> Vec<(usize, Outcome)> {
+        // SciPy's `success` says whether a search converged, and its value is sound either way.
+        let is_scipy = self.header.cells().any(|title| matches!(title, "fun" | "nfev"));
+        let mut found: Vec<_> =
+            self.left().filter_map(|(at, t)| Some((at, Outcome::of(t)?))).collect();
+        found.retain(|&(_, outcome)| !(is_scipy && outcome == Outcome::Succeeded));
+        found.iter().for_each(|&(at, _)| self.is_free[at] = false);
+        found
+    }
+
+    /// The one column with a usual title for values, or else the one that can hold them.
+    fn likely_value(&mut self, sample: &[Row], notes: &mut Vec<String>) -> Result<usize, String> {
+        let has_numbers = |at| sample.iter().any(|row| number::finite(row.get(at)).is_some());
+        let possible: Vec<_> = self
+            .left()
+            .filter(|(_, title)| split_prefix(title).0.is_empty() && !is_index(title))
+            .filter(|&(at, title)| is_objective(title) || has_numbers(at))
+            .collect();
+        let those = |keep: fn(&str) -> bool| -> Vec<_> {
+            possible.iter().copied().filter(|(_, title)| keep(title)).collect()
+        };
+        let (usual, others) = (those(is_objective), those(|title| !is_bookkeeping(title)));
+        if let ([(at, title)], _) | ([], [(at, title)]) = (&usual[..], &others[..]) {
+            notes.push(format!("its values were taken from the column {}", shown(title)));
+            return Ok(self.claim(*at));
+        }
+        let choices = if others.is_empty() { &possible } else { &others };
+        let advice = match listed(choices.iter().map(|(_, title)| title)) {
+            none if none.is_empty() => none,
+            choices => format!(": give that title to the one of {choices} that holds the values"),
+        };
+        Err(format!("no column is named \"value\"{advice}"))
     }
 }

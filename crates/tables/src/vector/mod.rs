@@ -6,13 +6,13 @@ mod numbers;
 mod order;
 mod pasted;
 mod plain;
+mod titled;
 
 use serde::Deserialize;
 
-use crate::MAX_DIM;
 use crate::error::{Error, Result, ensure, shown};
 use crate::number::is_missing;
-use crate::rows::is_comment;
+use crate::rows::{FENCE, is_comment};
 use crate::split::Splitter;
 pub use kinds::read_kinds;
 use numbers::Numbers;
@@ -29,17 +29,29 @@ const R_SERIES: &str = r#""","x""#;
 /// What a vector may hold.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Entries {
+    /// Finite numbers, of which the whole ones must be held exactly.
+    Start,
     /// Finite numbers.
-    Finite,
+    Scale,
     /// Bounds, whose open side is this infinity.
     OpenAt(f64),
 }
 
 /// The vector in any of its forms, put in `order`, and notes on what may be a slip.
 pub fn read(text: &str, entries: Entries, order: &mut Order) -> Result<(Vec<f64>, Vec<String>)> {
+    read_listed(text, entries, order).or_else(|error| {
+        let column = titled::read(text, "value").ok_or(error)?;
+        let mut numbers = Numbers::new(entries);
+        column.cells.iter().try_for_each(|(line, cell)| numbers.push(cell, *line))?;
+        let numbers = numbers.finish(Some(column.delimiter))?;
+        Ok((order.arrange(numbers, Labels::Names(column.names))?, Vec::new()))
+    })
+}
+
+fn read_listed(text: &str, entries: Entries, order: &mut Order) -> Result<(Vec<f64>, Vec<String>)> {
     #[derive(Deserialize)]
     struct Earlier {
-        x: Vec<f64>,
+        x: Vec<serde_json::Number>,
         names: Option<Vec<String>>,
     }
     let (mut numbers, mut notes) = (Numbers::new(entries), Vec::new());
@@ -47,7 +59,8 @@ pub fn read(text: &str, entries: Entries, order: &mut Order) -> Result<(Vec<f64>
         let expected = "expected a JSON result with numbers under `x`";
         let Earlier { x, names } = serde_json::from_str(text)
             .map_err(|error| Error::Whole(format!("{expected}: {error}")))?;
-        (x, names.map_or(Labels::None, Labels::Names))
+        x.iter().try_for_each(|x| numbers.push(&x.to_string(), 1))?;
+        (numbers.finish(None)?, names.map_or(Labels::None, Labels::Names))
     } else if pasted::is_listing(text) {
         (pasted::listing(text, numbers)?, Labels::None)
     } else if let Some((names, (cells, mark))) = pasted::named(lines(text), &mut notes) {
@@ -63,7 +76,6 @@ pub fn read(text: &str, entries: Entries, order: &mut Order) -> Result<(Vec<f64>
         plain::read(text, numbers, order, &mut notes)?
     };
     ensure!(!numbers.is_empty(), "the file holds no numbers");
-    ensure!(numbers.len() <= MAX_DIM, "a vector may hold at most {MAX_DIM} numbers");
     let labels = match labels {
         Labels::Names(_) => labels,
         Labels::Perhaps(ref names) if order.knows_any(names) => labels,
@@ -81,7 +93,7 @@ fn all_lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
 fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
     all_lines(text)
         .map(|(number, line)| (number, content(line)))
-        .filter(|(_, line)| !line.is_empty())
+        .filter(|(_, line)| !line.is_empty() && !line.starts_with(FENCE))
 }
 
 fn delimiter(row: &str) -> Option<u8> {

@@ -3,7 +3,8 @@
 use super::Entries;
 use crate::MAX_DIM;
 use crate::error::{Error, Result, ensure, shown};
-use crate::number::{self, Marks, is_any};
+use crate::number::{self, Marks};
+use crate::word::is_any;
 
 pub struct Numbers {
     entries: Entries,
@@ -22,15 +23,19 @@ impl Numbers {
         ensure!(!cell.is_empty(), line, "number {place} is missing");
         ensure!(self.values.try_reserve(1).is_ok(), "not enough memory to read the file");
         let value = match self.entries {
-            Entries::OpenAt(open) if is_any(cell, &["null", "none"]) => Some(open),
+            Entries::OpenAt(open) if is_any(cell, "null none") => Some(open),
             // The solver refuses a NaN, and knows the parameter's name.
-            Entries::OpenAt(_) => number::read(cell),
-            Entries::Finite => number::finite(cell),
+            Entries::OpenAt(open) => number::read(cell).map(|x| number::inward(cell, x, open)),
+            Entries::Start | Entries::Scale => number::finite(cell),
         };
-        let form = "a vector is one row or one column";
-        ensure!(value.is_some(), line, "{} is not a finite number ({form})", shown(cell));
-        self.values.extend(value);
-        self.marks.note(cell, line).map_err(|cause| Error::Line(line, cause))
+        let (fault, form) = (|cause| Error::Line(line, cause), "a vector is one row or one column");
+        let value = value
+            .ok_or_else(|| fault(format!("{} is not a finite number ({form})", shown(cell))))?;
+        if self.entries == Entries::Start {
+            number::unrounded(cell, value).map_err(fault)?;
+        }
+        self.values.push(value);
+        self.marks.note(cell, line).map_err(fault)
     }
 
     /// The numbers, unless their decimal mark is in doubt beside this `delimiter`.

@@ -3,7 +3,8 @@
 use super::numbers::Numbers;
 use super::{Cutter, Line, SERIES, delimiter, is_comma_pair, is_heading, lines, title_note, words};
 use crate::error::{Result, ensure, shown};
-use crate::number::{self, is_any};
+use crate::number;
+use crate::word::is_any;
 
 /// Cells with the numbers of their lines, and the delimiter that stood between them.
 pub type Cells = (Vec<(usize, String)>, Option<u8>);
@@ -100,7 +101,7 @@ pub fn named<'a>(
     (rows.len() > usize::from(mark == Some(b' '))).then_some(())?;
     notes.extend(titles.into_iter().filter_map(|(number, line)| title_note(number, line)));
     let last_name = names.last()?;
-    if is_any(last_name, &["total", "sum"]) {
+    if is_any(last_name, "total sum") {
         notes.push(format!("its last row, {}, was read as a coordinate", shown(last_name)));
     }
     Some((names, (rows, mark)))

@@ -1,7 +1,7 @@
 //! Running the binary as a user would. Each test file uses only a part.
 #![allow(dead_code)]
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Child, Command, Output};
 use std::time::Duration;
 

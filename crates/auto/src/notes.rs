@@ -1,28 +1,19 @@
 //! What a run that has ended should say about its point.
 
 use ardfds_driver::Stop;
+use ardfds_driver::support::list_names;
 
 use super::Auto;
 
 /// A coordinate is on a bound if it lies within this share of its size: without noise, and with it.
 const ON: (f64, f64) = (1e-9, 1e-3);
-/// A note names at most so many parameters.
-const NAMED: usize = 8;
 
 impl Auto {
     /// The notes on a run that ended for this reason, whose coordinates may have `names`.
     pub(crate) fn write_notes(&self, stop: Stop, names: &[String]) -> Vec<String> {
         let (report, context) = (self.run.report(), self.context());
         let list = |working: Vec<usize>| {
-            let name = |i: usize| {
-                names.get(i).map_or(format!("coordinate {i}"), |name| format!("`{name}`"))
-            };
-            let mut words: Vec<_> =
-                working.iter().take(NAMED).map(|&j| name(context.frame.index(j))).collect();
-            words.extend(
-                (working.len() > NAMED).then(|| format!("and {} more", working.len() - NAMED)),
-            );
-            (!working.is_empty()).then(|| words.join(", "))
+            list_names(working.into_iter().map(|j| context.frame.index(j)), names)
         };
         let exact = report.calibration.deterministic;
         let mut working = vec![0.0; if context.frame.fold.is_some() { context.dim() } else { 0 }];

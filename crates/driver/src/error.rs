@@ -141,6 +141,9 @@ pub enum Error {
         /// How many there are now.
         found: usize,
     },
+    /// A least-squares fit was told a value without residuals.
+    #[error("least squares needs at least one residual from each evaluation, but one gave none")]
+    NoResiduals,
     /// A trial was told or forgotten that is not under way.
     #[error(
         "trial {0} is not under way: it was never asked, or has been told or forgotten already"

@@ -15,8 +15,12 @@ mod calibration;
 #[cfg(feature = "serde")]
 pub mod checkpoint;
 mod error;
+mod fit;
+#[cfg(feature = "serde")]
+mod layers;
 mod mean;
 mod method;
+mod names;
 mod run;
 mod scatter;
 mod solver;
@@ -31,6 +35,7 @@ pub use ardfds_geometry::{Directions, Kind, Norm};
 
 pub use calibration::{Calibration, EngineValues};
 pub use error::{Error, Failure, RunError};
+pub use fit::Fit;
 pub use method::Method;
 pub use run::{Configured, Limits, Minimum, Observer, Outcome, Run, Trial, is_milestone};
 pub use solver::Solver;
@@ -41,7 +46,10 @@ pub use stop::{Stop, Warning};
 #[doc(hidden)]
 pub mod support {
     pub use crate::error::{check_start, non_negative, positive, require, same_length};
+    #[cfg(feature = "serde")]
+    pub use crate::layers::Layers;
     pub use crate::mean::{Mean, median};
+    pub use crate::names::list_names;
     pub use crate::scatter::Scatter;
     pub use crate::solver::copy;
     pub use crate::start::{Space, Start};

@@ -13,6 +13,9 @@ pub enum Method {
     Rdfds,
     /// `Rsgf`, the baseline.
     Rsgf,
+    /// `LeastSquares`, which fits parameters to data from the residuals.
+    #[cfg_attr(feature = "serde", serde(rename = "least-squares"))]
+    LeastSquares,
 }
 
 impl std::fmt::Display for Method {
@@ -22,6 +25,7 @@ impl std::fmt::Display for Method {
             Self::Ardfds => "ardfds",
             Self::Rdfds => "rdfds",
             Self::Rsgf => "rsgf",
+            Self::LeastSquares => "least-squares",
         })
     }
 }

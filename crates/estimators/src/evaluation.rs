@@ -53,6 +53,15 @@ impl Evaluation {
         Self { outputs: outputs.into(), ..self }
     }
 
+    /// Divides each residual by its entry of `sigma`, unless the evaluation failed.
+    #[doc(hidden)]
+    pub fn weigh(&mut self, sigma: &[f64]) {
+        if self.value.is_finite() {
+            self.residuals.iter_mut().zip(sigma).for_each(|(r, sigma)| *r /= sigma);
+            self.value = self.residuals.iter().map(|r| r * r).sum();
+        }
+    }
+
     /// Whether it is a value alone.
     pub fn is_plain(&self) -> bool {
         self.residuals.is_empty() && self.constraints.is_empty() && self.outputs.is_empty()

@@ -34,7 +34,8 @@ impl Kind {
     }
 
     /// The user's number for the searched one.
-    pub(crate) fn outward(self, v: f64) -> f64 {
+    #[doc(hidden)]
+    pub fn outward(self, v: f64) -> f64 {
         match self {
             Self::Real => v,
             Self::Log => libm::exp(v).clamp(f64::MIN_POSITIVE, f64::MAX),
@@ -45,7 +46,8 @@ impl Kind {
     }
 
     /// The searched number of the allowed value that `v` stands for.
-    pub(crate) fn nearest(self, v: f64) -> f64 {
+    #[doc(hidden)]
+    pub fn nearest(self, v: f64) -> f64 {
         match self {
             Self::Real | Self::Log => v,
             Self::Integer => v.round(),
@@ -54,7 +56,8 @@ impl Kind {
     }
 
     /// The length of the searched numbers that stand for the same value as `v`.
-    pub(crate) fn step(self, v: f64) -> f64 {
+    #[doc(hidden)]
+    pub fn step(self, v: f64) -> f64 {
         match self {
             Self::Real | Self::Log => 0.0,
             Self::Integer => 1.0,

@@ -2,6 +2,7 @@
 
 use ardfds_driver::support::{check_start, require};
 use ardfds_geometry::Fold;
+use ardfds_models::LeastSquares;
 
 use crate::{Ardfds, Batch, Center, Difference, Directions, Error, Iterate, Method, Norm, Rdfds};
 use crate::{Arrival, Configured, Evaluation, Horizon, Limits, Minimum, Outcome, Prior, Status};
@@ -23,6 +24,7 @@ pub struct AnySolver {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Inner {
     Auto(Box<Auto>),
+    LeastSquares(Box<LeastSquares>),
     Ardfds(Box<Ardfds>),
     Rdfds(Box<Rdfds>),
     Rsgf(Box<Rsgf>),
@@ -32,7 +34,11 @@ impl AnySolver {
     pub(crate) fn new(mut settings: Settings, x0: &[f64]) -> Result<Self, Error> {
         check_start(x0)?;
         refuse_unsupported(&settings)?;
-        let build = if settings.method == Method::Auto { auto } else { published };
+        let build = match settings.method {
+            Method::Auto => auto,
+            Method::LeastSquares => least_squares,
+            _ => published,
+        };
         let inner = build(&mut settings, x0)?;
         Ok(Self { settings, inner, remarks: Vec::new() })
     }
@@ -42,9 +48,11 @@ impl AnySolver {
         match &mut self.inner {
             Inner::Auto(auto) => {
                 let rows = prior.into_rows(x0.len())?;
+                let rows: Vec<_> = rows.into_iter().map(|(x, told)| (x, told.value)).collect();
                 auto.inform(self.settings.at(x0), &rows);
                 Ok(())
             }
+            Inner::LeastSquares(fit) => prior.into_rows(x0.len()).map(|rows| fit.inform(rows)),
             _ => Err(Error::Unsupported { method: self.settings.method, name: "prior" }),
         }
     }
@@ -62,11 +70,12 @@ impl AnySolver {
 fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
     const MIRROR: &[Method] = &[Method::Ardfds, Method::Rdfds];
     const PUBLISHED: &[Method] = &[Method::Ardfds, Method::Rdfds, Method::Rsgf];
+    const SELF_TUNING: &[Method] = &[Method::Auto, Method::LeastSquares];
     let method = settings.method;
     let closes = |side: &Option<Vec<f64>>, open| side.iter().flatten().any(|&bound| bound != open);
     let bounded =
         closes(&settings.lower, f64::NEG_INFINITY) || closes(&settings.upper, f64::INFINITY);
-    if bounded && method != Method::Auto {
+    if bounded && !SELF_TUNING.contains(&method) {
         return Err(Error::BoundsRefused(method));
     }
     // Naming what `auto` does anyway asks nothing of it.
@@ -82,12 +91,13 @@ fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
         ("batch", settings.batch.is_some(), PUBLISHED),
         ("step_scale", settings.step_scale.is_some(), PUBLISHED),
         ("iterate", settings.iterate.is_some(), PUBLISHED),
-        ("width", settings.width.is_some(), &[Method::Auto]),
-        ("scale", settings.scale.is_some(), &[Method::Auto]),
-        ("kinds", settings.kinds.iter().flatten().any(|&kind| kind != Kind::Real), &[Method::Auto]),
+        ("width", settings.width.is_some(), SELF_TUNING),
+        ("scale", settings.scale.is_some(), SELF_TUNING),
+        ("kinds", settings.kinds.iter().flatten().any(|&kind| kind != Kind::Real), SELF_TUNING),
+        ("maximize", settings.maximize && method == Method::LeastSquares, &[]),
         ("restarts", settings.restarts, &[Method::Auto]),
-        ("patience", settings.limits.patience.is_some(), &[Method::Auto]),
-        ("radius", settings.radius.is_some(), &[Method::Auto]),
+        ("patience", settings.limits.patience.is_some(), SELF_TUNING),
+        ("radius", settings.radius.is_some(), SELF_TUNING),
     ];
     match takers.iter().find(|(_, given, takers)| *given && !takers.contains(&method)) {
         Some(&(name, ..)) => Err(Error::Unsupported { method, name }),
@@ -101,6 +111,12 @@ fn auto(settings: &mut Settings, x0: &[f64]) -> Result<Inner, Error> {
     let solver = solver.seed(settings.seed).width(*settings.width.get_or_insert(1))?;
     let solver = if let Some(norm) = settings.norm { solver.norm(norm)? } else { solver };
     Ok(Inner::Auto(solver.into()))
+}
+
+fn least_squares(settings: &mut Settings, x0: &[f64]) -> Result<Inner, Error> {
+    let solver = LeastSquares::at(settings.at(x0))?.weighted(settings.sigma.is_some());
+    let solver = solver.seed(settings.seed).width(*settings.width.get_or_insert(1))?;
+    Ok(Inner::LeastSquares(solver.into()))
 }
 
 /// Builds a published method, and records each default that it takes in `settings`.
@@ -155,6 +171,7 @@ macro_rules! delegate {
     ($inner:expr, $solver:ident => $body:expr) => {
         match $inner {
             Inner::Auto($solver) => $body,
+            Inner::LeastSquares($solver) => $body,
             Inner::Ardfds($solver) => $body,
             Inner::Rdfds($solver) => $body,
             Inner::Rsgf($solver) => $body,
@@ -218,7 +235,7 @@ impl Solver for AnySolver {
 
     fn check_trials(&self) -> Result<(), Error> {
         match self.settings.method {
-            Method::Auto => Ok(()),
+            Method::Auto | Method::LeastSquares => Ok(()),
             method => Err(Error::TrialsRefused(method)),
         }
     }

@@ -7,8 +7,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`minimize`] runs [`Auto`], which needs no constants. Beyond it, from the simplest to the most
-//! open:
+//! [`minimize`] runs [`Auto`], which needs no constants, and [`least_squares`] fits parameters to data.
+//! Beyond them, from the simplest to the most open:
 //!
 //! - [`Settings`] chooses a built-in method and its limits, and minimises an [`Oracle`].
 //! - A [`Run`] is the driver. Step it with `ask` and `tell`, or let it `drive` under an
@@ -31,7 +31,7 @@ pub use ardfds_auto::Auto;
 #[cfg(feature = "serde")]
 pub use ardfds_driver::checkpoint;
 pub use ardfds_driver::{
-    Arrival, Calibration, Configured, EngineValues, Error, Failure, Horizon, Limits, Method,
+    Arrival, Calibration, Configured, EngineValues, Error, Failure, Fit, Horizon, Limits, Method,
     Minimum, Noise, Observer, Outcome, RunError, Solver, Status, Stop, Trial, Warning,
     is_milestone,
 };
@@ -42,12 +42,13 @@ pub use ardfds_estimators::{
     Scratch, Seeds, from_fn, from_seeded_fn,
 };
 pub use ardfds_geometry::{Direction, DirectionLaw, Directions, Kind, Norm};
+pub use ardfds_models::LeastSquares;
 pub use ardfds_prox::{Error as ProxError, Exponent, Prox, Setup};
 
 pub use any::AnySolver;
 pub use prior::Prior;
 pub use published::{Ardfds, Iterate, Rdfds, Rsgf};
-pub use settings::{Center, Settings, busy_width, minimize};
+pub use settings::{Center, Settings, busy_width, least_squares, minimize};
 pub use theory::{Bound, Plan, Theorem};
 
 /// A solver under [`Limits`], by default the one that [`Settings`] chose. Its methods are those of

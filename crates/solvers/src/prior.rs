@@ -2,7 +2,7 @@
 
 use ardfds_driver::support::same_length;
 
-use crate::{Auto, Error, Settings};
+use crate::{Auto, Error, Evaluation, LeastSquares, Method, Settings};
 
 /// Values that have already been paid for, for [`Settings::start_with`].
 ///
@@ -28,7 +28,7 @@ pub struct Prior {
     settings: Settings,
     dim: usize,
     /// Each user's point, with its value in the sign that is minimised.
-    rows: Vec<(Vec<f64>, f64)>,
+    rows: Vec<(Vec<f64>, Evaluation)>,
     /// No value above this would be kept.
     worst: f64,
     pub(crate) remarks: Vec<String>,
@@ -41,10 +41,25 @@ impl Prior {
 
     /// Adds a value. One that is not finite, or whose point the bounds or kinds forbid, is passed over.
     pub fn push(&mut self, point: &[f64], value: f64) -> Result<(), Error> {
+        self.push_evaluation(point, value.into())
+    }
+
+    /// The same for a whole evaluation, as the objective gave it: its residuals are divided by any `sigma`
+    /// here. A value without its residuals is taken to be weighted already.
+    pub fn push_evaluation(&mut self, point: &[f64], mut told: Evaluation) -> Result<(), Error> {
         same_length("coordinates in a prior point", self.dim, point.len())?;
-        let value = if self.settings.maximize { -value } else { value };
-        if value.is_finite() && value < self.worst && self.settings.at(point).check().is_ok() {
-            self.rows.push((point.into(), value));
+        if let Some(sigma) = self.settings.sigma.as_ref().filter(|_| !told.residuals.is_empty()) {
+            same_length(
+                "residuals in a prior, one for each sigma",
+                sigma.len(),
+                told.residuals.len(),
+            )?;
+            told.weigh(sigma);
+        }
+        told.value = if self.settings.maximize { -told.value } else { told.value };
+        let is_wanted = told.value.is_finite() && told.value < self.worst;
+        if is_wanted && self.settings.at(point).check().is_ok() {
+            self.rows.push((point.into(), told));
             if self.rows.len() >= 2 * self.room() {
                 self.thin();
             }
@@ -63,17 +78,20 @@ impl Prior {
     }
 
     fn room(&self) -> usize {
-        Auto::room_for_prior(self.dim)
+        match self.settings.method {
+            Method::LeastSquares => LeastSquares::room_for_prior(self.dim),
+            _ => Auto::room_for_prior(self.dim),
+        }
     }
 
     fn thin(&mut self) {
-        self.rows.sort_by(|a, b| a.1.total_cmp(&b.1));
-        self.worst = self.rows.get(self.room()).map_or(self.worst, |row| row.1);
+        self.rows.sort_by(|a, b| a.1.value.total_cmp(&b.1.value));
+        self.worst = self.rows.get(self.room()).map_or(self.worst, |row| row.1.value);
         self.rows.truncate(self.room());
     }
 
     /// The best rows, for a run in `dim` dimensions.
-    pub(crate) fn into_rows(mut self, dim: usize) -> Result<Vec<(Vec<f64>, f64)>, Error> {
+    pub(crate) fn into_rows(mut self, dim: usize) -> Result<Vec<(Vec<f64>, Evaluation)>, Error> {
         same_length("coordinates in a prior point", dim, self.dim)?;
         self.thin();
         Ok(self.rows)

@@ -2,7 +2,7 @@ use ardfds_driver::setters;
 use ardfds_driver::support::{Start, same_length};
 
 use crate::{AnySolver, Directions, Error, Exponent, Failure, Iterate, Kind, Limits, Norm, Oracle};
-use crate::{IntoValue, Method, Outcome, Prior, Run, RunError, from_fn};
+use crate::{Evaluation, IntoValue, Method, Outcome, Prior, Run, RunError, from_fn};
 
 /// Where the prox-function is centred.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,8 +20,9 @@ pub enum Center {
 /// A built-in method with its constants and limits.
 ///
 /// What is left unset takes its default. A setting that the method cannot honour is an error. Every
-/// method takes the seed, the limits, `maximize` and `names`. `auto` also takes `norm`, `width`,
-/// `scale`, `radius`, `kinds`, `restarts` and the bounds; the rest are for the published methods.
+/// method takes the seed, the limits, `sigma` and `names`, and all but least squares take `maximize`. `auto`
+/// and least squares also take `width`, `scale`, `radius`, `kinds` and the bounds, and `auto` takes `norm`
+/// and `restarts`. The rest are for the published methods.
 ///
 /// ```
 /// use ardfds_solvers::{Settings, from_fn};
@@ -70,13 +71,13 @@ pub struct Settings {
     /// How far it is reasonable for `auto` to move each coordinate at first, in units of the scale
     /// if there is one. By default the run finds it.
     pub radius: Option<f64>,
-    /// Each coordinate's lower bound for `auto`, or −∞. No value is ever asked below it.
+    /// Each coordinate's lower bound, or −∞. No value is ever asked below it.
     #[cfg_attr(feature = "serde", serde(deserialize_with = "side::<_, false>"))]
     pub lower: Option<Vec<f64>>,
-    /// Each coordinate's upper bound for `auto`, or ∞. Equal bounds fix a coordinate.
+    /// Each coordinate's upper bound, or ∞. Equal bounds fix a coordinate.
     #[cfg_attr(feature = "serde", serde(deserialize_with = "side::<_, true>"))]
     pub upper: Option<Vec<f64>>,
-    /// Each coordinate's kind for `auto`. The objective and the result have the user's own numbers.
+    /// Each coordinate's kind. The objective and the result have the user's own numbers.
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     pub kinds: Option<Vec<Kind>>,
     /// Whether `auto` starts again elsewhere once it has found a minimum, until a limit ends the run.
@@ -87,6 +88,10 @@ pub struct Settings {
     pub maximize: bool,
     /// Each coordinate's name, for errors and reports.
     pub names: Option<Vec<String>>,
+    /// The data's known errors, one for each residual, which is divided by it. Without them least squares
+    /// estimates their common size from the misfit.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub sigma: Option<Vec<f64>>,
 }
 
 /// Reads one side's bounds. JSON writes an open one as null.
@@ -151,6 +156,7 @@ impl Settings {
         upper: Vec<f64> = upper,
         kinds: Vec<Kind> = kinds,
         names: Vec<String> = names,
+        sigma: Vec<f64> = sigma,
     );
 
     pub(crate) fn at<'a>(&'a self, x0: &'a [f64]) -> Start<'a> {
@@ -175,7 +181,7 @@ impl Settings {
         self.begin(x0, None)
     }
 
-    /// The same for `auto` with values that have been paid for already. They are not counted.
+    /// The same for `auto` or least squares, with values that have been paid for already. They are not counted.
     pub fn start_with(&self, x0: &[f64], prior: Prior) -> Result<Run, Error> {
         self.begin(x0, Some(prior))
     }
@@ -188,6 +194,7 @@ impl Settings {
         let mut solver = solver.map_err(|error| error.named(names.unwrap_or_default()))?;
         prior.map_or(Ok(()), |prior| solver.inform(x0, prior))?;
         let run = Run::new(solver, limits)?.seed(self.seed);
+        let run = if let Some(sigma) = &self.sigma { run.weighted(sigma)? } else { run };
         Ok(if self.maximize { run.maximize() } else { run })
     }
 
@@ -201,6 +208,25 @@ impl Settings {
             Err(error) => Err(Failure::new(error, Some(run.outcome()))),
         }
     }
+
+    /// Fits `oracle`'s residuals from `x0`: [`minimize`](Self::minimize) with [`Method::LeastSquares`].
+    ///
+    /// ```
+    /// use ardfds_solvers::{Evaluation, Settings, from_fn};
+    ///
+    /// let readings = from_fn(|x| Evaluation::of_residuals([9.9, 10.3].map(|y| x[0] - y)));
+    /// let outcome = Settings::new().sigma(vec![0.3, 0.4]).least_squares(readings, &[1.0])?;
+    /// assert!((outcome.x[0] - 10.044).abs() < 1e-6);
+    /// assert!((outcome.fit.unwrap().x_error[0] - 0.24).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn least_squares<O: Oracle>(
+        &self,
+        oracle: O,
+        x0: &[f64],
+    ) -> Result<Outcome, Failure<O::Error>> {
+        self.clone().method(Method::LeastSquares).minimize(oracle, x0)
+    }
 }
 
 /// Minimises `f` from `x0` with [`Auto`](crate::Auto), calling it at most `budget` times.
@@ -212,6 +238,27 @@ pub fn minimize<V: IntoValue>(
     budget: u64,
 ) -> Result<Outcome, Failure<V::Error>> {
     Settings::new().budget(budget).minimize(from_fn(f), x0)
+}
+
+/// Minimises the sum of the squared `residuals` from `x0`, calling it at most `budget` times. The outcome's
+/// [`fit`](Outcome::fit) has each parameter's standard error.
+///
+/// For bounds, known errors, or residuals that can fail or take a seed, use [`Settings::least_squares`].
+///
+/// ```
+/// let data: [(f64, f64); 4] = [(0.0, 2.0), (1.0, 1.2), (2.0, 0.75), (3.0, 0.44)];
+/// let decay = |x: &[f64]| data.iter().map(|(t, y)| x[0] * (-x[1] * t).exp() - y).collect();
+/// let outcome = ardfds_solvers::least_squares(decay, &[1.0, 1.0], 100)?;
+/// assert!((outcome.x[1] - 0.5).abs() < outcome.fit.unwrap().x_error[1]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn least_squares(
+    mut residuals: impl FnMut(&[f64]) -> Vec<f64>,
+    x0: &[f64],
+    budget: u64,
+) -> Result<Outcome, Failure<std::convert::Infallible>> {
+    let oracle = from_fn(|x| Evaluation::of_residuals(residuals(x)));
+    Settings::new().budget(budget).least_squares(oracle, x0)
 }
 
 /// The default width for so many `workers`: the fewest directions, of two values each, that share

@@ -1,7 +1,4 @@
 //! `Auto` as it is stored: a lasting core, and beside it the state that only its own build can read.
-//!
-//! Each is CBOR within the outer format, which may be one that has no NaN. A build with another tag
-//! opens the core, and starts its engines afresh at the point. So a changed rule needs no migration.
 
 /// A `base` calibration with these fields set, which no literal can do outside its crate.
 macro_rules! calibration {
@@ -18,10 +15,10 @@ mod tests;
 mod v1;
 mod v2;
 
-use serde::de::{DeserializeOwned, Error as _};
+use ardfds_driver::support;
+use serde::de::Error as _;
 use serde::ser::{Error as _, SerializeStruct};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use serde_bytes::ByteBuf;
 
 use crate::Auto;
 use crate::inherited::Inherited;
@@ -34,21 +31,8 @@ const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/2465a3ae");
 
 /// Format versions 3 and 4.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Layers {
-    core: ByteBuf,
-    build: String,
-    state: ByteBuf,
-}
-
-fn encode(value: &impl Serialize) -> Result<ByteBuf, String> {
-    let mut bytes = Vec::new();
-    ciborium::into_writer(value, &mut bytes).map_err(|error| error.to_string())?;
-    Ok(ByteBuf::from(bytes))
-}
-
-fn decode<T: DeserializeOwned>(bytes: ByteBuf) -> Option<T> {
-    ciborium::from_reader(&bytes[..]).ok()
-}
+#[serde(transparent)]
+pub(super) struct Layers(support::Layers);
 
 /// What the same build needs of an inherited run, beside the core.
 #[derive(Serialize, Deserialize)]
@@ -65,14 +49,13 @@ impl Layers {
             stands: past.stands,
             owns_the_round: past.round.is_some(),
         });
-        let (core, state) = (encode(&Core::of(run))?, encode(&(&run.inner.search, heritage))?);
-        Ok(Self { core, build: BUILD.into(), state })
+        support::Layers::new(&Core::of(run), BUILD, &(&run.inner.search, heritage)).map(Self)
     }
 
     fn open(self) -> Option<Inherited> {
-        let core: Core = decode(self.core)?;
-        let state = (self.build == BUILD).then(|| decode::<(Search, Option<Heritage>)>(self.state));
-        let Some((mut search, heritage)) = state.flatten() else { return core.reopen() };
+        let core: Core = self.0.core()?;
+        let state: Option<(Search, Option<Heritage>)> = self.0.state(BUILD);
+        let Some((mut search, heritage)) = state else { return core.reopen() };
         search.context.frame = core.frame()?;
         let past = heritage.map(|Heritage { report, stands, owns_the_round }| {
             let round = core.round.filter(|_| owns_the_round);

@@ -81,7 +81,8 @@ fn the_tag_changes_with_the_shape_of_the_state_and_with_the_rules() {
 #[test]
 fn another_build_keeps_the_result_and_the_open_round_and_goes_on() {
     each_state(|auto, left, f| {
-        let stored = Layers { build: "other".into(), ..Layers::of(&auto.run).unwrap() };
+        let mut stored = Layers::of(&auto.run).unwrap();
+        stored.0.build = "other".into();
         // The new build may itself be stopped at once.
         let stored = Layers::of(&stored.open().unwrap()).unwrap();
         let mut other = Auto::of(stored.open().unwrap());

@@ -1,5 +1,5 @@
 use super::Run;
-use crate::{Calibration, Solver, Stop, Warning};
+use crate::{Calibration, Fit, Solver, Stop, Warning};
 
 /// What a run has reached.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +38,8 @@ pub struct Outcome {
     pub constraint_errors: Vec<f64>,
     /// The outputs at `x`.
     pub outputs: Vec<f64>,
+    /// The Jacobian and the parameters' errors, if the method is least squares.
+    pub fit: Option<Fit>,
 }
 
 /// Where one of a run's searches ended.
@@ -94,6 +96,7 @@ impl<S: Solver> Run<S> {
             constraints: Vec::new(),
             constraint_errors: Vec::new(),
             outputs: Vec::new(),
+            fit: None,
         };
         self.write_outputs(&mut outcome, fresh.is_some(), exact);
         solver.conclude(&mut outcome);

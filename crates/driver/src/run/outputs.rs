@@ -101,9 +101,8 @@ impl<S: Solver> Run<S> {
     }
 
     fn inward(&self, mut evaluation: Evaluation) -> Evaluation {
-        if let Some(sigma) = self.outputs.sigma.as_ref().filter(|_| evaluation.value.is_finite()) {
-            evaluation.residuals.iter_mut().zip(sigma).for_each(|(r, sigma)| *r /= sigma);
-            evaluation.value = evaluation.residuals.iter().map(|r| r * r).sum();
+        if let Some(sigma) = &self.outputs.sigma {
+            evaluation.weigh(sigma);
         }
         evaluation.value = self.signed(evaluation.value);
         evaluation

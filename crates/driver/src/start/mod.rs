@@ -69,16 +69,19 @@ impl Start<'_> {
         self.radius.map_or(Ok(()), |radius| positive("radius", radius).map(drop))
     }
 
-    fn kind(&self, i: usize) -> Kind {
+    /// Coordinate `i`'s kind.
+    pub fn kind(&self, i: usize) -> Kind {
         self.kinds.map_or(Kind::Real, |kinds| kinds[i])
     }
 
-    fn bounds(&self, i: usize) -> [f64; 2] {
+    /// Its bounds.
+    pub fn bounds(&self, i: usize) -> [f64; 2] {
         let side = |list: Option<&[f64]>, open| list.map_or(open, |list| list[i]);
         [side(self.lower, f64::NEG_INFINITY), side(self.upper, f64::INFINITY)]
     }
 
-    fn is_free(&self, i: usize) -> bool {
+    /// Whether its bounds leave it room.
+    pub fn is_free(&self, i: usize) -> bool {
         self.searched_bounds(i)[0] < self.searched_bounds(i)[1]
     }
 

@@ -1,0 +1,4 @@
+//! Least squares as its users meet it.
+
+mod common;
+mod interface;

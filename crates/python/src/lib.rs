@@ -2,6 +2,7 @@
 
 #![cfg(feature = "bindings")]
 
+mod job;
 mod points;
 mod prior;
 mod run;

@@ -8,11 +8,12 @@ use ardfds_store::report::{Described, Minimum, Report};
 use ardfds_store::trace::Row;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use pythonize::pythonize;
-use serde::{Deserialize, Serialize};
 
+use crate::job::{Job, Released};
 use crate::points::Vectors;
 use crate::prior::Prior;
 use crate::{points, settings, value_error};
@@ -23,42 +24,6 @@ pub struct Run {
     #[pyo3(get)]
     bad_start: Option<(f64, usize)>,
     scratch: Scratch,
-}
-
-/// The names of the serialised fields are part of the pickle format.
-#[derive(Serialize, Deserialize)]
-pub struct Job {
-    shape: Vec<usize>,
-    /// Whether the caller has seen the open round. `done` can open one unseen.
-    asked: bool,
-    /// Whatever the Python code wants saved with the run.
-    pub record: String,
-    /// The notes on a prior, in a run stored by a release whose solver did not keep them.
-    notes: Vec<String>,
-}
-
-/// A run as formats 1 to 3 hold it.
-#[derive(Deserialize)]
-pub struct Released {
-    run: ardfds_solvers::Run,
-    shape: Vec<usize>,
-    asked: bool,
-    /// The values used and the level, without their iterations.
-    #[serde(default)]
-    history: Vec<(u64, f64)>,
-    #[serde(default)]
-    record: String,
-    #[serde(default)]
-    notes: Vec<String>,
-}
-
-impl From<Released> for Saved<Job> {
-    fn from(Released { run, shape, asked, history, record, notes }: Released) -> Self {
-        let mut saved = Self::new(Job { shape, asked, record, notes }, run);
-        let row = |(evaluations, value)| Row { iteration: 0, evaluations, value, gap: None };
-        saved.trace.rows = history.into_iter().map(row).collect();
-        saved
-    }
 }
 
 impl From<Saved<Job>> for Run {
@@ -204,23 +169,26 @@ impl Run {
         let report = Report::new(&self.saved.run, &self.saved.job.notes);
         let (fields, shape) = (PyDict::new(py), &self.saved.job.shape);
         let value = report.value.or(self.saved.run.level().filter(|_| !ended));
-        fields.set_item("fun", value.unwrap_or(f64::NAN))?;
-        fields.set_item("standard_error", report.standard_error)?;
-        fields.set_item("nfev", report.evaluations)?;
-        fields.set_item("non_finite", report.non_finite)?;
-        fields.set_item("nit", report.iterations)?;
-        fields.set_item("seconds", report.seconds)?;
-        fields.set_item("success", ended && !report.failed)?;
-        fields.set_item("stop", pythonize(py, &ended.then_some(report.stop))?)?;
+        fields.set_item(intern!(py, "fun"), value.unwrap_or(f64::NAN))?;
+        fields.set_item(intern!(py, "standard_error"), report.standard_error)?;
+        fields.set_item(intern!(py, "nfev"), report.evaluations)?;
+        fields.set_item(intern!(py, "non_finite"), report.non_finite)?;
+        fields.set_item(intern!(py, "nit"), report.iterations)?;
+        fields.set_item(intern!(py, "seconds"), report.seconds)?;
+        fields.set_item(intern!(py, "success"), ended && !report.failed)?;
+        fields.set_item(intern!(py, "stop"), pythonize(py, &ended.then_some(report.stop))?)?;
+        fields.set_item(
+            intern!(py, "message"),
+            if ended { &report.message } else { "the run has not ended" },
+        )?;
+        fields.set_item(intern!(py, "notes"), PyTuple::new(py, report.notes)?)?;
         fields
-            .set_item("message", if ended { &report.message } else { "the run has not ended" })?;
-        fields.set_item("notes", PyTuple::new(py, report.notes)?)?;
-        fields.set_item("settings", settings::describe(py, report.settings, shape)?)?;
+            .set_item(intern!(py, "settings"), settings::describe(py, report.settings, shape)?)?;
         let minimum =
             |found: Minimum| Ok((points::array(py, found.x.numbers, shape)?, found.value));
         let minima: PyResult<Vec<_>> = report.minima.into_iter().map(minimum).collect();
-        fields.set_item("minima", minima?)?;
-        fields.set_item("x", points::array(py, report.x.numbers, shape)?)?;
+        fields.set_item(intern!(py, "minima"), minima?)?;
+        fields.set_item(intern!(py, "x"), points::array(py, report.x.numbers, shape)?)?;
         Ok(fields)
     }
 

@@ -7,7 +7,8 @@ use ardfds_store::{Checkpoint, Error, Mark};
 use pyo3::exceptions::{PyFileExistsError, PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
 
-use crate::run::{Released, Run};
+use crate::job::Released;
+use crate::run::Run;
 use crate::value_error;
 
 pub fn raised(error: Error) -> PyErr {

@@ -161,3 +161,11 @@ def test_a_long_integer_as_a_bound_is_never_passed():
     result = ardfds.minimize(lambda p: p["down"] - p["up"], bounds=bounds, kinds="integer", seed=0)
     assert result.settings["upper"]["up"] == 2**63 - 1024 >= result.x["up"] > 2**63 - 2**30
     assert result.settings["lower"]["down"] == 2**60 + 256 <= result.x["down"] < 2**60 + 2**30
+
+
+def test_a_run_that_was_saved_with_such_a_bound_rounded_outwards_goes_on(tmp_path):
+    given = {"x0": [5], "kinds": "integer", "budget": 9, "checkpoint": tmp_path / "c"}
+    first = ardfds.minimize(bowl, bounds=[(0, 2.0**63)], **given)
+    assert essence(ardfds.minimize(bowl, bounds=[(0, 2**63 - 1)], **given)) == essence(first)
+    with pytest.raises(ValueError, match=r"other settings \(upper\)"):
+        ardfds.minimize(bowl, bounds=[(0, 2**62)], **given)

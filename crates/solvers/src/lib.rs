@@ -48,7 +48,7 @@ pub use ardfds_prox::{Error as ProxError, Exponent, Prox, Setup};
 pub use any::AnySolver;
 pub use prior::Prior;
 pub use published::{Ardfds, Iterate, Rdfds, Rsgf};
-pub use settings::{Center, Settings, busy_width, least_squares, minimize};
+pub use settings::{Center, Settings, least_squares, minimize};
 pub use theory::{Bound, Plan, Theorem};
 
 /// A solver under [`Limits`], by default the one that [`Settings`] chose. Its methods are those of

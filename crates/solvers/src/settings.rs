@@ -260,10 +260,3 @@ pub fn least_squares(
     let oracle = from_fn(|x| Evaluation::of_residuals(residuals(x)));
     Settings::new().budget(budget).least_squares(oracle, x0)
 }
-
-/// The default width for so many `workers`: the fewest directions, of two values each, that share
-/// out evenly.
-#[doc(hidden)]
-pub fn busy_width(workers: usize) -> usize {
-    if workers.is_multiple_of(2) { workers / 2 } else { workers }
-}

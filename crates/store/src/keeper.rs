@@ -9,18 +9,20 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use ardfds_solvers::{Kind, Run, Solver, busy_width};
+use ardfds_solvers::{Kind, Run, Solver};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::trace::{Row, Trace};
 use crate::{Checkpoint, Entry, Error, Log, Mark, Opening, Role, sink};
 
-/// The width of a run that names none: enough for so many values `at_once`. But busy workers are no
-/// use if the `budget` is gone in a handful of rounds, so a width above 16 leaves it 50.
+/// The width of a run that names none: the fewest directions, of two values each, that share out
+/// evenly among so many values `at_once`. But busy workers are no use if the `budget` is gone in a
+/// handful of rounds, so a width above 16 leaves it 50.
 pub fn default_width(at_once: usize, budget: Option<u64>) -> usize {
+    let busy = if at_once.is_multiple_of(2) { at_once / 2 } else { at_once };
     let affordable = budget.and_then(|budget| usize::try_from(budget / 100).ok());
-    busy_width(at_once).min(affordable.unwrap_or(usize::MAX).max(16))
+    busy.min(affordable.unwrap_or(usize::MAX).max(16))
 }
 
 /// What one evaluation gave.

@@ -65,19 +65,23 @@ impl Described {
         let lists =
             lists.into_iter().filter_map(|(name, list)| Some((name, list.take()?))).collect();
         let (kinds, names) = (given.kinds.take(), given.names.take());
-        let mut described = Self { entries: Map::with_capacity(32), lists, kinds, names };
-        described.add(given);
+        let mut described = Self { entries: set_fields(given), lists, kinds, names };
         described.add(calibration);
         described
     }
 
     /// Adds those fields of `part` that are set, unless they were given before.
     pub fn add(&mut self, part: impl Serialize) {
-        let Ok(Value::Object(fields)) = serde_json::to_value(part) else { return };
-        for (name, value) in fields.into_iter().filter(|(_, value)| !value.is_null()) {
+        for (name, value) in set_fields(part) {
             self.entries.entry(name).or_insert(value);
         }
     }
+}
+
+fn set_fields(part: impl Serialize) -> Map<String, Value> {
+    let Ok(Value::Object(mut fields)) = serde_json::to_value(part) else { return Map::new() };
+    fields.retain(|_, value| !value.is_null());
+    fields
 }
 
 #[derive(Debug, Serialize)]

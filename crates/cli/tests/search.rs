@@ -43,6 +43,23 @@ fn the_program_the_log_and_the_result_have_the_users_own_numbers() {
 }
 
 #[test]
+fn a_log_integer_is_whole_everywhere_and_searched_by_ratios() {
+    let folder = tempfile::tempdir().unwrap();
+    let (folder, ratio) = (folder.path(), "log(int(words[0]) / 24) ** 2");
+    let options =
+        "--dim 1 --kinds log-integer --lower 1 --upper 1e6 --budget 40 --log l --checkpoint c";
+    let result = json_with_status(&mut python(folder, options, ratio), 0);
+    assert_eq!(
+        (&result["x"], &result["settings"]["kinds"]),
+        (&json!([24]), &json!(["log-integer"]))
+    );
+    let whole = |row: &str| row.rsplit(',').next().unwrap().parse().unwrap();
+    assert_eq!(read(folder, "l").lines().skip(1).map(whole).collect::<Vec<u32>>()[0], 1000);
+    let resumed = json_with_status(&mut within(folder, "resume c --json"), 0);
+    assert_eq!(timeless(resumed), timeless(result));
+}
+
+#[test]
 fn what_does_not_fit_its_kind_is_refused_by_name() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();

@@ -3,15 +3,13 @@
 use ardfds_estimators::{Along, Batch, Query};
 use ardfds_geometry::{Direction, DirectionLaw, Directions, Metric};
 
-use crate::context::{Context, View};
+use crate::context::{Context, NEGLIGIBLE, View};
 use crate::evidence::{Lattice, Poll, quantum};
 
 /// The distances tried on each side, in radii.
 const RUNGS: [f64; 6] = [3.7, 0.9, 1e-1, 1e-3, 1e-5, 1e-7];
 /// How many slanted lines are tried beside the axes, along which a saddle can be flat.
 const SLANTED: usize = 6;
-/// Values rounded more coarsely than this share of their size are steps, not arithmetic.
-const COARSEST: f64 = 1e-6;
 /// A second difference counts once it is this many times the rounding.
 const RESOLVED: f64 = 30.0;
 /// With the distance, a smooth function's second difference grows by at least this power. It is 1
@@ -44,8 +42,6 @@ pub(super) struct Check {
     centre: Vec<f64>,
     level: f64,
     sizes: Metric,
-    /// The step along each line that is an integer's axis, and otherwise 0.
-    steps: Vec<f64>,
     /// The slanted line being tried.
     slant: Vec<f64>,
     /// The lines still to be tried, last first, each with how often it has been moved further out. Those
@@ -60,18 +56,14 @@ pub(super) struct Check {
 impl Check {
     /// A check of the anchor.
     pub fn new(context: &mut View) -> Self {
-        // A rough line ends the check, so the integers' neighbours come first.
         let dim = context.dim();
-        let mut lines: Vec<_> = (0..dim + SLANTED).rev().map(|line| (line, 0)).collect();
-        let steps: Vec<f64> = context.frame.steps(context.anchor()).take(dim + SLANTED).collect();
-        lines.sort_by_key(|&(line, _)| steps[line] > 0.0);
+        let lines = (0..dim + SLANTED).rev().map(|line| (line, 0));
         let mut check = Self {
-            steps,
             centre: context.anchor().to_vec(),
             level: context.level(),
             sizes: context.sizes.metric(dim),
             slant: Vec::new(),
-            lines,
+            lines: lines.collect(),
             open: Vec::new(),
             poll: Poll::default(),
             lattice: Lattice::default(),
@@ -83,7 +75,7 @@ impl Check {
 
     /// The values that a check takes.
     pub fn cost(context: &Context) -> u64 {
-        // Most of an integer's rungs are one point.
+        // Most of an integer's rungs are the anchor itself.
         let integers = context.integers().count();
         let lines = context.dim() - integers;
         (2 * RUNGS.len() * (lines + SLANTED * lines.min(1)) + 4 * integers) as u64
@@ -108,9 +100,7 @@ impl Check {
         }
         let sample = context.seeds().sample();
         let queries = self.open.iter().flat_map(|&(line, further)| {
-            let step = self.steps[line] / context.sizes.of(line);
-            let offsets =
-                RUNGS.map(|rung| rung.max(step)).into_iter().flat_map(|rung| [rung, -rung]);
+            let offsets = RUNGS.into_iter().flat_map(|rung| [rung, -rung]);
             offsets.map(move |offset| {
                 Query::new(line as u64, offset * FURTHER.0.powi(further), sample)
             })
@@ -138,8 +128,10 @@ impl Check {
         let (values, dim) = (self.poll.values().collect::<Vec<_>>(), self.centre.len());
         values.chunks(3).for_each(|some| self.lattice.see(some.iter().copied()));
         let rounding = quantum(values.iter().copied()).max(self.lattice.step());
-        let most = COARSEST * self.level.abs().max(COARSEST * context.gained());
-        let error = rounding.min(most).max(8.0 * f64::EPSILON * self.level.abs());
+        // Coarser rounding excuses nothing: its steps then show as a plateau.
+        let is_fine = rounding <= NEGLIGIBLE * self.level.abs().max(NEGLIGIBLE * context.gained());
+        let error =
+            (8.0 * f64::EPSILON * self.level.abs()).max(if is_fine { rounding } else { 0.0 });
         for (&(line, further), values) in self.open.iter().zip(values.chunks(2 * RUNGS.len())) {
             let is_level = |value: &f64| (value - self.level).abs() <= RESOLVED * error;
             let changed = values.iter().rposition(|value| !is_level(value) && !value.is_nan());
@@ -154,7 +146,7 @@ impl Check {
                 } else {
                     self.idle.push(line)
                 }
-            } else if self.steps[line] == 0.0
+            } else if context.integers().all(|(i, _)| i != line)
                 && !is_smooth(
                     std::array::from_fn(|i| {
                         values[2 * i] - self.level + (values[2 * i + 1] - self.level)

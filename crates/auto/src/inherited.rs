@@ -72,7 +72,7 @@ impl Inherited {
     #[inline]
     pub fn open(&mut self, allowance: u64, horizon: Horizon) {
         if self.round().is_none() {
-            self.inner.search.open(allowance, horizon);
+            self.inner.open(allowance, horizon);
         }
     }
 
@@ -132,10 +132,7 @@ impl Inherited {
         match &self.past {
             None => self.inner.report(),
             Some(past) if past.stands => past.report.clone(),
-            // Its prior was the old run's own archive.
-            Some(past) => {
-                Report { dropped_prior: false, ..self.inner.report() }.after(&past.report)
-            }
+            Some(past) => self.inner.report().after(&past.report),
         }
     }
 

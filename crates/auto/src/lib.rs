@@ -14,6 +14,7 @@
 //! | Engine | A way to search, which proposes rounds and candidates | `engines` |
 //! | Anchor | The best point that has been shown | `judge` |
 //! | Review | An engine's candidates against the anchor, under fresh shared samples | `judge` |
+//! | Neighbours | A pattern search over the integers, between turns | `neighbours` |
 //! | Check | The look along every axis that `converged` needs | `check` |
 //! | Turn | The values that an engine gets before the choice is made again | `turns` |
 //!
@@ -35,6 +36,7 @@ mod evidence;
 mod inherited;
 mod judge;
 mod memo;
+mod neighbours;
 mod notes;
 mod opening;
 mod outage;
@@ -158,7 +160,7 @@ impl Auto {
 
     /// How many old values it can use in `dim` dimensions. They leave half of the archive to its own.
     pub fn room_for_prior(dim: usize) -> usize {
-        if Archive::new(dim).is_open() { Archive::CAPACITY / 2 } else { 1 }
+        if Archive::new(dim).is_open() { Archive::CAPACITY / 2 } else { prior::TRIES }
     }
 
     /// Takes the user's old points and values, for a run from `start` that has not begun.

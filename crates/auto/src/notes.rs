@@ -4,6 +4,7 @@ use ardfds_driver::Stop;
 use ardfds_driver::support::list_names;
 
 use super::Auto;
+use crate::prior::Fate;
 
 /// A coordinate is on a bound if it lies within this share of its size: without noise, and with it.
 const ON: (f64, f64) = (1e-9, 1e-3);
@@ -29,9 +30,16 @@ impl Auto {
             ((x - lower).min(upper - x) <= near).then_some(j)
         });
         let cut_short = matches!(stop, Stop::Budget | Stop::Iterations | Stop::Time);
+        let Fate { refuted, dropped, replaced_start } = report.prior;
         let notes = [
-            report.dropped_prior.then(|| {
-                "the prior values were dropped: their best point now has another value".into()
+            replaced_start.then(|| {
+                "the start had no value, so the run began at the prior's best point".into()
+            }),
+            dropped.then(|| {
+                "the prior values were dropped: their best points now have other values".into()
+            }),
+            (refuted > 0 && !dropped).then(|| {
+                format!("best prior rows left out, with values that fresh ones did not bear out: {refuted}")
             }),
             list(report.idle).map(|names| {
                 format!("no effect on the value at any size tried, and left at the start: {names}")
@@ -39,6 +47,9 @@ impl Auto {
             list(bounded.collect()).map(|names| format!("on a bound at the end: {names}")),
             (cut_short && report.gaining_fast).then(|| {
                 "the run was still gaining fast when it ended: more values would help".into()
+            }),
+            (stop == Stop::Stalled && (report.gaining_fast || !report.gained)).then(|| {
+                "it stalled before its gains could slow down: more patience may help".into()
             }),
         ];
         notes.into_iter().flatten().collect()

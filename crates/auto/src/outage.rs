@@ -17,7 +17,6 @@ pub(super) struct Outage {
     cleared: u64,
     /// The round's queries and read values.
     held: Option<(Vec<Query>, Vec<f64>)>,
-    /// Whether the anchor has failed too.
     down: bool,
 }
 
@@ -26,6 +25,11 @@ impl Outage {
     #[inline]
     pub fn is_testing(&self) -> bool {
         self.held.is_some()
+    }
+
+    /// Whether the anchor has failed too.
+    pub fn is_down(&self) -> bool {
+        self.down
     }
 
     /// Takes a round, and leaves in its place the queries that are open. Returns whether those have

@@ -14,16 +14,16 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    /// Leaves out so many values at the start, which could show no gain.
+    /// Leaves out the values so far, which were not spent on a gain.
     pub fn begin(&mut self, used: u64) {
         (self.last.0, self.looked) = (used, used);
     }
 
     /// Takes the `gain` that is shown after so many values.
     #[inline]
-    pub fn note(&mut self, used: u64, gain: f64) {
+    pub fn note(&mut self, used: u64, gain: f64, is_negligible: impl Fn(f64) -> bool) {
         self.looked = used;
-        if gain != self.last.1 {
+        if !is_negligible((gain - self.last.1).abs()) {
             self.last = (used, gain);
         }
         if used >= self.marks[1].0 + self.marks[1].0 / 5 {
@@ -50,7 +50,8 @@ mod tests {
     fn a_steady_gain_is_fast_and_an_early_one_is_idle() {
         let [steady, early] = [1000, 100].map(|until| {
             let mut progress = Progress::default();
-            (1..=1000).for_each(|used| progress.note(used, used.min(until) as f64));
+            (1..=1000)
+                .for_each(|used| progress.note(used, used.min(until) as f64, |gain| gain == 0.0));
             (progress.is_fast(), progress.idle_for())
         });
         assert_eq!([steady, early], [(true, 0), (false, 900)]);

@@ -3,6 +3,7 @@
 use ardfds_driver::{Calibration, Noise, Status};
 
 use crate::engines::Readings;
+use crate::prior::Fate;
 use crate::search::Search;
 
 /// All that a run's result is made from, but its point and its value.
@@ -12,7 +13,7 @@ pub(crate) struct Report {
     /// Whether a gain over the start was shown, and whether the values never changed.
     pub gained: bool,
     pub constant: bool,
-    pub dropped_prior: bool,
+    pub prior: Fate,
     /// The working coordinates that had no effect, and stayed at the start.
     pub idle: Vec<usize>,
     pub gaining_fast: bool,
@@ -27,7 +28,7 @@ impl Report {
             if has_measured { own.counting(old.engine_values.iter()) } else { old };
         calibration.retreats = own.retreats + old.retreats;
         calibration.deterministic = own.deterministic && old.deterministic;
-        Self { calibration, gained: self.gained || before.gained, ..self }
+        Self { calibration, gained: self.gained || before.gained, prior: before.prior, ..self }
     }
 }
 
@@ -43,7 +44,10 @@ impl Search {
         noise.random = !values.are_exact();
 
         let has_value = !turns.is_opening() || (context.dim() == 0 && context.budget.used > 0);
-        let start = judge.at_start.value().filter(|_| judge.is_unsure(context));
+        let start = judge
+            .at_start
+            .value()
+            .filter(|_| judge.is_unsure(context) && !turns.prior.fate.replaced_start);
         let mut status = Status::default();
         // Stricter than `is_quiet`: a value that may be a count still needs an estimate.
         status.knows_value = has_value && values.are_exact() && values.grain() == 0.0;
@@ -57,12 +61,12 @@ impl Search {
         let Self { context, turns, progress, .. } = self;
         let changed = context.values.findings().changed;
         let has_looked = turns.standings().records().any(|(_, record)| record.values > 0);
-        let idle = turns.idle(context).filter(|_| context.values.are_exact() && changed);
+        let idle = turns.idle(context).filter(|_| changed && turns.has_tested_idle(context));
         Report {
             calibration: self.calibration(),
-            gained: turns.judge().claims_gain(context),
+            gained: turns.judge().claims_gain(context) || turns.prior.fate.replaced_start,
             constant: has_looked && !changed,
-            dropped_prior: turns.prior.was_dropped(),
+            prior: turns.prior.fate,
             idle: idle.filter_map(|(j, has_stayed)| has_stayed.then_some(j)).collect(),
             gaining_fast: progress.is_fast(),
         }

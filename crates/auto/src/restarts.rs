@@ -1,10 +1,12 @@
 //! A wrapper that starts the search again elsewhere whenever it has ended, and keeps the minima.
 
 use ardfds_driver::support::copy;
-use ardfds_driver::{Error, Status, Stop};
+use ardfds_driver::{Error, Horizon, Status, Stop};
+use ardfds_estimators::Seeds;
 
 use crate::context::Context;
 use crate::engines::Id;
+use crate::memo::Memo;
 use crate::report::Report;
 use crate::search::Search;
 
@@ -16,6 +18,8 @@ const SAME: (f64, f64) = (1e-3, 0.3);
 const KEPT: (usize, usize) = (100, 1 << 22);
 /// Without bounds, a search begins within this many sizes of the start.
 const AROUND: f64 = 3.0;
+/// With so many random starts for each known point, a last unknown one is all but sure to be drawn.
+const DRAWS: usize = 20;
 
 /// A working point, and its value as told.
 pub(super) type Found = (Vec<f64>, f64);
@@ -35,6 +39,8 @@ pub(crate) struct History {
     pub first: Option<f64>,
     /// Best first.
     pub minima: Vec<Found>,
+    /// Whether the best is where a search was cut off, and so is listed only until it is beaten.
+    pub unsettled: bool,
     pub report: Report,
     /// The engine that led each of them, by name.
     pub leaders: Vec<String>,
@@ -98,11 +104,24 @@ impl Restarts {
         history.minima_with(&self.search, level, self.search.context.values.are_exact())
     }
 
+    /// Opens a round. Searches that end on known values give way to the next at no cost.
+    #[inline]
+    pub fn open(&mut self, allowance: u64, horizon: Horizon) {
+        self.search.open(allowance, horizon, self.history.is_some());
+        if self.search.queries.is_empty()
+            && let Some(stop) = self.search.ended.take()
+        {
+            self.close(stop != Stop::Budget);
+            self.search.ended = self.restart();
+            self.search.open(allowance, horizon, false);
+        }
+    }
+
     #[inline]
     pub fn tell(&mut self, told: &[f64]) -> Result<Option<Stop>, Error> {
         let outcome = self.search.tell(told);
         let Some(history) = &mut self.history else { return outcome };
-        let Search { context, progress, .. } = &self.search;
+        let Search { context, progress, turns, .. } = &mut self.search;
         let patience = (PATIENCE * (context.dim() as u64 + 1)).max(context.budget.used / 2);
         match outcome {
             // A random point may have no value.
@@ -110,13 +129,33 @@ impl Restarts {
                 history.idle_for += told.len() as u64;
             }
             Ok(Some(Stop::Converged | Stop::Stalled)) if context.dim() > 0 => self.close(true),
-            Ok(None) if progress.idle_for() > patience => self.close(!context.values.are_exact()),
+            Ok(None) if progress.idle_for() > patience => {
+                let noisy = !context.values.are_exact();
+                if noisy && turns.polish(context) {
+                    progress.begin(context.budget.used);
+                    return Ok(None);
+                }
+                self.close(noisy);
+            }
             outcome => return outcome,
         }
-        if let Some(history) = &mut self.history {
-            self.search = history.next(&self.search.context);
-        }
-        Ok(None)
+        Ok(self.restart())
+    }
+
+    /// Begins the next search. The run has converged if every point that it could start from is known.
+    fn restart(&mut self) -> Option<Stop> {
+        let (history, last) = (self.history.as_mut()?, &mut self.search.context);
+        let memo = self.search.memo.take_if(|_| last.values.are_exact()).map(Memo::handed_on);
+        let is_new = |x: &Vec<f64>| {
+            memo.as_ref().is_none_or(|memo| !memo.knows(Memo::locate(x.clone(), &last.frame)))
+        };
+        let mut seeds = last.seeds.clone();
+        let draws = 0..=DRAWS * memo.as_ref().map_or(0, Memo::len);
+        let start = draws.map(|_| history.somewhere(last, &mut seeds)).find(is_new);
+        last.seeds = seeds;
+        self.search = history.next(last, start.as_deref().unwrap_or(last.anchor()));
+        self.search.memo = memo.or(self.search.memo.take());
+        start.is_none().then_some(Stop::Converged)
     }
 
     /// Records how the search ended. Unless it has `settled`, its point is listed only as the best.
@@ -129,6 +168,7 @@ impl Restarts {
         if settled || !beaten {
             let exact = search.context.values.are_exact();
             history.minima = history.minima_with(search, search.level(), exact);
+            history.unsettled = if beaten { history.unsettled } else { !settled };
         }
     }
 }
@@ -145,10 +185,10 @@ impl History {
         };
         let (point, near) = (search.point(), if exact { SAME.0 } else { SAME.1 });
         let own = boxed(&point);
-        let is_same = |(other, _): &Found| {
-            let apart: Vec<f64> = boxed(other).iter().zip(&own).map(|(a, b)| a - b).collect();
-            context.sizes.measure(0, &apart) < near
-        };
+        let is_same = |(other, _): &Found| context.sizes.between(&boxed(other), &own) < near;
+        if self.unsettled && minima.first().is_some_and(|best| level < best.1) {
+            minima.remove(0);
+        }
         if !minima.iter().any(|other| other.1 <= level && is_same(other)) {
             minima.retain(|other| !is_same(other));
             minima.insert(minima.partition_point(|other| other.1 <= level), (point, level));
@@ -159,11 +199,10 @@ impl History {
 
     /// The search after the `last`. It is left to the engine that has had the fewest values, so that
     /// quick local searches and ever larger populations get like shares.
-    fn next(&mut self, last: &Context) -> Search {
-        let mut seeds = last.seeds.clone();
-        let start = self.somewhere(last, || seeds.draw() as f64 / u64::MAX as f64);
-        let mut context = Context::new(last.frame.clone(), &start, last.sizes.clone());
-        (context.policy, context.values, context.seeds) = (last.policy, last.values, seeds);
+    fn next(&mut self, last: &Context, start: &[f64]) -> Search {
+        let mut context = Context::new(last.frame.clone(), start, last.sizes.clone());
+        (context.policy, context.values, context.seeds) =
+            (last.policy, last.values, last.seeds.clone());
         (context.budget.left, context.budget.counted) = (last.budget.left, last.budget.counted);
         context.sizes.known = true;
 
@@ -176,14 +215,16 @@ impl History {
     }
 
     /// A random point: anywhere between bounds that are near, and otherwise around the start.
-    fn somewhere(&self, context: &Context, mut uniform: impl FnMut() -> f64) -> Vec<f64> {
+    fn somewhere(&self, context: &Context, seeds: &mut Seeds) -> Vec<f64> {
         let mut point = self.start.clone();
         context.frame.enbox(&mut point);
         for (i, (x, [lower, upper])) in point.iter_mut().zip(context.frame.bounds()).enumerate() {
             let reach = AROUND * context.sizes.of(i);
             let reach = if upper - lower <= 10.0 * reach { upper - lower } else { reach };
             let (lower, upper) = (lower.max(*x - reach), upper.min(*x + reach));
-            *x = (lower + (upper - lower) * uniform()).max(lower).min(upper);
+            *x = (lower + (upper - lower) * (seeds.draw() as f64 / u64::MAX as f64))
+                .max(lower)
+                .min(upper);
         }
         context.frame.unbox(&mut point);
         point

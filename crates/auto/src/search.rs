@@ -14,8 +14,8 @@ use crate::outage::Outage;
 use crate::progress::Progress;
 use crate::turns::Turns;
 
-/// After so many rounds in a row whose values were all known, the next is paid for, so that the run's
-/// limits get their say.
+/// After so many rounds in a row whose values were all known, the search gives way to the next, or else
+/// pays for a round so that the run's limits get their say.
 const FREE_ROUNDS: u32 = 1000;
 
 /// The state that only its own build can go on from.
@@ -26,12 +26,12 @@ pub(super) struct Search {
     pub turns: Turns,
     pub progress: Progress,
     outage: Outage,
-    /// Only where there are integers.
-    memo: Option<Memo>,
+    /// Only where there are integers, or exact values from a prior.
+    pub memo: Option<Memo>,
     /// The round whose values are awaited, if any.
     pub queries: Vec<Query>,
-    /// A stop that came in a round that cost nothing, for the next that is told.
-    ended: Option<Stop>,
+    /// A stop that came in a round that cost nothing, which only a round that is told can pass on.
+    pub ended: Option<Stop>,
     /// Room for a round's values as read, and for a point.
     #[cfg_attr(feature = "serde", serde(skip))]
     room: (Vec<f64>, Scratch),
@@ -89,21 +89,29 @@ impl Search {
     #[inline]
     pub fn batch(&self) -> Batch<'_> {
         let Self { context, turns, queries, .. } = self;
-        if self.outage.is_testing() {
+        if self.outage.is_testing() || self.ended.is_some() {
             return Batch::new(context.anchor(), &Directions::Signs, queries);
         }
         let batch = turns.batch(context.anchor(), queries);
         self.memo.as_ref().and_then(Memo::wanted).map_or(batch, |wanted| batch.with_queries(wanted))
     }
 
-    /// Opens a round of at most `allowance` values, unless one is open or nothing more fits.
+    /// Opens a round of at most `allowance` values, unless one is open or nothing more fits. A search that
+    /// `gives_way` to another opens none once it has ended.
     #[inline]
-    pub fn open(&mut self, allowance: u64, horizon: Horizon) {
+    pub fn open(&mut self, allowance: u64, horizon: Horizon, gives_way: bool) {
         if !self.queries.is_empty() {
             return;
         }
         for free_rounds in 0..=FREE_ROUNDS {
+            if gives_way && (self.ended.is_some() || free_rounds == FREE_ROUNDS) {
+                self.ended.get_or_insert(Stop::Budget);
+                return;
+            }
             let Self { context, turns, queries, .. } = self;
+            if self.ended.is_some() {
+                return queries.push(Query::new(0, 0.0, 0));
+            }
             context.budget.plan(allowance, horizon, context.policy.width);
             if self.outage.is_testing() {
                 return queries.extend(
@@ -120,8 +128,8 @@ impl Search {
                 .with_fold(context.frame.fold.as_ref());
             let round =
                 queries.iter().map(|&query| (query, Memo::digest(batch.point(query, scratch))));
-            let spared =
-                !turns.tests_for_noise() && self.ended.is_none() && free_rounds < FREE_ROUNDS;
+            let repeats = turns.tests_for_noise() && !memo.trusted;
+            let spared = !repeats && free_rounds < FREE_ROUNDS;
             memo.open(round.collect(), spared);
             if !memo.wanted().is_some_and(<[_]>::is_empty) {
                 return;
@@ -141,35 +149,69 @@ impl Search {
             memo.as_ref().and_then(Memo::wanted).unwrap_or(queries).len(),
             told.len(),
         )?;
-        turns.measure(told, context)?;
+        if self.ended.is_some() {
+            queries.clear();
+            return Ok(self.ended.take());
+        }
+        let whole = memo.as_mut().and_then(|memo| memo.complete(told));
+        let whole = whole.as_deref().unwrap_or(told);
+        if let Err(error) = turns.measure(whole, context) {
+            return self.begin_elsewhere().ok_or(error).map(|()| None);
+        }
         read.clear();
-        read.extend(told.iter().map(|&value| context.values.read(value)));
-        memo.iter_mut().for_each(|memo| memo.complete(read));
+        read.extend(whole.iter().map(|&value| context.values.read(value)));
         context.budget.spend(told.len());
-        let passed = turns.is_opening() || outage.pass(queries, read);
+        memo.iter_mut().for_each(|memo| memo.close(read, context.values.fail_at_random()));
+        let passed = turns.is_opening() || told.is_empty() || outage.pass(queries, read);
         let blocked =
             outage.is_final(context.budget.used, context.budget.left).then_some(Stop::Blocked);
         if !passed {
+            memo.iter_mut().filter(|_| outage.is_down()).for_each(Memo::forgive);
             return Ok(blocked);
         }
-        if !told.is_empty() {
-            self.keep();
-        }
-        let Self { context, turns, queries, room: (read, _), .. } = self;
-        if turns.is_opening() {
-            self.progress.begin(context.budget.used);
+        self.keep(told.is_empty());
+        let Self { context, turns, queries, progress, room: (read, _), .. } = self;
+        if turns.is_preparing() {
+            progress.begin(context.budget.used);
         }
         let stop = turns.tell(queries, read, told.len(), context);
         queries.clear();
-        if context.values.are_exact() || turns.reviewed() == context.budget.used {
-            self.progress.note(context.budget.used, turns.judge().gain(context));
+        if turns.looked() == context.budget.used {
+            progress.note(context.budget.used, turns.judge().gain(context), |gain| {
+                context.is_negligible(gain)
+            });
         }
-        Ok(self.ended.take().or(stop).or(blocked))
+        if !turns.known.is_empty() {
+            self.remember();
+        }
+        Ok(stop.or(blocked))
     }
 
-    /// Gives every value of the round to the archive, and the least exact one to the anchor.
+    /// Leaves a start that has no value for a point of the prior, if there is one.
+    #[cold]
+    fn begin_elsewhere(&mut self) -> Option<()> {
+        let mut start = self.turns.prior.another_start()?;
+        self.context.frame.unbox(&mut start);
+        self.move_to(&start);
+        self.queries.clear();
+        self.memo.iter_mut().for_each(|memo| *memo = Memo::default());
+        Some(())
+    }
+
+    /// Takes the prior's exact values, so that their points are not paid for again.
+    #[cold]
+    fn remember(&mut self) {
+        let (rows, frame) = (std::mem::take(&mut self.turns.known), &self.context.frame);
+        for (mut point, value, _) in rows.into_iter().filter(|row| row.0.len() <= Memo::MOST_DIM) {
+            frame.unbox(&mut point);
+            self.memo.get_or_insert_default().insert(Memo::locate(point, frame), value);
+        }
+    }
+
+    /// Gives every value of the round to the archive, and the least exact one to the anchor. Those that
+    /// were `known` may be there already.
     #[inline]
-    fn keep(&mut self) {
+    fn keep(&mut self, known: bool) {
         let Self { context, turns, queries, room: (read, scratch), .. } = self;
         if context.archive.is_open() {
             let (batch, mut boxed) =
@@ -178,7 +220,9 @@ impl Search {
             for (&query, &value) in queries.iter().zip(&*read) {
                 boxed.copy_from_slice(batch.point(query, scratch));
                 context.frame.enbox(boxed);
-                context.archive.push(boxed, value, query.sample);
+                if !(known && context.archive.contains(boxed)) {
+                    context.archive.push(boxed, value, query.sample);
+                }
             }
         }
         if context.values.are_exact() && !turns.is_at_the_anchor() {

@@ -125,6 +125,8 @@ impl Fold {
     /// The working coordinate that coordinate `i` of the box has at `x`.
     pub fn unfold(&self, i: usize, x: f64) -> f64 {
         let (lower, upper, margin) = (self.lower[i], self.upper[i], self.margin[i]);
+        // A scale's rounding can leave a point on a bound just beyond it.
+        let x = x.max(lower).min(upper);
         if x < lower + margin {
             lower - margin + 2.0 * margin * ((x - lower) / margin).sqrt()
         } else if x > upper - margin {
@@ -132,6 +134,13 @@ impl Fold {
         } else {
             x
         }
+    }
+
+    /// The working coordinate of the whole number that lies `count` beyond the one at `u`, or of the last
+    /// within the bounds.
+    pub(crate) fn stepped(&self, i: usize, u: f64, count: f64) -> f64 {
+        let kind = self.kind(i);
+        self.unfold(i, kind.inward(kind.outward(self.folded(i, u)) + count))
     }
 
     /// The working coordinate nearest to `u` that is clear of the creases, where slopes vanish.

@@ -70,6 +70,12 @@ impl Frame {
         steps.chain(std::iter::repeat(0.0))
     }
 
+    /// Where the integer `j`, now at the working coordinate `u`, is `count` greater, if its bounds allow.
+    pub fn stepped(&self, j: usize, u: f64, count: f64) -> f64 {
+        let own = self.coordinates().nth(j);
+        own.map_or(u, |(fold, i, unit)| fold.stepped(i, u * unit, count) / unit)
+    }
+
     /// The user's index of the working coordinate `j`.
     pub fn index(&self, j: usize) -> usize {
         self.coordinates().nth(j).map_or(j, |(_, i, _)| i)

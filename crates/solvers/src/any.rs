@@ -43,8 +43,8 @@ impl AnySolver {
         Ok(Self { settings, inner, remarks: Vec::new() })
     }
 
-    pub(crate) fn inform(&mut self, x0: &[f64], mut prior: Prior) -> Result<(), Error> {
-        self.remarks = std::mem::take(&mut prior.remarks);
+    pub(crate) fn inform(&mut self, x0: &[f64], prior: Prior) -> Result<(), Error> {
+        self.remarks = prior.notes();
         match &mut self.inner {
             Inner::Auto(auto) => {
                 let rows = prior.into_rows(x0.len())?;

@@ -7,7 +7,8 @@ use crate::{Auto, Error, Evaluation, LeastSquares, Method, Settings};
 /// Values that have already been paid for, for [`Settings::start_with`].
 ///
 /// It keeps the best few hundred of any number. The run measures the best point again, and goes on from
-/// there if it beats the start. If its value has changed beyond the noise, the others are dropped, with a note.
+/// there if it beats the start. A best value that is not borne out, such as a code for a failed run, is left out
+/// and the next is tried. If none is borne out, all are dropped. The run's notes say what was left out.
 ///
 /// ```
 /// use ardfds_solvers::{Settings, from_fn};
@@ -31,15 +32,30 @@ pub struct Prior {
     rows: Vec<(Vec<f64>, Evaluation)>,
     /// No value above this would be kept.
     worst: f64,
-    pub(crate) remarks: Vec<String>,
+    /// How many rows had no finite value, and how many a point that is not allowed.
+    failed: usize,
+    forbidden: usize,
+    /// The allowed point nearest to the best of those, with that row's value.
+    hint: Option<(Vec<f64>, f64)>,
+    remarks: Vec<String>,
 }
 
 impl Prior {
     pub(crate) fn new(settings: Settings, dim: usize) -> Self {
-        Self { settings, dim, rows: Vec::new(), worst: f64::INFINITY, remarks: Vec::new() }
+        let (rows, remarks) = Default::default();
+        Self {
+            settings,
+            dim,
+            rows,
+            worst: f64::INFINITY,
+            failed: 0,
+            forbidden: 0,
+            hint: None,
+            remarks,
+        }
     }
 
-    /// Adds a value. One that is not finite, or whose point the bounds or kinds forbid, is passed over.
+    /// Adds a value. One that is not finite, or whose point the bounds or kinds forbid, is left out and counted.
     pub fn push(&mut self, point: &[f64], value: f64) -> Result<(), Error> {
         self.push_evaluation(point, value.into())
     }
@@ -57,8 +73,18 @@ impl Prior {
             told.weigh(sigma);
         }
         told.value = if self.settings.maximize { -told.value } else { told.value };
-        let is_wanted = told.value.is_finite() && told.value < self.worst;
-        if is_wanted && self.settings.at(point).check().is_ok() {
+        let value = told.value;
+        let start = self.settings.at(point);
+        if !value.is_finite() {
+            self.failed += 1;
+        } else if start.check().is_err() {
+            self.forbidden += 1;
+            if self.hint.as_ref().is_none_or(|hint| value < hint.1)
+                && let Ok(x) = start.nearest(point)
+            {
+                self.hint = Some((x, value));
+            }
+        } else if value < self.worst {
             self.rows.push((point.into(), told));
             if self.rows.len() >= 2 * self.room() {
                 self.thin();
@@ -86,14 +112,34 @@ impl Prior {
 
     fn thin(&mut self) {
         self.rows.sort_by(|a, b| a.1.value.total_cmp(&b.1.value));
+        // A code for failed runs must not crowd the sound rows out.
+        let (most, mut ties) = (self.room() / 2, 0);
+        self.rows.dedup_by(|row, last| {
+            ties = if row.1.value == last.1.value { ties + 1 } else { 0 };
+            ties >= most
+        });
         self.worst = self.rows.get(self.room()).map_or(self.worst, |row| row.1.value);
         self.rows.truncate(self.room());
     }
 
-    /// The best rows, for a run in `dim` dimensions.
+    /// The remarks, and how many rows were left out.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let reasons = [
+            (self.failed, "with no finite value"),
+            (self.forbidden, "at points that today's bounds or kinds forbid"),
+        ];
+        let counted = reasons.into_iter().filter(|&(count, _)| count > 0);
+        let counted = counted.map(|(count, why)| format!("prior rows left out, {why}: {count}"));
+        self.remarks.iter().cloned().chain(counted).collect()
+    }
+
+    /// The best rows, for a run in `dim` dimensions. A point that is only worth a try has the value −∞.
     pub(crate) fn into_rows(mut self, dim: usize) -> Result<Vec<(Vec<f64>, Evaluation)>, Error> {
         same_length("coordinates in a prior point", dim, self.dim)?;
         self.thin();
+        let hint =
+            self.hint.filter(|hint| self.rows.first().is_some_and(|best| hint.1 < best.1.value));
+        self.rows.extend(hint.map(|(x, _)| (x, f64::NEG_INFINITY.into())));
         Ok(self.rows)
     }
 }

@@ -19,6 +19,8 @@ pub use view::View;
 
 /// More values a dimension than this are plenty: engines that cost little time do as well as any.
 const PLENTY: u64 = 150;
+/// A change of this share of a value may be rounding, and is worth no search.
+pub const NEGLIGIBLE: f64 = 1e-6;
 
 /// What is settled before a search begins.
 #[derive(Clone, Copy, Debug)]
@@ -95,6 +97,12 @@ impl Context {
     #[inline]
     pub fn gained(&self) -> f64 {
         self.best.gained()
+    }
+
+    /// Whether a `gain` is next to nothing, beside both the value and all that was gained.
+    #[inline]
+    pub fn is_negligible(&self, gain: f64) -> bool {
+        gain <= NEGLIGIBLE * self.level().abs().min(self.gained().abs())
     }
 
     /// How far its values scatter from one sample to another, as repeats have measured it.

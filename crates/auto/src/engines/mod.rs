@@ -14,7 +14,7 @@ use ardfds_geometry::Norm;
 use crate::context::{Context, View};
 use crate::sizes::Sizes;
 pub use list::{AnyEngine, Id};
-pub use order::order;
+pub use order::{first, order, polisher};
 
 /// A way to search, as a state machine that proposes rounds and candidates.
 ///
@@ -46,6 +46,11 @@ pub trait Engine {
 
     /// Takes their values.
     fn tell(&mut self, queries: &[Query], read: &[f64], context: &mut View) -> Status;
+
+    /// Whether each step asks for a point that should be lower, so that exact values show its gains.
+    fn shows_gains(&self) -> bool {
+        true
+    }
 
     /// How many guesses at a minimiser it has. The first is its best.
     fn candidates(&self) -> usize {

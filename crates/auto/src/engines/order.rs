@@ -20,6 +20,20 @@ pub fn order(context: &Context) -> [Id; 4] {
     }
 }
 
+/// The first that applies.
+pub fn first(context: &Context) -> Option<Id> {
+    order(context).into_iter().find(|id| id.turn(context).is_some())
+}
+
+/// The engine that a point must survive to count as a minimum. Under noise the others stall in a curved valley.
+pub fn polisher(context: &Context) -> Option<Id> {
+    if context.values.are_exact() {
+        first(context)
+    } else {
+        Population.turn(context).and(Some(Population))
+    }
+}
+
 pub(super) fn is_late_in_noise(context: &Context) -> bool {
     !context.values.are_exact() && context.budget.used >= OPENING * (context.dim() as u64 + 1)
 }

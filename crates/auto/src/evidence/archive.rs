@@ -40,6 +40,10 @@ impl Archive {
         }
     }
 
+    pub fn contains(&self, point: &[f64]) -> bool {
+        self.iter().any(|kept| kept.0 == point)
+    }
+
     /// Each point, value and sample, oldest first.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&[f64], f64, u64)> + Clone {
         (self.oldest..self.readings.len()).chain(0..self.oldest).map(|i| {

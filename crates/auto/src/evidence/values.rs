@@ -123,6 +123,11 @@ impl Values {
         if self.0.grain > FINE { self.0.grain } else { 0.0 }
     }
 
+    /// Whether a point that failed has then given a value.
+    pub fn fail_at_random(&self) -> bool {
+        self.0.recovered > 0
+    }
+
     /// How often a failure is worth asking again: more if they come at random, and not if they mark
     /// a region.
     pub fn retries(&self) -> u8 {

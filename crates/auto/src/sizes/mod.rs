@@ -68,6 +68,11 @@ impl Sizes {
         let sizes = entries.iter().enumerate().map(|(i, x)| x.abs() / self.of(first + i));
         sizes.fold(0.0, |longest, sizes| if sizes > longest { sizes } else { longest })
     }
+
+    /// The same for the move between two points.
+    pub fn between(&self, one: &[f64], other: &[f64]) -> f64 {
+        self.measure(0, &one.iter().zip(other).map(|(a, b)| a - b).collect::<Vec<_>>())
+    }
 }
 
 #[cfg(test)]

@@ -54,8 +54,8 @@ pub struct Reference {
 /// What a scan found.
 pub struct Scanned {
     pub sizes: Sizes,
-    /// The coordinates that changed nothing, however far they were tried.
-    pub idle: Vec<usize>,
+    /// The coordinates that changed nothing, however far they were tried, if the lines were the axes.
+    pub idle: Option<Vec<usize>>,
 }
 
 impl Scan {
@@ -177,8 +177,8 @@ impl Scan {
                 .map(size)
                 .collect(),
         });
-        let is_idle = |&i: &usize| self.axes.is_some() && self.lines[i].is_idle();
-        Some(Scanned { sizes, idle: (0..self.lines.len()).filter(is_idle).collect() })
+        let idle = (0..self.lines.len()).filter(|&i| self.lines[i].is_idle());
+        Some(Scanned { sizes, idle: self.axes.is_some().then(|| idle.collect()) })
     }
 
     /// Gives each open line its change. The first that are visible set the goal.

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::context::Context;
 use crate::inherited::{self, Inherited, Past};
-use crate::prior::WarmStart;
+use crate::prior::{Fate, WarmStart};
 use crate::restarts::{self, History};
 use crate::search::Search;
 use crate::sizes::Sizes;
@@ -53,8 +53,22 @@ pub(super) struct Report {
 #[serde(default)]
 pub(super) struct Remarks {
     dropped_prior: bool,
+    refuted_rows: usize,
+    replaced_start: bool,
     idle: Vec<usize>,
     gaining_fast: bool,
+}
+
+impl Remarks {
+    fn of(prior: Fate, idle: Vec<usize>, gaining_fast: bool) -> Self {
+        let Fate { refuted: refuted_rows, dropped: dropped_prior, replaced_start } = prior;
+        Self { dropped_prior, refuted_rows, replaced_start, idle, gaining_fast }
+    }
+
+    fn prior(&self) -> Fate {
+        let Self { refuted_rows: refuted, dropped_prior: dropped, replaced_start, .. } = *self;
+        Fate { refuted, dropped, replaced_start }
+    }
 }
 
 /// A [`History`].
@@ -67,6 +81,10 @@ pub(super) struct Restarts {
     gained: bool,
     leaders: Vec<String>,
     idle_for: u64,
+    #[serde(default)]
+    unsettled: bool,
+    #[serde(default)]
+    remarks: Remarks,
 }
 
 /// The round whose values are awaited.
@@ -123,14 +141,8 @@ impl Round {
 
 impl Report {
     pub fn of(level: f64, status: Status, report: crate::report::Report) -> Self {
-        let crate::report::Report {
-            calibration,
-            gained,
-            constant,
-            dropped_prior,
-            idle,
-            gaining_fast,
-        } = report;
+        let crate::report::Report { calibration, gained, constant, prior, idle, gaining_fast } =
+            report;
         let Noise { deviation, freedom, grain, .. } = status.noise.unwrap_or_default();
         Self {
             level,
@@ -140,35 +152,31 @@ impl Report {
             doubted: !status.knows_value,
             noise: [deviation, freedom, grain],
             start: status.start,
-            remarks: Remarks { dropped_prior, idle, gaining_fast },
+            remarks: Remarks::of(prior, idle, gaining_fast),
         }
     }
 
     pub fn reopen(self, stands: bool, round: Option<inherited::Round>) -> Box<Past> {
         let Self { level, calibration, gained, constant, .. } = self;
-        let Remarks { dropped_prior, idle, gaining_fast } = self.remarks;
+        let (prior, Remarks { idle, gaining_fast, .. }) = (self.remarks.prior(), self.remarks);
         let (mut noise, mut status) = (Noise::default(), Status::default());
         [noise.deviation, noise.freedom, noise.grain] = self.noise;
         noise.random = !calibration.deterministic;
         status.knows_value = calibration.deterministic && !self.doubted;
         (status.noise, status.start) = (Some(noise), self.start);
-        let report = crate::report::Report {
-            calibration,
-            gained,
-            constant,
-            dropped_prior,
-            idle,
-            gaining_fast,
-        };
+        let report =
+            crate::report::Report { calibration, gained, constant, prior, idle, gaining_fast };
         Box::new(Past { level, status, report, stands, round })
     }
 }
 
 impl Restarts {
     fn of(history: &History) -> Self {
-        let History { start, first, minima, report, leaders, idle_for } = history.clone();
+        let History { start, first, minima, report, leaders, idle_for, unsettled } =
+            history.clone();
         let (calibration, gained) = (report.calibration, report.gained);
-        Self { start, first, minima, calibration, gained, leaders, idle_for }
+        let remarks = Remarks::of(report.prior, Vec::new(), false);
+        Self { start, first, minima, calibration, gained, leaders, idle_for, unsettled, remarks }
     }
 
     fn fits(&self, dim: usize) -> bool {
@@ -176,9 +184,20 @@ impl Restarts {
     }
 
     pub fn reopen(self) -> Box<History> {
-        let Self { start, first, minima, calibration, gained, leaders, idle_for } = self;
-        let report = crate::report::Report { calibration, gained, ..Default::default() };
-        Box::new(History { start, first, minima, report, leaders, idle_for })
+        let Self {
+            start,
+            first,
+            minima,
+            calibration,
+            gained,
+            leaders,
+            idle_for,
+            unsettled,
+            remarks,
+        } = self;
+        let prior = remarks.prior();
+        let report = crate::report::Report { calibration, gained, prior, ..Default::default() };
+        Box::new(History { start, first, minima, report, leaders, idle_for, unsettled })
     }
 }
 

@@ -6,6 +6,7 @@ use super::transitions::{Action, Event, Facts, next};
 use super::{Stage, Turns};
 use crate::check::Check;
 use crate::context::Context;
+use crate::neighbours::Neighbours;
 use crate::sizes::{Reference, Scan};
 
 /// A later look along every axis pays with so many exact values a dimension.
@@ -30,6 +31,7 @@ impl Turns {
             scanning: matches!(self.stage, Stage::Scan(_)),
             closed: context.budget.closing,
             unreviewed: has_moved && (exact || self.last_samples(context) > 0),
+            idle_untested: exact && self.has_idle() && !self.has_tested_idle(context),
             strayed: exact && self.idle(context).any(|(_, has_stayed)| !has_stayed),
             turn_is_over: self.standings.is_over(context),
             exhausted: context.policy.ends && self.standings.have_stalled(context),
@@ -46,7 +48,10 @@ impl Turns {
             Action::Turn => self.begin_turn(context),
             Action::EndTurn { stalled } => {
                 let stalled = self.end_turn(stalled, context)?;
-                return self.raise(Event::TurnEnded { stalled }, context);
+                if !(context.frame.has_integers() && context.values.are_exact()) {
+                    return self.raise(Event::TurnEnded { stalled }, context);
+                }
+                self.stage = Stage::Neighbours { search: Neighbours::new(context).into(), stalled };
             }
             Action::Polish => self.standings.polish(context),
             Action::Check => self.stage = Stage::Check(Check::new(&mut context.view()).into()),

@@ -16,8 +16,9 @@ use crate::check::{Check, Finding};
 use crate::context::Context;
 use crate::engines::{AnyEngine, Id, Status};
 use crate::judge::Judge;
+use crate::neighbours::Neighbours;
 use crate::opening::Opening;
-use crate::prior::WarmStart;
+use crate::prior::{Kept, WarmStart};
 use crate::sizes::Scan;
 use standings::Standings;
 use transitions::{Event, Why};
@@ -38,6 +39,11 @@ enum Stage {
     Turn {
         trusted: bool,
     },
+    /// The integers' search after a turn, which may have `stalled`.
+    Neighbours {
+        search: Box<Neighbours>,
+        stalled: bool,
+    },
     Check(Box<Check>),
 }
 
@@ -48,11 +54,17 @@ pub(crate) struct Turns {
     /// The review that has interrupted the stage, and the values used when the last one ended.
     review: Option<Why>,
     reviewed: u64,
+    /// The values used when the leader could last have shown a gain.
+    looked: u64,
     judge: Judge,
     standings: Standings,
-    /// The coordinates that changed nothing, however far they were tried.
-    idle: Vec<usize>,
+    /// Once every axis has been tried, the coordinates that have never changed anything. They may matter
+    /// elsewhere, so the anchor's value when they were last tried from it is kept too.
+    idle: Option<Vec<usize>>,
+    idle_at: Option<f64>,
     pub prior: WarmStart,
+    /// The prior's exact values, until the memo takes them.
+    pub known: Vec<Kept>,
 }
 
 impl Turns {
@@ -62,9 +74,12 @@ impl Turns {
             stage: Stage::Opening(Opening::default()),
             review: None,
             reviewed: 0,
+            looked: 0,
             judge: Judge::new(start),
             standings: Standings::new(only),
-            idle: Vec::new(),
+            idle: None,
+            idle_at: None,
+            known: Vec::new(),
             prior: WarmStart::default(),
         }
     }
@@ -73,20 +88,42 @@ impl Turns {
         &self.standings
     }
 
+    /// Leaves the next turns to the engine that polishes. Returns whether that has had none yet.
+    pub fn polish(&mut self, context: &Context) -> bool {
+        let can_polish = self.standings.can_polish(context);
+        self.standings.polish(context);
+        can_polish
+    }
+
     #[inline]
     pub fn judge(&self) -> &Judge {
         &self.judge
     }
 
-    /// The values used at the last review.
     #[inline]
-    pub fn reviewed(&self) -> u64 {
-        self.reviewed
+    pub fn looked(&self) -> u64 {
+        self.looked
     }
 
     /// The coordinates without effect, and whether each is still at its start.
     pub fn idle(&self, context: &Context) -> impl Iterator<Item = (usize, bool)> {
-        self.idle.iter().map(|&j| (j, context.anchor()[j] == self.judge.start()[j]))
+        self.idle.iter().flatten().map(|&j| (j, context.anchor()[j] == self.judge.start()[j]))
+    }
+
+    #[inline]
+    fn has_idle(&self) -> bool {
+        self.idle.as_ref().is_some_and(|idle| !idle.is_empty())
+    }
+
+    /// Whether they have been tried from the anchor as it is now.
+    pub fn has_tested_idle(&self, context: &Context) -> bool {
+        context.values.are_exact() && self.idle_at == Some(context.level())
+    }
+
+    /// Whether the round is spent on the start or the sizes.
+    #[inline]
+    pub fn is_preparing(&self) -> bool {
+        matches!(self.stage, Stage::Opening(_) | Stage::Waiting | Stage::Scan(_))
     }
 
     #[inline]
@@ -138,6 +175,7 @@ impl Turns {
             Stage::Opening(opening) => opening.ask(context, queries),
             Stage::Waiting => {}
             Stage::Scan(scan) => scan.ask(round, queries),
+            Stage::Neighbours { search, .. } => search.ask(round, queries),
             Stage::Check(check) => check.ask(round, queries),
             Stage::Turn { .. } => {
                 if let Some(engine) = self.standings.engine_mut() {
@@ -157,8 +195,7 @@ impl Turns {
         let allowance = context.budget.allowance;
         context.budget.hold_back(reserve);
         // An exact value needs no review, so the last ones can go to the search.
-        let spent =
-            allowance < 2 + reserve && !(context.values.are_exact() && self.idle.is_empty());
+        let spent = allowance < 2 + reserve && !(context.values.are_exact() && !self.has_idle());
         self.review.is_some() || !(allowance == 0 || (context.budget.closing && spent))
     }
 
@@ -167,6 +204,7 @@ impl Turns {
         match (&self.stage, self.engine()) {
             _ if self.review.is_some() => self.judge.batch(anchor, queries),
             (Stage::Scan(scan), _) => scan.batch(queries),
+            (Stage::Neighbours { search, .. }, _) => search.batch(queries),
             (Stage::Check(check), _) => check.batch(queries),
             (_, Some(engine)) => engine.batch(queries),
             _ => Batch::new(anchor, &Directions::Signs, queries),
@@ -204,6 +242,14 @@ impl Turns {
                 self.idle = scanned.idle;
                 Event::Free
             }),
+            (_, Stage::Neighbours { search, stalled }) => {
+                search.tell(read, &mut context.view()).map(|moved| {
+                    if moved {
+                        self.standings.revive();
+                    }
+                    Event::TurnEnded { stalled: *stalled && !moved }
+                })
+            }
             (_, Stage::Check(check)) => {
                 check.tell(read, &mut context.view()).map(|found| self.checked(found, context))
             }
@@ -245,6 +291,9 @@ impl Turns {
         if let Some(sizes) = engine.sizes(context) {
             context.sizes.correct(sizes);
         }
+        if engine.shows_gains() && context.values.are_exact() && self.standings.is_leading() {
+            self.looked = context.budget.used;
+        }
         match status {
             _ if context.level() < -RUNAWAY.0 && self.has_run_away(context) => Some(Event::RanAway),
             Status::Stalled => Some(Event::Stalled),
@@ -260,10 +309,11 @@ impl Turns {
         // Integers may have to move together, which no look along the axes shows.
         let is_enough = !context.frame.has_integers() || self.standings.have_stalled(context);
         match finding {
-            Finding::Minimum { idle }
+            Finding::Minimum { mut idle }
                 if is_enough && (idle.len() < context.dim() || is_constant) =>
             {
-                self.idle = idle;
+                idle.retain(|j| self.idle.as_ref().is_none_or(|before| before.contains(j)));
+                (self.idle, self.idle_at) = (Some(idle), Some(context.level()));
                 Event::AtMinimum
             }
             Finding::Minimum { .. } | Finding::Rough => Event::Inconclusive,

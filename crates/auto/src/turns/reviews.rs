@@ -43,10 +43,10 @@ impl Turns {
         let hurried = context.budget.hurried;
         let round = if hurried { 2 * context.policy.width as u64 } else { 1 };
         if context.values.are_exact() {
-            return round * (1 + u64::from(!self.idle.is_empty())) - u64::from(hurried);
+            return round * (1 + 2 * u64::from(self.has_idle())) - u64::from(hurried);
         }
         self.each_sample(context) * self.samples(context).max(round)
-            + 2 * u64::from(context.values.retries() > 1)
+            + 2 * u64::from(context.values.fail_at_random())
     }
 
     /// Begins a review. Returns whether there is anything to ask.
@@ -79,9 +79,16 @@ impl Turns {
             }
             Why::Idle { .. } => {
                 self.judge.candidate().copy_from_slice(context.anchor());
-                for &j in &self.idle {
+                for &j in self.idle.iter().flatten() {
                     self.judge.candidate()[j] = self.judge.start()[j];
                 }
+            }
+            Why::Effect => {
+                self.judge.candidate().copy_from_slice(context.anchor());
+                for &j in self.idle.iter().flatten() {
+                    self.judge.candidate()[j] += context.sizes.of(j);
+                }
+                self.idle_at = Some(context.level());
             }
             Why::Due | Why::Stalled | Why::Last => {
                 let Some(engine) = &self.standings.running().engine else { return 0 };
@@ -108,12 +115,18 @@ impl Turns {
             return None;
         }
         match why {
-            Why::Prior => self.prior.settle(decision.value, context),
+            Why::Prior => self.known = self.prior.settle(decision.value, context),
+            Why::Effect if self.idle_at != Some(decision.value) => self.idle = Some(Vec::new()),
             Why::Idle { .. } if decision.accepted => {
                 context.best.offer(self.judge.candidate(), context.best.level());
             }
-            Why::Doubt | Why::Idle { .. } => {}
+            // They have an effect after all.
+            Why::Idle { .. } => self.idle = Some(Vec::new()),
+            Why::Doubt | Why::Effect => {}
             Why::Due | Why::Stalled | Why::Last => {
+                if self.standings.is_leading() || decision.accepted {
+                    self.looked = context.budget.used;
+                }
                 let trusted = decision.accepted && self.standings.is_leading();
                 self.stage = Stage::Turn { trusted };
                 let engine = self.standings.engine_mut()?;

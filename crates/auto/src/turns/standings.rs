@@ -5,7 +5,7 @@
 //! or stalls waits twice as long, so losers take a bounded share.
 
 use crate::context::Context;
-use crate::engines::{AnyEngine, Id, order};
+use crate::engines::{AnyEngine, Id, first, order, polisher};
 
 /// An engine waits for so many of its own turns' worth of values, and needs the second number to be left.
 const WAIT: u64 = 2;
@@ -125,18 +125,18 @@ impl Standings {
         self.waiting(context).all(|(_, id, _)| self.of(id).stalled)
     }
 
-    fn first(context: &Context) -> Option<Id> {
-        order(context).into_iter().find(|id| id.turn(context).is_some())
+    /// Takes back every stall, since the integers have moved.
+    pub fn revive(&mut self) {
+        self.records.iter_mut().for_each(|record| record.stalled = false);
     }
 
-    /// Whether a search that was left to one engine has yet to go to the first, which finds the bottom
-    /// of the basin.
+    /// Whether a search that can end has yet to go to the engine that finds the bottom of the basin.
     pub fn can_polish(&self, context: &Context) -> bool {
-        self.only.is_some() && Self::first(context).is_some_and(|id| self.of(id).engine.is_none())
+        polisher(context).is_some_and(|id| self.of(id).engine.is_none())
     }
 
     pub fn polish(&mut self, context: &Context) {
-        self.only = Self::first(context);
+        self.only = polisher(context);
     }
 
     /// Begins the next turn.
@@ -161,6 +161,17 @@ impl Standings {
         }
     }
 
+    /// Whether a turn at this `rate` gained next to nothing, and about as much as the last, so that it is
+    /// not converging either. That still beats an engine which has no room to do better.
+    fn crawls(&self, rate: f64, context: &Context) -> bool {
+        let has_room = |(_, id, cost): (u64, Id, u64)| {
+            id != self.running && !self.of(id).stalled && context.budget.left >= WAIT * cost
+        };
+        context.is_negligible(rate * context.dim() as f64)
+            && OUTPACED * rate >= self.running().rate
+            && self.waiting(context).any(has_room)
+    }
+
     /// Ends the turn, in which the engine may have `stalled`, or be behind but `closing_in`. Returns
     /// whether it counts as stalled, as a whole turn of exact values without a gain does.
     pub fn end(&mut self, stalled: bool, closing_in: bool, context: &Context) -> bool {
@@ -168,7 +179,8 @@ impl Standings {
         let gain = if stalled { 0.0 } else { (context.gained() - self.began.1).max(0.0) };
         let rate = gain / (context.budget.used - self.began.0).max(1) as f64;
         let fruitless = rate == 0.0 && !closing_in && self.only.is_none();
-        let stalled = stalled || (fruitless && context.values.are_exact());
+        let is_spent = fruitless || (leading && !closing_in && self.crawls(rate, context));
+        let stalled = stalled || (is_spent && context.values.are_exact());
         let rival = self.leader.filter(|_| !leading).map_or(0.0, |id| self.of(id).rate);
         // Gains shrink as a run goes on, so a challenger is also compared with the turn after its own.
         let last = self.records().find(|(_, record)| record.ended.0 == self.began.0);
@@ -188,7 +200,7 @@ impl Standings {
             self.leader = better;
         } else if fruitless && leading && !stalled {
             // Where noise hides the gains, no engine has a claim.
-            self.leader = Self::first(context);
+            self.leader = first(context);
         }
         stalled
     }

@@ -15,6 +15,8 @@ pub(super) enum Why {
     Prior,
     /// The run is about to end.
     Last,
+    /// The coordinates that had no effect at the start are tried from the anchor.
+    Effect,
     /// The anchor is tried with its idle coordinates back at the start, before a run that may have
     /// `converged` ends.
     Idle {
@@ -55,7 +57,7 @@ pub(super) enum Action {
     /// Raises `Free`.
     Choose,
     Turn,
-    /// Raises `TurnEnded`.
+    /// Raises `TurnEnded`, once any integers have been searched.
     EndTurn {
         stalled: bool,
     },
@@ -77,6 +79,8 @@ pub(super) struct Facts {
     pub closed: bool,
     /// The engine has moved since the last review, and another can be afforded.
     pub unreviewed: bool,
+    /// Some coordinates have had no effect, but were not tried from the anchor.
+    pub idle_untested: bool,
     /// A coordinate without effect has left its start.
     pub strayed: bool,
     pub turn_is_over: bool,
@@ -96,6 +100,7 @@ pub(super) fn next(event: Event, facts: Facts) -> &'static [Action] {
         Opened if facts.all_fixed => &[CONVERGE],
         Opened if facts.has_prior && facts.scan_is_due => &[Scan, Review(Why::Prior)],
         Opened if facts.has_prior => &[Wait, Review(Why::Prior)],
+        Reviewed(Why::Prior) if facts.has_prior => &[Review(Why::Prior)],
         Reviewed(Why::Prior) if facts.scanning => &[],
         Opened | Reviewed(Why::Prior) => &[Choose],
 
@@ -109,8 +114,8 @@ pub(super) fn next(event: Event, facts: Facts) -> &'static [Action] {
         Reviewed(Why::Stalled) => &[EndTurn { stalled: true }],
         RanAway => &[Action::Stop(Stop::Unbounded)],
 
-        TurnEnded { .. } if facts.exhausted && !facts.exact => &[Action::Stop(Stop::Stalled)],
         TurnEnded { .. } if facts.exhausted && facts.can_polish => &[Polish, Choose],
+        TurnEnded { .. } if facts.exhausted && !facts.exact => &[Action::Stop(Stop::Stalled)],
         TurnEnded { stalled: true } if facts.exact && facts.can_check => &[Check],
         Inconclusive if facts.exhausted => &[Action::Stop(Stop::Stalled)],
         TurnEnded { .. } | Inconclusive => &[Choose],
@@ -125,7 +130,10 @@ pub(super) fn next(event: Event, facts: Facts) -> &'static [Action] {
         ProvedNoisy => &[Review(Why::Doubt)],
 
         Closing if facts.unreviewed => &[Review(Why::Last)],
-        Closing | Reviewed(Why::Last) if facts.strayed => &[Review(Why::Idle { converged: false })],
+        Closing | Reviewed(Why::Last) if facts.idle_untested => &[Review(Why::Effect)],
+        Closing | Reviewed(Why::Last | Why::Effect) if facts.strayed => {
+            &[Review(Why::Idle { converged: false })]
+        }
         Closing | Reviewed(_) => &[],
     }
 }
@@ -159,6 +167,7 @@ mod tests {
             Event::Opened, [has_prior] => [Wait, Review(Why::Prior)];
             Event::Opened, [] => [Choose];
             Event::Reviewed(Why::Prior), [scanning] => [];
+            Event::Reviewed(Why::Prior), [scanning, has_prior] => [Review(Why::Prior)];
             Event::Reviewed(Why::Prior), [] => [Choose];
             Event::Free, [scan_is_due] => [Scan];
             Event::Free, [] => [Turn];
@@ -172,7 +181,7 @@ mod tests {
             stall, [exact, can_check] => [Check];
             stall, [can_check] => [Choose];
             end, [exact, can_check] => [Choose];
-            stall, [exhausted, can_polish] => [Stop(Stalled)];
+            stall, [exhausted] => [Stop(Stalled)];
             stall, [exhausted, can_polish, exact, can_check] => [Polish, Choose];
             Event::Inconclusive, [exhausted] => [Stop(Stalled)];
             Event::AtMinimum, [] => [Choose, Stop(Converged)];
@@ -182,6 +191,8 @@ mod tests {
             Event::ProvedNoisy, [scanning] => [];
             Event::Closing, [unreviewed, strayed] => [Review(Why::Last)];
             Event::Reviewed(Why::Last), [strayed] => [Review(last_idle)];
+            Event::Closing, [idle_untested, strayed] => [Review(Why::Effect)];
+            Event::Reviewed(Why::Effect), [strayed] => [Review(last_idle)];
             Event::Reviewed(last_idle), [strayed] => [];
         }
     }

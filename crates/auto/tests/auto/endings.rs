@@ -132,3 +132,54 @@ fn patience_ends_a_run_that_shows_no_more_gain() {
         outcome.stop == Stop::Stalled && outcome.evaluations < 5000 && sphere(&outcome.x) < 1.0
     );
 }
+
+#[test]
+fn rounded_values_are_never_converged_above_their_least() {
+    for (seed, scale) in (0..).zip([1.0, 1e1, 1e2, 1e3, 1e4, 1e6, 1797.0].repeat(2)) {
+        let valley = |x: &[f64]| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2);
+        let printed = from_fn(|x| (valley(x) * scale).round() / scale);
+        let end = Settings::new().budget(3000).seed(seed).minimize(printed, &[-1.2, 1.0]).unwrap();
+        assert!(end.stop != Stop::Converged || end.value == Some(0.0), "{scale}: {end:?}");
+    }
+}
+
+#[test]
+fn a_parameter_that_matters_at_the_start_or_at_the_end_has_an_effect() {
+    type Objective = fn(&[f64]) -> f64;
+    let cases: [(Objective, bool); 3] = [
+        (|x| x[0] + f64::from(x[0] < 4.0) * (x[1] - 5.0).powi(2) / 100.0, false),
+        (|x| (x[0] - 1.0).powi(2) + f64::from(x[0] > 4.0) * x[1], false),
+        (|x| (x[0] - 1.0).powi(2), true),
+    ];
+    for ((f, is_idle), budget) in cases.into_iter().flat_map(|case| [(case, 100), (case, 3000)]) {
+        let settings = Settings::new().lower(vec![0.0; 2]).upper(vec![10.0; 2]).budget(budget);
+        let mut run = settings.start(&[5.0; 2]).unwrap();
+        run.drive(from_fn(f), ()).unwrap();
+        assert_eq!(run.notes().concat().contains("no effect"), is_idle, "{budget}");
+    }
+}
+
+#[test]
+fn patience_waits_for_an_iteration_to_end() {
+    for (dim, budget) in [(10, 5000), (60, 2000), (200, 5000)] {
+        let bowl =
+            |x: &[f64]| (0..dim).map(|i| (1 + i % 5) as f64 * (x[i] - 0.3).powi(2)).sum::<f64>();
+        let x0: Vec<f64> = (0..dim).map(|i| (i as f64).sin() * 2.0).collect();
+        let end = Settings::new().budget(budget).patience(20).minimize(from_fn(bowl), &x0).unwrap();
+        assert!(bowl(&end.x) < 0.01 * bowl(&x0), "{dim}: {:?}", end.value);
+    }
+}
+
+#[test]
+fn an_engine_that_crawls_gives_up_the_lead() {
+    // Steps that no kind declares spoil the quasi-Newton metric, which then gains next to nothing.
+    let solved = (0..30).filter(|&seed| {
+        let mut next = crate::common::uniforms(seed);
+        let centre = [100.0 * next(), 20.0 * next()];
+        let f = |x: &[f64]| 9.0 + (x[0] - centre[0]).powi(2) + (x[1].round() - centre[1]).powi(2);
+        let settings = Settings::new().lower(vec![0.0; 2]).upper(vec![100.0, 20.0]).seed(seed);
+        let end = settings.budget(700).minimize(from_fn(f), &[10.0, 2.0]).unwrap();
+        f(&end.x) < f(&centre) + 1e-3
+    });
+    assert!(solved.count() >= 29);
+}

@@ -2,7 +2,7 @@
 
 use ardfds_solvers::*;
 
-use crate::common::{median, normals};
+use crate::common::{median, normals, uniforms};
 
 fn shifts(x: &[f64]) -> f64 {
     (x[0] - 11.0).powi(2) / 9.0 + 2.0 * (x[1] - 0.3 * x[0]).powi(2) + (x[2] - x[0] + 4.0).powi(2)
@@ -106,5 +106,40 @@ fn only_the_integer_at_a_bound_is_said_to_be_on_it() {
             let noted = run.notes().iter().any(|note| note.contains("on a bound"));
             assert_eq!((run.point()[0], noted), (best, on_a_bound), "{kind:?}");
         }
+    }
+}
+
+#[test]
+fn a_round_bowl_with_integers_is_solved_in_any_dimension() {
+    for (dim, budget) in [(2, 600), (4, 1000), (8, 1500), (40, 2000), (70, 4000)] {
+        for seed in 0..4 {
+            let mut next = uniforms(seed);
+            let upper: Vec<f64> =
+                (0..dim).map(|i| [5.0, 20.0, 100.0][(i + seed as usize) % 3]).collect();
+            let centre: Vec<f64> = upper.iter().map(|upper| upper * (0.1 + 1.2 * next())).collect();
+            let x0: Vec<f64> = upper.iter().map(|upper| (0.4 * upper * next()).round()).collect();
+            let kinds: Vec<Kind> = (0..dim).map(|i| [Kind::Real, Kind::Integer][i % 2]).collect();
+            let f = |x: &[f64]| x.iter().zip(&centre).map(|(x, c)| (x - c).powi(2)).sum::<f64>();
+            let inside = |i: usize| centre[i].min(upper[i]);
+            let best: Vec<f64> = (0..dim).map(|i| [inside(i), inside(i).round()][i % 2]).collect();
+            let settings = Settings::new().kinds(kinds).lower(vec![0.0; dim]).upper(upper.clone());
+            let outcome = settings.budget(budget).seed(seed).minimize(from_fn(f), &x0).unwrap();
+            assert!(f(&outcome.x) < f(&best) + 1e-6, "{dim} {seed}: {outcome:?}");
+        }
+    }
+}
+
+#[test]
+fn converged_needs_the_true_neighbours_of_a_log_integer() {
+    for (seed, best) in (0..).zip([1.0, 2.0, 3.0, 17.0, 4000.0]) {
+        let mut asked = Vec::new();
+        let f = from_fn(|x| {
+            asked.push(x[0]);
+            (x[0] / best).ln().powi(2)
+        });
+        let settings = Settings::new().kinds(vec![Kind::LogInteger]).seed(seed);
+        let outcome = settings.minimize(f, &[50.0]).unwrap();
+        assert_eq!((outcome.stop, outcome.x[0]), (Stop::Converged, best));
+        assert!(asked.contains(&(best + 1.0)) && asked.contains(&(best - 1.0).max(1.0)));
     }
 }

@@ -39,3 +39,33 @@ fn patience_ends_the_search_for_more() {
     let outcome = boxed().budget(100_000).patience(2000).minimize(from_fn(wells), &[1.1, 0.9]);
     assert!(outcome.is_ok_and(|end| end.stop == Stop::Stalled && end.evaluations < 20_000));
 }
+
+#[test]
+fn a_known_point_is_not_paid_for_again_and_a_known_grid_ends_the_run() {
+    for (side, budget, stop) in [(3.0, 200, Stop::Converged), (30.0, 500, Stop::Budget)] {
+        let rough = |x: &[f64]| (x[0] * 7.3 + x[1] * x[1] * 1.9).sin() + 0.1;
+        let mut asked = Vec::new();
+        let f = from_fn(|x| {
+            asked.push([x[0] as i32, x[1] as i32]);
+            if x == [0.0, 3.0] { f64::NAN } else { rough(x) }
+        });
+        let grid = boxed().lower(vec![0.0; 2]).upper(vec![side; 2]).kinds(vec![Kind::Integer; 2]);
+        let outcome = grid.budget(budget).minimize(f, &[1.0; 2]).unwrap();
+        let distinct = std::collections::BTreeSet::from_iter(&asked).len();
+        assert!(outcome.stop == stop && asked.len() <= distinct + 12, "{distinct} {outcome:?}");
+        assert!(stop == Stop::Budget || distinct == 16);
+    }
+}
+
+#[test]
+fn a_noisy_valley_has_no_minima_up_its_floor() {
+    let f = |x: &[f64]| 1000.0 * (x[1] - x[0] * x[0] / 4.0).powi(2) + (x[0] - 1.0).powi(2);
+    let wrong = (0..12).filter(|&seed| {
+        let mut normal = normals(seed);
+        let settings =
+            boxed().lower(vec![-5.0, -2.0]).upper(vec![5.0, 8.0]).budget(2000).seed(seed);
+        let outcome = settings.minimize(from_fn(|x| f(x) + 0.1 * normal()), &[0.0, 3.0]).unwrap();
+        outcome.minima[1..].iter().any(|found| f(&found.x) > 1.0)
+    });
+    assert!(wrong.count() <= 1);
+}

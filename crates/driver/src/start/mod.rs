@@ -113,6 +113,19 @@ impl Start<'_> {
         is_allowed.then(|| free.map(|i| self.kind(i).inward(x[i]) / self.unit(i)).collect())
     }
 
+    /// The point nearest to `x` that the bounds and the integers allow.
+    pub fn nearest(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
+        Start { x0: x, ..*self }.check_lengths()?;
+        let nearest = |(i, &x): (usize, &f64)| {
+            let [lower, upper] = self.bounds(i);
+            let x = if self.kind(i).is_integer() { x.round() } else { x };
+            if x.is_nan() { x } else { x.max(lower).min(upper) }
+        };
+        let x: Vec<f64> = x.iter().enumerate().map(nearest).collect();
+        Start { x0: &x, ..*self }.check()?;
+        Ok(x)
+    }
+
     /// The middle of the box, by each coordinate's kind.
     pub fn middle(&self) -> Result<Vec<f64>, Error> {
         let dim = self.lower.or(self.upper).map_or(0, <[_]>::len);

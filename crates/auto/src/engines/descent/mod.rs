@@ -182,6 +182,11 @@ impl Engine for Descent {
         }
     }
 
+    /// Only a review asks for the iterate itself.
+    fn shows_gains(&self) -> bool {
+        false
+    }
+
     /// Under noise, the running average and then the last iterate.
     fn candidates(&self) -> usize {
         1 + usize::from(self.path.is_averaged())

@@ -80,9 +80,11 @@ pub struct Fit {
 
 impl Engine for Fit {
     fn turn(context: &Context) -> Option<u64> {
-        let (dim, exact) = (context.dim() as u64, context.values.are_exact());
-        // Under noise it opens a long run too, since no other engine learns the sizes as fast.
-        let early = context.are_few(if exact { planned(context) } else { context.budget.used });
+        // It opens a long run too where no other engine is as quick: to learn the sizes under noise, or to
+        // move integers and reals together.
+        let opens = !context.values.are_exact() || context.frame.has_integers();
+        let early = context.are_few(if opens { context.budget.used } else { planned(context) });
+        let dim = context.dim() as u64;
         let serves = context.dim() <= MOST_DIM && early && !context.is_coarse();
         let late = super::order::is_late_in_noise(context);
         serves.then_some(if late {

@@ -149,7 +149,7 @@ impl Sweep {
         if !self.forward && bends().sum::<f64>() > RESOLVED * noise * dim && apart() {
             let length = |j| self.t * Norm::TWO.of(self.model.metric().column(j).1);
             let curvatures = bends().enumerate().map(|(j, bend)| bend / length(j).powi(2));
-            self.curvature = curvatures.sum::<f64>() / dim;
+            self.curvature = curvatures.filter(|curvature| !curvature.is_nan()).sum::<f64>() / dim;
         }
     }
 }

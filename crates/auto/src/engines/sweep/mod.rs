@@ -96,7 +96,12 @@ impl Engine for Sweep {
 
     fn start(context: &mut View) -> Option<Self> {
         let x = &context.clear_anchor().into_owned()[..];
-        let lengths: Vec<f64> = (0..x.len()).map(|i| FIRST_PROBE * context.sizes.of(i)).collect();
+        let mut lengths: Vec<f64> =
+            (0..x.len()).map(|i| FIRST_PROBE * context.sizes.of(i)).collect();
+        if context.values.are_exact() {
+            // Short differences see an integer's steps as cliffs. It has a search of its own.
+            context.integers().for_each(|(i, _)| lengths[i] = 0.0);
+        }
         let mut sweep = Self {
             x: x.into(),
             model: Model::new(&lengths),

@@ -142,11 +142,12 @@ impl<O: Oracle> Oracle for Logged<O> {
     type Error = O::Error;
 
     fn value(&mut self, x: &[f64], seed: u64) -> Result<f64, O::Error> {
-        self.keeper.value(x, seed, || {
+        let told = self.keeper.evaluate(x, seed, || {
             let start = Instant::now();
             let value = self.oracle.value(x, seed)?;
-            Ok(Answer { value, seconds: start.elapsed().as_secs_f64() })
-        })
+            Ok(Answer::new(value, start.elapsed().as_secs_f64()))
+        });
+        told.map(|told| told.value)
     }
 
     #[inline]

@@ -25,7 +25,7 @@ pub fn of(
     known: Option<&dyn Problem>,
     error: Option<anyhow::Error>,
 ) -> Result<Report> {
-    let mut report = Report::new(run, &job.notes);
+    let mut report = Report::new(run, &job.notes, &Default::default());
     report.settings.add(&job.problem);
     let prior = Some(&job.prior).filter(|files| !files.is_empty());
     let own = json!({ "workers": job.workers, "x0": job.x0, "prior": prior, "target": job.target });

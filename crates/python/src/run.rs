@@ -1,7 +1,7 @@
 //! A run as a Python object. `_core.pyi` describes its methods.
 
 use ardfds_geometry::Fold;
-use ardfds_solvers::{Batch, Directions, Error, Method, Scratch, Stop};
+use ardfds_solvers::{Batch, Directions, Error, Method, Scratch, Stop, Trial};
 use ardfds_solvers::{checkpoint, is_milestone};
 use ardfds_store::keeper::Saved;
 use ardfds_store::report::{Described, Minimum, Report};
@@ -17,6 +17,9 @@ use crate::job::{Job, Released};
 use crate::points::Vectors;
 use crate::prior::Prior;
 use crate::{points, settings, value_error};
+
+/// A trial's id, point and seed.
+pub type Handed<'py> = (u64, Bound<'py, PyAny>, u64);
 
 #[pyclass(module = "ardfds._core")]
 pub struct Run {
@@ -39,6 +42,21 @@ impl Run {
         let query = batch.queries().get(index).ok_or_else(|| PyIndexError::new_err(index))?;
         Ok((batch.owned_point(*query, &mut self.scratch), query.sample))
     }
+
+    pub fn handed<'py>(&self, py: Python<'py>, trial: Trial) -> PyResult<Handed<'py>> {
+        Ok((trial.id, points::array(py, trial.x, &self.saved.job.shape)?, trial.seed))
+    }
+
+    /// Adds to the history, if an iteration has passed since so many `before`.
+    pub fn trace(&mut self, before: u64) {
+        let Saved { run, trace, .. } = &mut self.saved;
+        if run.iterations() > before
+            && is_milestone(run.iterations())
+            && let Some(row) = Row::of(run)
+        {
+            trace.push(row);
+        }
+    }
 }
 
 fn open_round(run: &mut ardfds_solvers::Run) -> PyResult<Batch<'_>> {
@@ -59,7 +77,7 @@ impl Run {
             Some(earlier) => settings.start_with(x0, earlier.gathered()),
             None => settings.start(x0),
         };
-        let job = Job { shape, asked: false, record: String::new(), notes: Vec::new() };
+        let job = Job { shape, ..Job::default() };
         Ok(Saved::new(job, run.map_err(value_error)?).into())
     }
 
@@ -74,10 +92,13 @@ impl Run {
         checkpoint::encode(&self.saved).map_err(value_error)
     }
 
-    fn ask(&mut self) -> Vec<u64> {
+    fn ask(&mut self) -> PyResult<Vec<u64>> {
+        if self.saved.job.by_trials && !self.done() {
+            return Err(value_error("this run goes by trials: use ask_one and tell_one"));
+        }
         let queries = self.saved.run.ask().map_or(&[][..], |batch| batch.queries());
         self.saved.job.asked = !queries.is_empty();
-        queries.iter().map(|query| query.sample).collect()
+        Ok(queries.iter().map(|query| query.sample).collect())
     }
 
     fn point<'py>(&mut self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyAny>> {
@@ -116,14 +137,32 @@ impl Run {
             return Err(value_error(error));
         }
         self.saved.job.asked = false;
-        let Saved { run, trace, .. } = &mut self.saved;
-        if run.iterations() > before
-            && is_milestone(run.iterations())
-            && let Some(row) = Row::of(run)
-        {
-            trace.push(row);
-        }
+        self.trace(before);
         Ok(())
+    }
+
+    fn ask_one<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Handed<'py>>> {
+        if self.saved.job.asked {
+            return Err(value_error("a round is open: tell its values before asking for a trial"));
+        }
+        let trial = self.saved.run.ask_one().map_err(value_error)?;
+        self.saved.job.by_trials = true;
+        trial.map(|trial| self.handed(py, trial)).transpose()
+    }
+
+    fn tell_one(&mut self, id: u64, value: f64) -> PyResult<()> {
+        let before = self.saved.run.iterations();
+        self.saved.run.tell_one(id, value).map_err(value_error)?;
+        self.trace(before);
+        Ok(())
+    }
+
+    fn forget(&mut self, id: u64) -> PyResult<()> {
+        self.saved.run.forget(id).map_err(value_error)
+    }
+
+    fn under_way<'py>(&self, py: Python<'py>) -> PyResult<Vec<Handed<'py>>> {
+        self.saved.run.under_way().map(|trial| self.handed(py, trial.clone())).collect()
     }
 
     fn abandon_round(&mut self, computed: u64) {
@@ -166,7 +205,7 @@ impl Run {
 
     fn report<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let ended = self.saved.run.stop().is_some() && self.done();
-        let report = Report::new(&self.saved.run, &self.saved.job.notes);
+        let report = Report::new(&self.saved.run, &self.saved.job.notes, &self.saved.labels);
         let (fields, shape) = (PyDict::new(py), &self.saved.job.shape);
         let value = report.value.or(self.saved.run.level().filter(|_| !ended));
         fields.set_item(intern!(py, "fun"), value.unwrap_or(f64::NAN))?;
@@ -194,7 +233,9 @@ impl Run {
 
     #[getter]
     fn done(&mut self) -> bool {
-        self.saved.run.ask().is_none()
+        let Saved { run, job, .. } = &mut self.saved;
+        // A run that has not begun may yet go either way.
+        if job.by_trials || run.evaluations() == 0 { run.is_done() } else { run.ask().is_none() }
     }
 
     #[getter]

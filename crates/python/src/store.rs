@@ -79,17 +79,23 @@ impl Keeper {
         released: Option<(Option<Mark>, u64)>,
     ) -> PyResult<()> {
         if let Some((mark, doubtful_rows)) = released {
-            run.saved.log = Ledger { mark, doubtful_rows };
+            run.saved.log = Ledger { mark, doubtful_rows, ..Ledger::default() };
         }
         let occasion = Occasion::Resumed { on_trust: false };
-        let files = Files { log: log.as_deref(), names: names.as_deref(), trace: None, occasion };
+        let files = Files {
+            log: log.as_deref(),
+            names: names.as_deref(),
+            trace: None,
+            occasion,
+            asynchronous: false,
+        };
         self.with(py, |keeper| keeper.begin(&mut run.saved, files))
     }
 
     fn recall(&mut self, run: &mut Run, index: usize) -> PyResult<Option<f64>> {
         let has_spare = |keeper: &&keeper::Keeper| keeper.log().is_some_and(|log| log.has_spare());
         let Some(keeper) = self.0.as_ref().filter(has_spare) else { return Ok(None) };
-        run.query(index).map(|(x, seed)| keeper.recall(&x, seed))
+        run.query(index).map(|(x, seed)| keeper.recall(&x, seed).map(|told| told.value))
     }
 
     fn note(
@@ -101,7 +107,7 @@ impl Keeper {
     ) -> PyResult<()> {
         let ((x, seed), (value, seconds)) = (run.query(index)?, timed);
         self.with(py, |keeper| {
-            keeper.note(&x, seed, &Answer { value, seconds });
+            keeper.note(&x, seed, &Answer::new(value, seconds));
             keeper.check()
         })
     }

@@ -4,16 +4,21 @@
 //! 2. The checkpoint learns of a log's or a trace's first telling row before that is written.
 //! 3. Each answer is logged as it arrives, from any thread and in any order.
 //! 4. A save puts the log on the disk first, and holds its mark.
-//! 5. A resumed run gets back the later answers by their point and seed.
+//! 5. A resumed run gets back the later answers by their point and seed, or by the
+//!    [order of its trials](crate::dispatch).
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::SystemTime;
 
-use ardfds_solvers::{Kind, Run, Solver};
+use ardfds_solvers::{Evaluation, Kind, Method, Run, Settings, Solver};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+pub use crate::labels::Labels;
+use crate::log::Plan;
 use crate::trace::{Row, Trace};
+use crate::usage::Usage;
 use crate::{Checkpoint, Entry, Error, Log, Mark, Opening, Role, sink};
 
 /// The width of a run that names none: the fewest directions, of two values each, that share out
@@ -28,9 +33,20 @@ pub fn default_width(at_once: usize, budget: Option<u64>) -> usize {
 /// What one evaluation gave.
 #[derive(Clone, Debug)]
 pub struct Answer {
-    pub value: f64,
+    /// As the objective gave it, before any `sigma`.
+    pub evaluation: Evaluation,
     /// How long the objective took.
     pub seconds: f64,
+    /// When it began, and the number of its worker. Only an asynchronous run logs these.
+    pub start: Option<SystemTime>,
+    pub worker: Option<usize>,
+}
+
+impl Answer {
+    /// A number or an [`Evaluation`], which took so many `seconds`.
+    pub fn new(told: impl Into<Evaluation>, seconds: f64) -> Self {
+        Self { evaluation: told.into(), seconds, start: None, worker: None }
+    }
 }
 
 /// What a checkpoint holds, owned when it is read and borrowed when it is written.
@@ -42,20 +58,33 @@ pub struct Saved<J, R = Run, T = Trace> {
     pub trace: T,
     #[serde(default)]
     pub log: Ledger,
+    /// Set those that are known before [`Keeper::begin`].
+    #[serde(default, skip_serializing_if = "Labels::is_empty")]
+    pub labels: Labels,
 }
 
 impl<J> Saved<J> {
     pub fn new(job: J, run: Run) -> Self {
-        Self { job, run, trace: Trace::default(), log: Ledger::default() }
+        Self {
+            job,
+            run,
+            trace: Trace::default(),
+            log: Ledger::default(),
+            labels: Labels::default(),
+        }
     }
 }
 
 /// What a checkpoint knows of its log.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Ledger {
     pub mark: Option<Mark>,
     /// The rows up to this one may be wrong, and are never reused.
     pub doubtful_rows: u64,
+    /// In an asynchronous run: the last row that it knows of, and how often it was asked for a trial.
+    pub known_rows: u64,
+    pub asks: u64,
 }
 
 /// Where a run's log and trace go.
@@ -65,6 +94,8 @@ pub struct Files<'a> {
     pub names: Option<&'a [String]>,
     pub trace: Option<&'a Path>,
     pub occasion: Occasion,
+    /// Whether a [`Dispatcher`](crate::dispatch::Dispatcher) will drive the run.
+    pub asynchronous: bool,
 }
 
 /// What may become of files that are already there.
@@ -84,11 +115,14 @@ struct Shared {
     checkpoint: Option<Mutex<Checkpoint>>,
     log: OnceLock<OpenLog>,
     ledger: Mutex<Ledger>,
+    labels: Mutex<Labels>,
+    usage: Usage,
 }
 
 struct OpenLog {
     file: Mutex<Log>,
     kinds: Vec<Kind>,
+    sigma: Option<Vec<f64>>,
     claim: fn(&mut Checkpoint, Mark) -> Result<(), Error>,
 }
 
@@ -106,7 +140,8 @@ fn claim<J: Serialize + DeserializeOwned>(file: &mut Checkpoint, mark: Mark) -> 
 impl Keeper {
     pub fn new(checkpoint: Option<Checkpoint>) -> Self {
         let checkpoint = checkpoint.map(Mutex::new);
-        Self(Arc::new(Shared { checkpoint, log: OnceLock::new(), ledger: Mutex::default() }))
+        let (log, ledger, labels, usage) = Default::default();
+        Self(Arc::new(Shared { checkpoint, log, ledger, labels, usage }))
     }
 
     pub fn checkpoint(&self) -> Option<MutexGuard<'_, Checkpoint>> {
@@ -136,42 +171,94 @@ impl Keeper {
         self.checkpoint().map_or(Ok(()), |mut checkpoint| checkpoint.prepare())?;
         *lock(&self.0.ledger) = saved.log;
         if let Some(path) = files.log {
-            let told = saved.run.evaluations().max(saved.log.doubtful_rows);
+            let told =
+                saved.run.evaluations().max(saved.log.doubtful_rows).max(saved.log.known_rows);
             let opening = match files.occasion {
                 Occasion::New { overwrite: true } => Opening::Replace,
                 Occasion::New { overwrite: false } => Opening::New,
                 Occasion::Resumed { .. } => Opening::Resume { mark: saved.log.mark, told },
             };
-            let file = Log::open(path, files.names, saved.run.solver().dim(), opening)?.into();
-            let kinds = saved.run.settings().kinds.unwrap_or_default();
-            self.0.log.get_or_init(|| OpenLog { file, kinds, claim: claim::<J> });
+            let Settings { kinds, sigma, method, .. } = saved.run.settings();
+            let (labels, residuals) = (saved.labels.clone(), method == Method::LeastSquares);
+            let plan = Plan { labels, trials: files.asynchronous, residuals };
+            let file = Log::open_for(plan, path, files.names, saved.run.solver().dim(), opening)?;
+            // They may have been learnt since the last save.
+            if saved.labels.is_empty() {
+                saved.labels = file.labels();
+            }
+            let (file, kinds) = (file.into(), kinds.unwrap_or_default());
+            self.0.log.get_or_init(|| OpenLog { file, kinds, sigma, claim: claim::<J> });
         }
+        self.label(&saved.labels);
+        self.0.usage.begin();
         files.trace.map_or(Ok(()), |path| saved.trace.open(path))
     }
 
-    /// What the log holds for `x` under `seed`, if the run was never told it.
-    pub fn recall(&self, x: &[f64], seed: u64) -> Option<f64> {
-        self.log()?.take_spare(x, seed)
+    /// Takes labels that only an evaluation has shown, before that is noted.
+    pub fn label(&self, labels: &Labels) {
+        if let Some(mut log) = self.log() {
+            log.plan.labels = labels.clone();
+        }
+        *lock(&self.0.labels) = labels.clone();
     }
 
-    /// Logs an answer. [`check`](Self::check) says if that failed.
+    pub fn labels(&self) -> Labels {
+        lock(&self.0.labels).clone()
+    }
+
+    pub(crate) fn ledger(&self) -> MutexGuard<'_, Ledger> {
+        lock(&self.0.ledger)
+    }
+
+    /// What the log holds for `x` under `seed`, if the run was never told it.
+    pub fn recall(&self, x: &[f64], seed: u64) -> Option<Evaluation> {
+        self.log()?.recall(x, seed)
+    }
+
+    /// Counts an answer's time, and logs it. [`check`](Self::check) says if that failed.
     pub fn note(&self, x: &[f64], seed: u64, answer: &Answer) {
+        self.0.usage.add(answer.seconds);
+        if let Some(entry) = self.entry(x, seed, Some(answer)) {
+            self.add(entry);
+        }
+    }
+
+    /// The row of an answer or of a forgotten trial, if there is a log.
+    pub(crate) fn entry(&self, x: &[f64], seed: u64, answer: Option<&Answer>) -> Option<Entry> {
+        let OpenLog { kinds, sigma, .. } = self.0.log.get()?;
+        let Some(Answer { evaluation, seconds, .. }) = answer else {
+            return Some(Entry::forgotten(x, kinds, seed));
+        };
+        let weighted = sigma.as_ref().filter(|_| !evaluation.residuals.is_empty()).map(|sigma| {
+            let mut weighted = evaluation.clone();
+            weighted.weigh(sigma);
+            weighted.value
+        });
+        let value = weighted.unwrap_or(evaluation.value);
+        Some(Entry::new(x, kinds, seed, value, *seconds).with_parts(evaluation))
+    }
+
+    pub(crate) fn add(&self, entry: Entry) {
         let Some(log) = self.0.log.get() else { return };
-        let entry = Entry::new(x, &log.kinds, seed, answer.value, answer.seconds);
         // If the checkpoint cannot be written, the next save will say so.
         let claim = |mark| _ = self.checkpoint().map(|mut file| (log.claim)(&mut file, mark));
         lock(&log.file).add(entry, claim);
     }
 
-    /// The value at `x`: one that is recalled, or else the one that `evaluate` gives, which is noted.
-    pub fn value<E>(
+    /// The evaluation at `x`: one that is recalled, or else the one that `evaluate` gives, which is noted.
+    pub fn evaluate<E>(
         &self,
         x: &[f64],
         seed: u64,
         evaluate: impl FnOnce() -> Result<Answer, E>,
-    ) -> Result<f64, E> {
+    ) -> Result<Evaluation, E> {
         let fresh = || evaluate().inspect(|answer| self.note(x, seed, answer));
-        self.recall(x, seed).map_or_else(|| fresh().map(|answer| answer.value), Ok)
+        self.recall(x, seed).map_or_else(|| fresh().map(|answer| answer.evaluation), Ok)
+    }
+
+    /// How long the answers that were noted since [`begin`](Self::begin) took.
+    pub fn usage(&self) -> &Usage {
+        &self.0.usage
     }
 
     /// Reports the first failed write to the log, once.
@@ -211,6 +298,6 @@ impl Keeper {
         let file = self.log();
         let mut log = *lock(&self.0.ledger);
         log.mark = file.as_ref().map_or(log.mark, |file| file.mark());
-        lock(checkpoint).save(&Saved { job, run, trace, log })
+        lock(checkpoint).save(&Saved { job, run, trace, log, labels: self.labels() })
     }
 }

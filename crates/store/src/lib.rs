@@ -20,9 +20,12 @@
 //! ```
 
 mod checkpoint;
+#[doc(hidden)]
+pub mod dispatch;
 mod error;
 #[doc(hidden)]
 pub mod keeper;
+mod labels;
 mod lock;
 mod log;
 mod prior;
@@ -33,6 +36,7 @@ pub mod sink;
 mod spelling;
 #[doc(hidden)]
 pub mod trace;
+mod usage;
 
 pub use checkpoint::Checkpoint;
 pub use error::{Error, Role};

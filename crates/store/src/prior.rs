@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use ardfds_solvers::{Prior, Settings};
+use ardfds_solvers::{Evaluation, Method, Prior, Settings};
 use ardfds_tables::prior::{self, Form, Tally};
 use ardfds_tables::text;
 
@@ -24,13 +24,22 @@ pub fn read_values<E: ToString>(
     dim: usize,
     mut each: impl FnMut(&[f64], f64) -> Result<(), E>,
 ) -> Result<Vec<String>, Error> {
+    read_rows(path, names, dim, |x, value, _| each(x, value).map_err(|error| error.to_string()))
+}
+
+fn read_rows(
+    path: &Path,
+    names: Option<&[String]>,
+    dim: usize,
+    each: impl FnMut(&[f64], f64, [Vec<f64>; 2]) -> Result<(), String>,
+) -> Result<Vec<String>, Error> {
     let unreadable = Role::Prior.unreadable(path);
     let text = text::open(path, |_| Ok(())).map_err(&unreadable)?;
-    let each = |x: &[f64], value| each(x, value).map_err(|error| error.to_string());
-    let notes = prior::read(text, Form::File, names, dim, each).map_err(|error| match error {
-        ardfds_tables::Error::Io(_, cause) => unreadable(cause),
-        error => unreadable(io::Error::other(error)),
-    })?;
+    let notes =
+        prior::read_whole(text, Form::File, names, dim, each).map_err(|error| match error {
+            ardfds_tables::Error::Io(_, cause) => unreadable(cause),
+            error => unreadable(io::Error::other(error)),
+        })?;
     Ok(notes.into_iter().map(|note| format!("the prior {}: {note}", path.display())).collect())
 }
 
@@ -40,17 +49,28 @@ pub fn read_values<E: ToString>(
 pub struct Earlier {
     prior: Prior,
     dim: usize,
+    /// Whether the run fits residuals.
+    fits: bool,
 }
 
 impl Earlier {
     /// Nothing yet, for a run in `dim` dimensions.
     pub fn new(settings: &Settings, dim: usize) -> Self {
-        Self { prior: settings.prior(dim), dim }
+        Self { prior: settings.prior(dim), dim, fits: settings.method == Method::LeastSquares }
+    }
+
+    fn push(&mut self, x: &[f64], value: f64, parts: [Vec<f64>; 2]) -> Result<(), String> {
+        let [constraints, residuals] = parts;
+        // A logged value is weighted by its own run's sigma, and logged residuals are not.
+        let is_fit = self.fits && !residuals.is_empty();
+        let told = if is_fit { Evaluation::of_residuals(residuals) } else { value.into() };
+        let pushed = self.prior.push_evaluation(x, told.with_constraints(constraints));
+        pushed.map_err(|error| error.to_string())
     }
 
     /// Adds the rows of a log or a table.
     pub fn add_file(&mut self, path: &Path, names: Option<&[String]>) -> Result<(), Error> {
-        let notes = read_values(path, names, self.dim, |x, value| self.prior.push(x, value))?;
+        let notes = read_rows(path, names, self.dim, |x, value, parts| self.push(x, value, parts))?;
         notes.into_iter().for_each(|note| self.prior.remark(note));
         Ok(())
     }
@@ -63,8 +83,9 @@ impl Earlier {
         names: Option<&[String]>,
     ) -> Result<(), String> {
         let form = if ends_in_values { Form::FrameAndValues } else { Form::Frame };
-        let push = |x: &[f64], value| self.prior.push(x, value).map_err(|error| error.to_string());
-        let notes = prior::read(text.as_bytes(), form, names, self.dim, push);
+        let dim = self.dim;
+        let push = |x: &[f64], value, parts| self.push(x, value, parts);
+        let notes = prior::read_whole(text.as_bytes(), form, names, dim, push);
         let notes = notes.map_err(|error| match error {
             // The user has never seen the text's lines.
             ardfds_tables::Error::Line(_, cause) => format!("the prior's data frame: {cause}"),

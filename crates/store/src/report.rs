@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use ardfds_solvers::{Calibration, Kind, Run, Settings, Stop, Warning};
+use ardfds_solvers::{Calibration, Kind, Outcome, Run, Settings, Stop, Warning};
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
+
+use crate::labels::{Labels, or_numbers};
 
 /// A point whose integers are written as such.
 #[derive(Debug)]
@@ -44,6 +46,20 @@ pub struct Minimum {
     pub value: f64,
 }
 
+/// A measured constraint at the returned point.
+#[derive(Debug, Serialize)]
+pub struct Measured {
+    pub name: String,
+    /// It holds if this is at most 0.
+    pub level: f64,
+    pub standard_error: Option<f64>,
+    pub binds: bool,
+}
+
+fn by_name<S: Serializer>(pairs: &[(String, f64)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().map(|(name, number)| (name, number)))
+}
+
 /// Everything given, defaulted or calibrated, in one flat object.
 #[derive(Debug, Serialize)]
 pub struct Described {
@@ -65,7 +81,9 @@ impl Described {
         let lists =
             lists.into_iter().filter_map(|(name, list)| Some((name, list.take()?))).collect();
         let (kinds, names) = (given.kinds.take(), given.names.take());
+        let weighted = given.sigma.take().map(|_| ("weighted".into(), true.into()));
         let mut described = Self { entries: set_fields(given), lists, kinds, names };
+        described.entries.extend(weighted);
         described.add(calibration);
         described
     }
@@ -91,6 +109,20 @@ pub struct Report {
     pub names: Option<Vec<String>>,
     pub value: Option<f64>,
     pub standard_error: Option<f64>,
+    pub feasible: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub constraints: Vec<Measured>,
+    #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "by_name")]
+    pub outputs: Vec<(String, f64)>,
+    /// Only a fit has these four. JSON writes an infinite error as null.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x_error: Option<Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub covariance: Option<Vec<Vec<f64>>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub residuals: Vec<f64>,
+    #[serde(skip)]
+    pub jacobian: Option<Vec<Vec<f64>>>,
     pub minima: Vec<Minimum>,
     /// Only a front end that knows the least value can fill these in.
     pub gap: Option<f64>,
@@ -110,17 +142,31 @@ pub struct Report {
 
 impl Report {
     /// The front end's `notes` come before the run's own.
-    pub fn new(run: &Run, notes: &[String]) -> Self {
+    pub fn new(run: &Run, notes: &[String], labels: &Labels) -> Self {
         let outcome = run.outcome();
+        let constraints = measured(&outcome, labels);
+        let outputs = or_numbers(&labels.outputs, outcome.outputs.len()).into_iter();
+        let outputs = outputs.zip(outcome.outputs.iter().copied()).collect();
+        let notes = notes.iter().cloned().chain(run.notes()).chain(binding(&constraints)).collect();
         let settings = Described::new(run.settings(), outcome.calibration);
         let kinds: Arc<[Kind]> = settings.kinds.as_deref().unwrap_or_default().into();
         let point = |numbers| Point { numbers, kinds: kinds.clone() };
         let (message, minima) = (outcome.message(), outcome.minima.into_iter());
+        let fit =
+            outcome.fit.map(|fit| (Some(fit.x_error), Some(fit.covariance), Some(fit.jacobian)));
+        let (x_error, covariance, jacobian) = fit.unwrap_or_default();
         Self {
             x: point(outcome.x),
             names: settings.names.clone(),
             value: outcome.value,
             standard_error: outcome.standard_error,
+            feasible: constraints.iter().all(|each| each.level <= 0.0),
+            constraints,
+            outputs,
+            x_error,
+            covariance,
+            residuals: outcome.residuals,
+            jacobian,
             minima: minima.map(|found| Minimum { x: point(found.x), value: found.value }).collect(),
             gap: None,
             initial_gap: None,
@@ -130,9 +176,25 @@ impl Report {
             seconds: outcome.seconds,
             stop: outcome.stop,
             message,
-            notes: [notes, &run.notes()].concat(),
+            notes,
             settings,
             failed: outcome.stop.is_failure() || outcome.warning == Some(Warning::NotFinite),
         }
     }
+}
+
+fn measured(outcome: &Outcome, labels: &Labels) -> Vec<Measured> {
+    let names = or_numbers(&labels.constraints, outcome.constraints.len());
+    let each = |(i, (name, &level))| {
+        let error: Option<&f64> = outcome.constraint_errors.get(i);
+        let standard_error = error.copied().filter(|error| !error.is_nan());
+        Measured { name, level, standard_error, binds: false }
+    };
+    names.into_iter().zip(&outcome.constraints).enumerate().map(each).collect()
+}
+
+fn binding(constraints: &[Measured]) -> Option<String> {
+    let names: Vec<_> =
+        constraints.iter().filter(|each| each.binds).map(|each| &*each.name).collect();
+    (!names.is_empty()).then(|| format!("these measured constraints bind: {}", names.join(", ")))
 }

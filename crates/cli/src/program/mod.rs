@@ -97,7 +97,7 @@ impl Oracle for SharedWorker {
     type Error = Error;
 
     fn value(&mut self, x: &[f64], seed: u64) -> Result<f64, Error> {
-        self.keeper.value(x, seed, || lock(&self.worker).value(x, seed))
+        Ok(self.keeper.evaluate(x, seed, || lock(&self.worker).value(x, seed))?.value)
     }
 }
 

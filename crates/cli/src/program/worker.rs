@@ -69,7 +69,7 @@ impl Worker {
         match answer.or_else(|fault| self.excuse(fault).map(|()| f64::NAN)) {
             Ok(value) => {
                 shared.given.fetch_add(1, Ordering::Relaxed);
-                Ok(Answer { value, seconds })
+                Ok(Answer::new(value, seconds))
             }
             Err(Fault::OutOfTime) => Err(shared.error(Fault::OutOfTime)),
             Err(fault) => Err(shared.failure.get_or_init(|| shared.error(fault)).clone()),

@@ -15,14 +15,24 @@ from typing import TYPE_CHECKING as _CHECKING
 from ._core import __version__
 from ._history import History
 from ._minimize import minimize
-from ._optimizer import Optimizer
+from ._optimizer import Optimizer, Trial
 from ._result import Minimum, Result
 from ._scipy import scipy_method
 
-__all__ = ["History", "Minimum", "Optimizer", "Result", "__version__", "minimize", "scipy_method"]
+__all__ = [
+    "History",
+    "Minimum",
+    "Optimizer",
+    "Result",
+    "Trial",
+    "__version__",
+    "minimize",
+    "scipy_method",
+]
 
 # Pickles name a class by its module, and the private ones may move.
-History.__module__ = Minimum.__module__ = Optimizer.__module__ = Result.__module__ = __name__
+for _class in (History, Minimum, Optimizer, Result, Trial):
+    _class.__module__ = __name__
 
 if not _CHECKING:
 

@@ -1,11 +1,14 @@
 from collections.abc import Sequence
 from os import PathLike
-from typing import Any, final
+from typing import Any, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
 __version__: str
+
+# A trial's id, point and seed.
+Handed: TypeAlias = tuple[int, NDArray[np.float64], int]
 
 @final
 class Run:
@@ -33,6 +36,10 @@ class Run:
     def queries(self) -> list[tuple[int, float, int]]:
         """For each point: its direction's seed, its offset from the base, and its sample seed."""
     def tell(self, values: Sequence[float]) -> None: ...
+    def ask_one(self) -> Handed | None: ...
+    def tell_one(self, id: int, value: float) -> None: ...
+    def forget(self, id: int) -> None: ...
+    def under_way(self) -> list[Handed]: ...
     def finish(self) -> None:
         """Ends the search. The final estimate is still asked for."""
     def abandon_round(self, computed: int) -> None:

@@ -1,17 +1,40 @@
 """Ask and tell."""
 
+import operator
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 from typing_extensions import Unpack
 
 from ._core import Run
 from ._layout import Layout, Point
-from ._numbers import to_values
+from ._numbers import Array, to_value, to_values
 from ._objective import stack
 from ._result import Result, result_of
 from ._settings import Method, Settings, Start
 from ._setup import Setup
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One point to evaluate. Trials with one `id` are equal."""
+
+    id: int
+    """Its number in the order of asking, from 0."""
+    x: Point = field(compare=False)
+    """The point, in the form of `x0`."""
+    seed: int = field(compare=False)
+    """Below 2**31. Equal seeds should get equal randomness."""
+
+
+def _id_of(trial: Trial | int) -> int:
+    given = trial.id if isinstance(trial, Trial) else trial
+    if isinstance(given, bool) or not hasattr(given, "__index__"):
+        raise TypeError(f"expected a Trial or its id, not {type(trial).__name__}")
+    if not 0 <= given < 2**64:
+        raise ValueError(f"no trial has the id {given}")
+    return operator.index(given)
 
 
 class Optimizer:
@@ -58,6 +81,34 @@ class Optimizer:
     def tell(self, values: Iterable[Any]) -> None:
         """Take a value for each point, in order. An error leaves the state as it was."""
         self._run.tell(to_values(values))
+
+    def ask_one(self) -> Trial | None:
+        """A trial for a free worker. Any number may be under way, and the budget counts them all.
+
+        There is none only if the run is done, or must wait for trials that are under way. A run
+        that has begun to go by trials takes no more rounds.
+        """
+        handed = self._run.ask_one()
+        return handed and self._trial(*handed)
+
+    def tell_one(self, trial: Trial | int, value: Any) -> None:
+        """Take the value of a trial, or of the one with this id, in any order.
+
+        A trial that is not under way is refused, and nothing changes.
+        """
+        self._run.tell_one(_id_of(trial), to_value(value))
+
+    def forget(self, trial: Trial | int) -> None:
+        """Give up a trial whose value will never come. It still counts towards the budget."""
+        self._run.forget(_id_of(trial))
+
+    @property
+    def under_way(self) -> list[Trial]:
+        """The trials that have been asked, and neither told nor forgotten, oldest first."""
+        return [self._trial(*handed) for handed in self._run.under_way()]
+
+    def _trial(self, id: int, x: Array, seed: int) -> Trial:
+        return Trial(id, x if self._layout is None else self._layout.build(x), seed)
 
     @property
     def done(self) -> bool:

@@ -3,9 +3,11 @@
 use std::collections::{HashMap, VecDeque};
 use std::io::{self, BufRead, Read};
 
-use ardfds_tables::log::LEADING;
+use ardfds_solvers::Evaluation;
+use ardfds_tables::log::{self as columns, LEADING, Tail};
 
 use super::Mark;
+use super::row::{Fate, Logged};
 use crate::sink;
 
 /// A seed and a point, as bits. Releases and front ends have spelt the same number differently.
@@ -30,7 +32,12 @@ pub struct Contents {
     /// The number of the latest value.
     pub number: u64,
     /// The values that the run has not been told.
-    pub spare: HashMap<Key, VecDeque<f64>>,
+    pub spare: HashMap<Key, VecDeque<Evaluation>>,
+    /// The same for an asynchronous run, in the order of their arrival.
+    pub arrivals: Vec<Logged>,
+    pub tail: Tail,
+    /// Whether a finite value has shown which columns are needed.
+    pub is_settled: bool,
 }
 
 impl Contents {
@@ -40,10 +47,11 @@ impl Contents {
     }
 
     /// The whole rows of a `file`, if it is surely the log that `mark` describes, or holds no value.
-    /// `header` is the one that the run would write.
+    /// `header` is the one that the run would write for its `dim` coordinates, up to the tail.
     pub fn read(
         mut file: impl BufRead,
         header: &[u8],
+        dim: usize,
         mark: Option<Mark>,
         told: u64,
     ) -> io::Result<Option<Self>> {
@@ -58,6 +66,9 @@ impl Contents {
 
         let (mut contents, mut line) = (Self::empty(told), Vec::new());
         contents.add(&first);
+        let titles = columns::titles(&String::from_utf8_lossy(&first));
+        let titles: Vec<_> = titles.iter().skip(LEADING.len() + dim).map(String::as_str).collect();
+        contents.tail = Tail::of(&titles);
         let mut own = Some(contents.mark()) == mark;
         while file.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
             if !own && mark.is_none_or(|(length, _)| length <= contents.length) {
@@ -74,21 +85,32 @@ impl Contents {
         if contents.has_rows {
             return Ok((own && torn).then_some(contents));
         }
+        let rest = header.strip_suffix(b"\n").and_then(|start| first.strip_prefix(start));
+        let is_wider = rest.is_some_and(|rest| rest.starts_with(b",") && holds_only_names(rest));
         let blank = match line[..] {
-            [] => header.starts_with(&first) || holds_only_names(&first),
-            _ => torn && mark.is_some() && first == header,
+            [] => header.starts_with(&first) || is_wider || holds_only_names(&first),
+            _ => torn && mark.is_some() && (first == header || is_wider),
         };
         Ok(blank.then(|| Self::empty(told)))
     }
 
     fn keep_if_spare(&mut self, row: &[u8], told: u64) -> Option<()> {
-        let mut cells = str::from_utf8(row).ok()?.trim_end().split(',');
-        let number = cells.next()?.parse().ok().filter(|&number| number > told)?;
-        let (seed, value) = (cells.next()?.parse().ok()?, cells.next()?.parse().ok()?);
-        let x: Vec<f64> = cells.skip(1).map(|cell| cell.parse().ok()).collect::<Option<_>>()?;
+        let row = str::from_utf8(row).ok()?;
+        let mut cells = row.split(',');
+        let number: u64 = cells.next()?.parse().ok()?;
+        self.is_settled = self.is_settled || cells.nth(1)?.parse().is_ok_and(f64::is_finite);
+        let row = (number > told).then(|| Logged::parse(row, &self.tail))??;
         self.number = self.number.max(number);
-        self.spare.entry(key(seed, x.into_iter())).or_default().push_back(value);
+        if row.stamp.is_some() {
+            self.arrivals.push(row);
+        } else if let Fate::Told(told) = row.fate {
+            self.spare.entry(key(row.seed, row.x.into_iter())).or_default().push_back(told);
+        }
         Some(())
+    }
+
+    pub fn empty_file(&mut self) {
+        (self.length, self.checksum, self.has_rows) = Default::default();
     }
 
     pub fn add(&mut self, bytes: &[u8]) {

@@ -1,17 +1,21 @@
 //! A row for every value. A resumed run takes the values since its last save from here.
 
 mod contents;
+mod row;
 
 use std::fs::File;
-use std::io::{self, BufReader, ErrorKind, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use ardfds_solvers::Kind;
-use ardfds_tables::log as columns;
+use ardfds_solvers::Evaluation;
+use ardfds_tables::log::{self as columns, Tail};
 
+use crate::labels::{Labels, unless_numbers};
 use crate::lock::{self, Locked};
-use crate::{Error, Role, sink, spell};
+use crate::{Error, Role, sink};
 use contents::Contents;
+pub use row::Entry;
+pub(crate) use row::{Fate, Logged, Stamp};
 
 const ROLE: Role = Role::Log;
 
@@ -35,17 +39,12 @@ pub enum Opening {
     },
 }
 
-/// A value, ready for [`Log::add`]. Spelling out a long point is slow, so threads do it apart.
-#[derive(Debug)]
-pub struct Entry(String);
-
-impl Entry {
-    /// The `value` at `x` under `seed`, which took so many `seconds`. Missing `kinds` are real.
-    pub fn new(x: &[f64], kinds: &[Kind], seed: u64, value: f64, seconds: f64) -> Self {
-        let mut text = format!(",{seed},{value:?},{seconds:.6}");
-        spell(&mut text, ',', x, kinds);
-        Self(text + "\n")
-    }
+/// What is known of a log's columns before its first row.
+#[derive(Debug, Default)]
+pub(crate) struct Plan {
+    pub labels: Labels,
+    pub trials: bool,
+    pub residuals: bool,
 }
 
 #[derive(Debug)]
@@ -55,12 +54,15 @@ enum Place {
     Stream(File),
 }
 
-/// A CSV file with the columns `number`, `seed`, `value` and `seconds`, and then the point's.
+/// A CSV file with the columns `number`, `seed`, `value` and `seconds`, and then the point's. Those of
+/// trials, outputs, constraints and residuals follow, if the run has any.
 #[derive(Debug)]
 pub struct Log {
     path: PathBuf,
     place: Place,
     contents: Contents,
+    headings: Vec<String>,
+    pub(crate) plan: Plan,
     /// Whether a failed write has left it unfit for more.
     given_up: bool,
     /// Whether any write has failed, and the first failure until it is reported.
@@ -76,11 +78,22 @@ impl Log {
         dim: usize,
         opening: Opening,
     ) -> Result<Self, Error> {
+        Self::open_for(Plan::default(), path, names, dim, opening)
+    }
+
+    pub(crate) fn open_for(
+        plan: Plan,
+        path: &Path,
+        names: Option<&[String]>,
+        dim: usize,
+        opening: Opening,
+    ) -> Result<Self, Error> {
         let (mark, told) = match opening {
             Opening::Resume { mark, told } => (mark, told),
             _ => (None, 0),
         };
-        let header = columns::header(&columns::headings(names, dim));
+        let headings = columns::headings(names, dim);
+        let header = columns::header(&headings, &Tail::default());
         let mut contents = Contents::empty(told);
         let place = if sink::is_stream(path) {
             Place::Stream(sink::append(path).map_err(ROLE.unwritable(path))?)
@@ -93,17 +106,27 @@ impl Log {
             })?;
             if !matches!(opening, Opening::Replace) {
                 let found =
-                    Contents::read(BufReader::new(&held.file), header.as_bytes(), mark, told);
+                    Contents::read(BufReader::new(&held.file), header.as_bytes(), dim, mark, told);
                 let found = found.map_err(ROLE.unreadable(path))?;
                 contents = found.ok_or_else(|| Error::Foreign(path.into()))?;
             }
             cut(&held.file, contents.length).map_err(ROLE.unwritable(path))?;
             Place::File(held)
         };
-        let path = path.into();
-        let mut log =
-            Self { path, place, contents, given_up: false, failed: false, unreported: None };
-        if !log.contents.has_rows {
+        // A stream's header cannot be taken back, so one that will be wider waits for the first row.
+        let is_plain = !plan.trials && !plan.residuals && plan.labels.is_empty();
+        let (path, waits) = (path.into(), !is_plain && matches!(place, Place::Stream(_)));
+        let mut log = Self {
+            path,
+            place,
+            contents,
+            headings,
+            plan,
+            given_up: false,
+            failed: false,
+            unreported: None,
+        };
+        if !log.contents.has_rows && !waits {
             log.write(&header);
         }
         log.check().map(|()| log)
@@ -122,6 +145,10 @@ impl Log {
 
     /// One of those, if it is of this point and seed. Each is given once.
     pub fn take_spare(&mut self, x: &[f64], seed: u64) -> Option<f64> {
+        self.recall(x, seed).map(|told| told.value)
+    }
+
+    pub(crate) fn recall(&mut self, x: &[f64], seed: u64) -> Option<Evaluation> {
         let key = self.has_spare().then(|| contents::key(seed, x.iter().copied()))?;
         let values = self.contents.spare.get_mut(&key)?;
         let value = values.pop_front();
@@ -129,6 +156,17 @@ impl Log {
             self.contents.spare.remove(&key);
         }
         value
+    }
+
+    /// The rows of trials that the run was never told of, in their order.
+    pub(crate) fn take_arrivals(&mut self) -> Vec<Logged> {
+        std::mem::take(&mut self.contents.arrivals)
+    }
+
+    /// The labels in its header.
+    pub(crate) fn labels(&self) -> Labels {
+        let Tail { constraints, outputs, .. } = &self.contents.tail;
+        Labels { constraints: unless_numbers(constraints), outputs: unless_numbers(outputs) }
     }
 
     /// Adds a row. One that cannot be written is left out, which [`check`](Self::check) reports.
@@ -140,12 +178,46 @@ impl Log {
         if self.given_up {
             return;
         }
-        let mut row = entry.0;
-        row.insert_str(0, &self.contents.number.to_string());
+        let mut rows =
+            if self.contents.is_settled { String::new() } else { self.make_room(&entry) };
+        self.contents.is_settled |= entry.is_finite;
+        let row = entry.line(self.contents.number, &self.contents.tail);
+        rows = if rows.is_empty() { row } else { rows + &row };
         if !self.contents.has_rows && matches!(self.place, Place::File(_)) {
-            claim(self.contents.mark_with(row.as_bytes()));
+            let first = rows.split_inclusive('\n').next().unwrap_or_default();
+            claim(self.contents.mark_with(first.as_bytes()));
         }
-        self.contents.has_rows |= self.write(&row);
+        self.contents.has_rows |= self.write(&rows);
+    }
+
+    /// Begins anew under a wider header, if the `entry` needs one. Gives the rows that must then be
+    /// written again, which are all of failures.
+    fn make_room(&mut self, entry: &Entry) -> String {
+        let old = &self.contents;
+        let trials = if old.has_rows { old.tail.trials } else { self.plan.trials };
+        let tail = entry.tail(&self.plan.labels, trials);
+        let more = tail.width().saturating_sub(old.tail.width());
+        if more == 0 && old.length > 0 {
+            return String::new();
+        }
+        let mut text = String::new();
+        if let Place::File(held) = &self.place {
+            let mut file = &held.file;
+            let read = file.rewind().and_then(|()| file.read_to_string(&mut text));
+            if read.and_then(|_| cut(file, 0)).is_err() {
+                let _ = file.seek(SeekFrom::End(0));
+                return String::new();
+            }
+            self.contents.empty_file();
+        }
+        self.write(&columns::header(&self.headings, &tail));
+        self.contents.tail = tail;
+        let mut in_quotes = false;
+        let rows = text.split_once(|mark| {
+            in_quotes ^= mark == '"';
+            mark == '\n' && !in_quotes
+        });
+        rows.map_or("", |(_, rows)| rows).replace('\n', &(",".repeat(more) + "\n"))
     }
 
     /// Says whether all of `text` was written.

@@ -1,12 +1,13 @@
 //! Which columns hold the value, each coordinate and the trial's outcome.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use super::Form;
 use super::header::{Wanted, log_start};
 use super::titles::{Outcome, is_bookkeeping, is_objective, loose, numbered, split_prefix};
 use crate::error::{listed, shown};
-use crate::log::{LEADING, is_leading};
+use crate::log::{LEADING, Tail, is_leading};
 use crate::number;
 use crate::rows::Row;
 use crate::word::is_index;
@@ -17,6 +18,8 @@ pub struct Columns {
     pub point: Vec<usize>,
     pub outcomes: Vec<(usize, Outcome)>,
     pub is_log: bool,
+    /// A log's measured constraints and residuals.
+    pub parts: [Range<usize>; 2],
 }
 
 impl Columns {
@@ -29,8 +32,10 @@ impl Columns {
         notes: &mut Vec<String>,
     ) -> Result<Self, String> {
         let (mut free, log) = (Free::new(header), log_start(header));
+        let mut parts = [0..0, 0..0];
         if let Some(start) = log {
             free.is_free[..start + LEADING.len()].fill(false);
+            parts = free.tail(wanted, form);
         }
         let value = match (form, log) {
             (Form::FrameAndValues, _) => Some(free.claim(header.len() - 1)),
@@ -49,7 +54,7 @@ impl Columns {
         if !skipped.is_empty() && form != Form::FrameAndValues {
             notes.push(format!("these columns name no parameter, and were skipped: {skipped}"));
         }
-        Ok(Self { value, point, outcomes, is_log: log.is_some() })
+        Ok(Self { value, point, outcomes, is_log: log.is_some(), parts })
     }
 }
 
@@ -72,6 +77,18 @@ impl<'a> Free<'a> {
 
     fn left(&self) -> impl Iterator<Item = (usize, &'a str)> {
         self.header.cells().enumerate().filter(|&(at, _)| self.is_free[at])
+    }
+
+    /// Claims a log's columns after its point. Gives those of the constraints and the residuals.
+    fn tail(&mut self, wanted: &Wanted, form: Form) -> [Range<usize>; 2] {
+        let end = self.header.len() - usize::from(form == Form::FrameAndValues);
+        let titles: Vec<_> = self.header.cells().take(end).collect();
+        let is_wanted = |title: &&str| title.contains(':') && wanted.is_name(title);
+        let first = titles.iter().rposition(is_wanted).map_or(0, |at| at + 1);
+        let tail = Tail::of(&titles[first..]);
+        self.is_free[end - tail.width()..end].fill(false);
+        let residuals = end - tail.widths()[3];
+        [residuals - tail.constraints.len()..residuals, residuals..residuals + tail.residuals]
     }
 
     fn claim(&mut self, at: usize) -> usize {

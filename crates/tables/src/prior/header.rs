@@ -57,7 +57,7 @@ impl<'a> Wanted<'a> {
         }
     }
 
-    fn is_name(&self, title: &str) -> bool {
+    pub fn is_name(&self, title: &str) -> bool {
         self.known.contains(&loose(title))
     }
 

@@ -6,6 +6,7 @@ mod tally;
 mod titles;
 
 use std::io::BufRead;
+use std::ops::Range;
 
 use crate::Table;
 use crate::error::{Error, Result, shown};
@@ -45,11 +46,23 @@ pub fn read(
     dim: usize,
     mut each: impl FnMut(&[f64], f64) -> Result<(), String>,
 ) -> Result<Vec<String>> {
+    read_whole(source, form, names, dim, |x, value, _| each(x, value))
+}
+
+/// The same, with a log's measured constraints and its residuals. A list is empty unless all its
+/// cells hold numbers.
+pub fn read_whole(
+    source: impl BufRead,
+    form: Form,
+    names: Option<&[String]>,
+    dim: usize,
+    mut each: impl FnMut(&[f64], f64, [Vec<f64>; 2]) -> Result<(), String>,
+) -> Result<Vec<String>> {
     let lines = Lines::new(source, MAX_CELL.saturating_mul(dim).max(MAX_LINE));
     Trials::find(lines, form, &Wanted::new(names, dim))?.read(&mut each)
 }
 
-type Each<'a> = &'a mut dyn FnMut(&[f64], f64) -> Result<(), String>;
+type Each<'a> = &'a mut dyn FnMut(&[f64], f64, [Vec<f64>; 2]) -> Result<(), String>;
 
 struct Trials<'a> {
     table: Table<'a>,
@@ -112,7 +125,9 @@ impl<'a> Trials<'a> {
         };
         let fault = self.read_point()?;
         if fault.is_none() {
-            each(&self.point, value).map_err(|cause| self.table.row().fault(cause))?;
+            let [constraints, residuals] = self.columns.parts.clone();
+            let parts = [self.read_part(constraints)?, self.read_part(residuals)?];
+            each(&self.point, value, parts).map_err(|cause| self.table.row().fault(cause))?;
         }
         Ok(if value.is_finite() { fault } else { Some(Tally::NO_VALUE.into()) })
     }
@@ -142,6 +157,11 @@ impl<'a> Trials<'a> {
             self.point[i] = x;
         }
         Ok(None)
+    }
+
+    fn read_part(&mut self, columns: Range<usize>) -> Result<Vec<f64>> {
+        let numbers: Result<Option<_>> = columns.map(|at| self.table.try_number(at)).collect();
+        Ok(numbers?.unwrap_or_default())
     }
 
     /// Takes a cell that is no finite number for malformed, unless it is just missing.

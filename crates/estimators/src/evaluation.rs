@@ -57,7 +57,7 @@ impl Evaluation {
     #[doc(hidden)]
     pub fn weigh(&mut self, sigma: &[f64]) {
         if self.value.is_finite() {
-            self.residuals.iter_mut().zip(sigma).for_each(|(r, sigma)| *r /= sigma);
+            self.residuals.iter_mut().zip(sigma.iter().cycle()).for_each(|(r, sigma)| *r /= sigma);
             self.value = self.residuals.iter().map(|r| r * r).sum();
         }
     }

@@ -5,9 +5,11 @@
 mod job;
 mod points;
 mod prior;
+mod result;
 mod run;
 mod settings;
 mod store;
+mod told;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -26,6 +28,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<prior::Prior>()?;
     module.add_class::<run::Run>()?;
+    module.add_class::<told::Recalled>()?;
     module.add_class::<store::Keeper>()?;
     module.add_function(wrap_pyfunction!(default_width, module)?)?;
     module.add_function(wrap_pyfunction!(settings::middle, module)?)?;

@@ -1,22 +1,21 @@
 //! A run as a Python object. `_core.pyi` describes its methods.
 
 use ardfds_geometry::Fold;
-use ardfds_solvers::{Batch, Directions, Error, Method, Scratch, Stop, Trial};
+use ardfds_solvers::{Batch, Directions, Error, Method, Scratch, Solver, Stop, Trial};
 use ardfds_solvers::{checkpoint, is_milestone};
 use ardfds_store::keeper::Saved;
-use ardfds_store::report::{Described, Minimum, Report};
+use ardfds_store::report::Described;
 use ardfds_store::trace::Row;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
-use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyTuple};
+use pyo3::types::{PyDict, PyFloat, PyTuple};
 use pythonize::pythonize;
 
 use crate::job::{Job, Released};
 use crate::points::Vectors;
 use crate::prior::Prior;
-use crate::{points, settings, value_error};
+use crate::{points, result, settings, told, value_error};
 
 /// A trial's id, point and seed.
 pub type Handed<'py> = (u64, Bound<'py, PyAny>, u64);
@@ -47,15 +46,25 @@ impl Run {
         Ok((trial.id, points::array(py, trial.x, &self.saved.job.shape)?, trial.seed))
     }
 
-    /// Adds to the history, if an iteration has passed since so many `before`.
-    pub fn trace(&mut self, before: u64) {
+    /// Moves the run on, by so many `values`, and keeps its history.
+    pub fn step<T>(
+        &mut self,
+        values: usize,
+        act: impl FnOnce(&mut ardfds_solvers::Run) -> Result<T, Error>,
+    ) -> PyResult<T> {
         let Saved { run, trace, .. } = &mut self.saved;
+        let before = run.iterations();
+        let done = act(run);
+        if let Err(Error::ValueAtStart(value)) = done {
+            self.bad_start = Some((value, values));
+        }
         if run.iterations() > before
             && is_milestone(run.iterations())
             && let Some(row) = Row::of(run)
         {
             trace.push(row);
         }
+        done.map_err(value_error)
     }
 }
 
@@ -124,20 +133,22 @@ impl Run {
         Ok(queries.iter().map(|query| (query.direction, query.offset, query.sample)).collect())
     }
 
-    fn tell(&mut self, values: Vec<f64>) -> PyResult<()> {
+    fn tell(&mut self, values: Vec<Bound<'_, PyAny>>) -> PyResult<()> {
         if !self.saved.job.asked {
             let ended = values.is_empty() && self.done();
             return if ended { Ok(()) } else { Err(value_error(Error::NotAsked)) };
         }
-        let before = self.saved.run.iterations();
-        if let Err(error) = self.saved.run.tell(&values) {
-            if let Error::ValueAtStart(value) = error {
-                self.bad_start = Some((value, values.len()));
-            }
-            return Err(value_error(error));
+        let number = |value: &Bound<'_, PyAny>| Some(value.cast::<PyFloat>().ok()?.value());
+        if let Some(numbers) = values.iter().map(number).collect::<Option<Vec<_>>>() {
+            self.step(values.len(), |run| run.tell(&numbers))?;
+        } else {
+            let mut labels = self.saved.labels.clone();
+            let told = values.iter().map(|value| told::evaluation(value, &mut labels));
+            let told = told.collect::<PyResult<Vec<_>>>()?;
+            self.step(told.len(), |run| run.tell_evaluations(&told))?;
+            self.saved.labels = labels;
         }
         self.saved.job.asked = false;
-        self.trace(before);
         Ok(())
     }
 
@@ -145,20 +156,21 @@ impl Run {
         if self.saved.job.asked {
             return Err(value_error("a round is open: tell its values before asking for a trial"));
         }
-        let trial = self.saved.run.ask_one().map_err(value_error)?;
+        let trial = self.step(0, ardfds_solvers::Run::ask_one)?;
         self.saved.job.by_trials = true;
         trial.map(|trial| self.handed(py, trial)).transpose()
     }
 
-    fn tell_one(&mut self, id: u64, value: f64) -> PyResult<()> {
-        let before = self.saved.run.iterations();
-        self.saved.run.tell_one(id, value).map_err(value_error)?;
-        self.trace(before);
+    fn tell_one(&mut self, id: u64, value: Bound<'_, PyAny>) -> PyResult<()> {
+        let mut labels = self.saved.labels.clone();
+        let told = told::evaluation(&value, &mut labels)?;
+        self.step(1, |run| run.tell_one(id, told))?;
+        self.saved.labels = labels;
         Ok(())
     }
 
     fn forget(&mut self, id: u64) -> PyResult<()> {
-        self.saved.run.forget(id).map_err(value_error)
+        self.step(0, |run| run.forget(id))
     }
 
     fn under_way<'py>(&self, py: Python<'py>) -> PyResult<Vec<Handed<'py>>> {
@@ -205,30 +217,7 @@ impl Run {
 
     fn report<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let ended = self.saved.run.stop().is_some() && self.done();
-        let report = Report::new(&self.saved.run, &self.saved.job.notes, &self.saved.labels);
-        let (fields, shape) = (PyDict::new(py), &self.saved.job.shape);
-        let value = report.value.or(self.saved.run.level().filter(|_| !ended));
-        fields.set_item(intern!(py, "fun"), value.unwrap_or(f64::NAN))?;
-        fields.set_item(intern!(py, "standard_error"), report.standard_error)?;
-        fields.set_item(intern!(py, "nfev"), report.evaluations)?;
-        fields.set_item(intern!(py, "non_finite"), report.non_finite)?;
-        fields.set_item(intern!(py, "nit"), report.iterations)?;
-        fields.set_item(intern!(py, "seconds"), report.seconds)?;
-        fields.set_item(intern!(py, "success"), ended && !report.failed)?;
-        fields.set_item(intern!(py, "stop"), pythonize(py, &ended.then_some(report.stop))?)?;
-        fields.set_item(
-            intern!(py, "message"),
-            if ended { &report.message } else { "the run has not ended" },
-        )?;
-        fields.set_item(intern!(py, "notes"), PyTuple::new(py, report.notes)?)?;
-        fields
-            .set_item(intern!(py, "settings"), settings::describe(py, report.settings, shape)?)?;
-        let minimum =
-            |found: Minimum| Ok((points::array(py, found.x.numbers, shape)?, found.value));
-        let minima: PyResult<Vec<_>> = report.minima.into_iter().map(minimum).collect();
-        fields.set_item(intern!(py, "minima"), minima?)?;
-        fields.set_item(intern!(py, "x"), points::array(py, report.x.numbers, shape)?)?;
-        Ok(fields)
+        result::fields(py, &self.saved, ended)
     }
 
     #[getter]
@@ -242,6 +231,22 @@ impl Run {
     fn seconds_left(&self) -> f64 {
         let limit = self.saved.run.limits().max_seconds.filter(|_| self.saved.run.stop().is_none());
         limit.map_or(f64::INFINITY, |most| most - self.saved.run.seconds())
+    }
+
+    #[getter]
+    fn fits(&self) -> bool {
+        self.saved.run.settings().method == Method::LeastSquares
+    }
+
+    #[getter]
+    fn by_trials(&self) -> bool {
+        self.saved.job.by_trials
+    }
+
+    fn go_by_trials(&mut self) -> PyResult<()> {
+        self.saved.run.solver().check_trials().map_err(value_error)?;
+        (self.saved.job.by_trials, self.saved.job.asked) = (true, false);
+        Ok(())
     }
 
     #[getter]

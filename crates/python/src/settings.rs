@@ -85,6 +85,7 @@ impl Given<'_> {
             "width" => settings.width(self.count()?),
             "scale" => settings.scale(self.vector()?),
             "radius" => settings.radius(self.number()?),
+            "sigma" => settings.sigma(self.vector()?),
             "lower" => settings.lower(self.vector()?),
             "upper" => settings.upper(self.vector()?),
             "kinds" => settings.kinds(self.kinds()?),

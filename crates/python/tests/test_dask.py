@@ -1,4 +1,5 @@
 import collections
+import csv
 import os
 import pickle
 import time
@@ -252,3 +253,40 @@ def test_ctrl_c_while_waiting_for_workers_leaves_the_start(monkeypatch):
     ):
         ardfds.minimize(bowl, X0, executor=client)
     assert (caught.value.ardfds_result.x == X0).all()
+
+
+def test_an_asynchronous_run_uses_a_worker_that_joins_and_loses_nothing_with_one_that_dies(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr("ardfds._dask.REFRESH_SECONDS", 0)
+
+    def slow(x):
+        time.sleep(0.01)
+        return bowl(x) + np.random.default_rng().normal(0, 0.01)
+
+    with threaded(2) as cluster, Client(cluster, set_as_default=False) as client:
+        changes = [lambda: cluster.sync(cluster.workers[0].close), lambda: cluster.scale(3)]
+
+        def change(result):
+            if changes and result.nfev >= 30 / len(changes):
+                changes.pop()()
+                client.wait_for_workers(2 + len(changes))
+
+        given = {"budget": 100, "width": 2, "callback": change, "log": tmp_path / "l"}
+        result = ardfds.minimize(slow, X0, executor=client, asynchronous=True, **given)
+    rows = list(csv.DictReader(given["log"].read_text().splitlines()))
+    assert sorted(int(row["trial"]) for row in rows) == list(range(result.nfev))
+    assert len({row["worker"] for row in rows}) == 3
+    assert not changes
+
+
+@pytest.mark.parametrize("asynchronous", [False, True])
+def test_a_cluster_passes_on_residuals_outputs_and_errors(client, asynchronous):
+    def misfit(x, data):
+        return ardfds.Value(x - data, outputs={"sum": x.sum()})
+
+    given = {"executor": client, "asynchronous": asynchronous, "budget": 30}
+    fit = ardfds.least_squares(misfit, [0, 0], client.submit(np.array, [1.0, 2.0]), **given)
+    assert fit.outputs["sum"] == pytest.approx(3)
+    with pytest.raises(ValueError, match="broadcast"):
+        ardfds.least_squares(misfit, [0, 0], np.ones(3), **given)

@@ -67,7 +67,7 @@ impl Prior {
         if let Some(sigma) = self.settings.sigma.as_ref().filter(|_| !told.residuals.is_empty()) {
             same_length(
                 "residuals in a prior, one for each sigma",
-                sigma.len(),
+                if sigma.len() == 1 { told.residuals.len() } else { sigma.len() },
                 told.residuals.len(),
             )?;
             told.weigh(sigma);

@@ -88,8 +88,8 @@ pub struct Settings {
     pub maximize: bool,
     /// Each coordinate's name, for errors and reports.
     pub names: Option<Vec<String>>,
-    /// The data's known errors, one for each residual, which is divided by it. Without them least squares
-    /// estimates their common size from the misfit.
+    /// The data's known errors, by which the residuals are divided: one for each, or one for all. Without them
+    /// least squares estimates their common size from the misfit.
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     pub sigma: Option<Vec<f64>>,
 }

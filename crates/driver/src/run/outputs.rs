@@ -54,6 +54,7 @@ impl Outputs {
 
 impl<S: Solver> Run<S> {
     /// Divides each residual by its entry of `sigma`, the data's known errors, before anything sees it.
+    /// A lone entry serves them all.
     pub fn weighted(mut self, sigma: &[f64]) -> Result<Self, Error> {
         sigma
             .iter()
@@ -87,7 +88,7 @@ impl<S: Solver> Run<S> {
             if let Some(i) = (0..own.len()).find(|&i| own[i] != usual[i]) {
                 return Err(Error::Changed { what: PARTS[i], expected: usual[i], found: own[i] });
             }
-            if let Some(sigma) = &self.outputs.sigma {
+            if let Some(sigma) = self.outputs.sigma.as_ref().filter(|sigma| sigma.len() != 1) {
                 same_length("entries in sigma, one for each residual", own[0], sigma.len())?;
             }
         }

@@ -5,8 +5,8 @@
 >>> result.fun < 1e-12
 True
 
-`minimize` runs the loop for you, `Optimizer` leaves it to you, and `scipy_method` plugs into
-`scipy.optimize.minimize`.
+`minimize` runs the loop for you, `least_squares` fits residuals, `Optimizer` leaves the loop to
+you, and `scipy_method` plugs into `scipy.optimize.minimize`.
 """
 
 from importlib import import_module as _import
@@ -14,10 +14,12 @@ from typing import TYPE_CHECKING as _CHECKING
 
 from ._core import __version__
 from ._history import History
+from ._least_squares import least_squares
 from ._minimize import minimize
 from ._optimizer import Optimizer, Trial
 from ._result import Minimum, Result
 from ._scipy import scipy_method
+from ._value import Value
 
 __all__ = [
     "History",
@@ -25,13 +27,15 @@ __all__ = [
     "Optimizer",
     "Result",
     "Trial",
+    "Value",
     "__version__",
+    "least_squares",
     "minimize",
     "scipy_method",
 ]
 
 # Pickles name a class by its module, and the private ones may move.
-for _class in (History, Minimum, Optimizer, Result, Trial):
+for _class in (History, Minimum, Optimizer, Result, Trial, Value):
     _class.__module__ = __name__
 
 if not _CHECKING:

@@ -37,5 +37,5 @@ class Adaptive:
                 f"round holds {work:.2g} s of work and Dask gives each thread {target:g} s: pass "
                 f'target_duration="{500 * work / values:.0f}ms" to cluster.adapt',
                 RuntimeWarning,
-                stacklevel=6,
+                stacklevel=7,
             )

@@ -11,6 +11,7 @@ from ._fingerprint import fingerprint, matches
 from ._integers import EXACT_UP_TO
 from ._plateau import Plateau
 from ._prior import paths_of
+from ._settings import WIDE
 from ._setup import Setup
 
 LIMITS = {"budget", "iterations", "max_seconds", "target", "patience", "tol"}
@@ -26,13 +27,14 @@ def describe(setup: Setup, paired: bool, **others: Any) -> Call:
     # A run that goes on does not read its prior's files again, and they may have moved.
     paths = paths_of(setup.earlier)
     others["prior"] = setup.earlier if paths is None else [os.path.basename(path) for path in paths]
+    others["sigma"] = setup.given.get("sigma")
     texts = {name: fingerprint(value) for name, value in others.items()}
     return texts | {"x0": start, "paired": repr(bool(paired))}
 
 
 def drawn(saved: Run, given: dict[str, Any]) -> dict[str, Any]:
     """A saved run's seed and width, where the call leaves them open."""
-    names = ["seed", "width"] if given["method"] == "auto" else ["seed"]
+    names = ["seed", "width"] if given["method"] in WIDE else ["seed"]
     then = saved.given
     return {name: then[name] for name in names if given[name] is None and name in then}
 

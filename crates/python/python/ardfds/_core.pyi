@@ -5,6 +5,8 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
+from ._value import Told
+
 __version__: str
 
 # A trial's id, point and seed.
@@ -35,11 +37,13 @@ class Run:
         """The vectors of the scale and of the fold into the bounds, where the run has them."""
     def queries(self) -> list[tuple[int, float, int]]:
         """For each point: its direction's seed, its offset from the base, and its sample seed."""
-    def tell(self, values: Sequence[float]) -> None: ...
+    def tell(self, values: Sequence[Told | Recalled]) -> None: ...
     def ask_one(self) -> Handed | None: ...
-    def tell_one(self, id: int, value: float) -> None: ...
+    def tell_one(self, id: int, value: Told) -> None: ...
     def forget(self, id: int) -> None: ...
     def under_way(self) -> list[Handed]: ...
+    def go_by_trials(self) -> None:
+        """Opens no more rounds. The published methods refuse."""
     def finish(self) -> None:
         """Ends the search. The final estimate is still asked for."""
     def abandon_round(self, computed: int) -> None:
@@ -65,6 +69,11 @@ class Run:
     def given(self) -> dict[str, Any]:
         """The settings without what the run has calibrated."""
     @property
+    def fits(self) -> bool:
+        """Whether the method is least squares."""
+    @property
+    def by_trials(self) -> bool: ...
+    @property
     def law(self) -> str: ...
     @property
     def shape(self) -> tuple[int, ...]: ...
@@ -75,6 +84,10 @@ class Run:
     @property
     def level(self) -> float | None:
         """A value already seen at or near the run's point."""
+
+@final
+class Recalled:
+    """An evaluation from a log."""
 
 @final
 class Prior:
@@ -104,10 +117,25 @@ class Keeper:
     ) -> None:
         """Opens a log with no rows, or the run's own. Before format 4 the run's record held that
         log's mark and the number of its doubtful rows."""
-    def recall(self, run: Run, index: int) -> float | None:
+    def recall(self, run: Run, index: int) -> Recalled | None:
         """A value of the open round that is in the log, and that the run was never told."""
-    def note(self, run: Run, index: int, timed: tuple[float, float]) -> None:
+    def note(self, run: Run, index: int, timed: tuple[Told, float]) -> None:
         """Logs a value of the open round. The first row that cannot be written raises OSError."""
+    def count(self, seconds: float) -> None:
+        """Takes the time of an evaluation that is not logged."""
+    def idle_note(self, run: Run, workers: int) -> str | None:
+        """If rounds have left so many workers idle for over half of the time."""
+    def replay(self, run: Run) -> None:
+        """Brings an asynchronous run up to the end of its log. The next four need that first."""
+    def ask(self, run: Run) -> Handed | None: ...
+    def tell(self, run: Run, id: int, timed: tuple[Told, float], by: tuple[float, int]) -> None:
+        """Tells and logs a trial, which was begun at this time by the worker of this number."""
+    def timeout(self, run: Run) -> float:
+        """How long to wait for a trial before `expire`."""
+    def expire(self, run: Run) -> None:
+        """Enforces the time limit."""
+    def check(self) -> None:
+        """The first row that could not be written raises OSError."""
     def doubt_the_log(self) -> None:
         """Keeps a later call from reusing the values logged so far."""
     def is_due(self) -> bool: ...

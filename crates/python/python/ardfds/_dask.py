@@ -16,6 +16,7 @@ from typing import Any
 from distributed import Client, Future, as_completed, wait
 
 from ._adaptive import Adaptive
+from ._dask_crew import DaskCrew
 from ._objective import Base, Objective, Query, Timed
 from ._request import Request
 
@@ -84,15 +85,38 @@ class Cluster:
         self.planned = threads
         return 4 * threads if 2 * threads <= dim else 2 * threads
 
-    def evaluate(self, objective: Objective, request: Request) -> None:
+    def threads(self) -> int:
+        """Those that there are now, or that waiting tasks could call up."""
+        self._look()
+        most = self.adaptive.most_threads(self.slots) if self.adaptive else 1
+        return max(len(self.slots), int(most) if math.isfinite(most) else 2 * len(self.slots), 1)
+
+    def crew(self, objective: Objective, width: int) -> DaskCrew:
+        return DaskCrew(self, objective)
+
+    def send(self, objective: Objective) -> "Future[Objective]":
+        if self.objective is None:
+            # The arguments go apart, so that Dask replaces any futures among them.
+            bare = dataclasses.replace(objective, args=())
+            self.objective = self.client.submit(ardfds_objective, bare, objective.args, pure=False)
+        return self.objective
+
+    def _look(self) -> None:
         if time.monotonic() - self.refreshed > REFRESH_SECONDS:
             self._refresh()
+
+    @property
+    def size(self) -> int:
+        return len(self.slots)
+
+    def evaluate(self, objective: Objective, request: Request) -> None:
+        self._look()
         if len(self.slots) > self.planned:
             warnings.warn(
                 f"the cluster has grown to {len(self.slots)} threads, but the default width was "
                 f"fixed for {self.planned}: pass width={len(self.slots)} or more to use them all",
                 RuntimeWarning,
-                stacklevel=5,
+                stacklevel=6,
             )
             self.planned = math.inf
         # Values count as slow until some have been timed.
@@ -113,11 +137,7 @@ class Cluster:
             self.adaptive.review(seconds, self.slots)
 
     def _submit(self, objective: Objective, request: Request, singly: bool) -> Firsts:
-        submit = self.client.submit
-        if self.objective is None:
-            # The arguments go apart, so that Dask replaces any futures among them.
-            bare = dataclasses.replace(objective, args=())
-            self.objective = submit(ardfds_objective, bare, objective.args, pure=False)
+        submit, sent = self.client.submit, self.send(objective)
         self.point = submit(ardfds_point, request.base, pure=False)
         # Left alone, the scheduler would queue the tasks on the one worker that holds the point.
         slots: list[str | None] = [*self.slots] or [None]
@@ -125,7 +145,7 @@ class Cluster:
         self.futures = [
             submit(
                 ardfds_values,
-                self.objective,
+                sent,
                 self.point,
                 part,
                 pure=False,

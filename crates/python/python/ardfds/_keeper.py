@@ -82,6 +82,14 @@ class Keeper:
         if self.log is not None:
             with _going_on():
                 self.files.note(run, index, timed)
+        else:
+            self.files.count(timed[1])
+
+    def check(self) -> None:
+        """Warns once if a trial could not be logged."""
+        if self.log is not None:
+            with _going_on():
+                self.files.check()
 
     def close(self) -> None:
         self.files.close()

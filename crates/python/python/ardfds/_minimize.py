@@ -19,8 +19,9 @@ from ._prior import PathLike
 from ._progress import Bar
 from ._result import Result, result_of
 from ._rounds import Rounds
-from ._settings import Method, Settings, Start
+from ._settings import WIDE, Method, Settings, Start
 from ._setup import Setup
+from ._trials import Trials
 from ._workers import Executor, connect
 
 ALREADY_ENDED = (
@@ -40,6 +41,7 @@ def minimize(
     paired: bool = False,
     vectorized: bool = False,
     executor: Executor | None = None,
+    asynchronous: bool = False,
     width: int | None = None,
     callback: Callable[[Result], object] | None = None,
     progress: bool = False,
@@ -54,7 +56,7 @@ def minimize(
     ----------
     fun
         Takes a new float64 array in the shape of `x0`, and returns one number. It may be noisy, and
-        may return NaN where it is undefined.
+        may return NaN where it is undefined. A `Value` adds measured constraints and outputs.
     x0
         The start, which is not changed: an array of any shape, or a dict of numbers and arrays,
         nested at will. `fun` and the result then have that structure, its keys are the names, and
@@ -77,6 +79,9 @@ def minimize(
         `paired`, `seed` is an array with one entry for each point.
     executor
         A thread or process pool, a Dask `Client`, or anything else with `submit`.
+    asynchronous
+        Give each free worker a new point at once, where rounds would wait for their slowest. The
+        result then depends on the order in which evaluations end, which the log records.
     width
         The directions, of two values each, that "auto" asks about in a round. By default there are
         enough to keep the executor busy. With it fixed, the executor does not change the result.
@@ -119,11 +124,17 @@ def minimize(
         raise TypeError(f"fun must be callable, not {type(fun).__name__}")
     if not (callback is None or callable(callback)):
         raise TypeError(f"callback must be callable, not {type(callback).__name__}")
+    if not isinstance(asynchronous, bool | np.bool_):
+        raise TypeError(f"asynchronous must be True or False, not {asynchronous!r}")
+    if asynchronous and executor is None:
+        raise ValueError("asynchronous=True needs an executor, whose workers it keeps busy")
     # As in SciPy, anything but a tuple is one argument.
     args = args if isinstance(args, tuple) else (args,)
     given = dict(settings, budget=budget, seed=seed, method=method, width=width)
     setup = Setup(x0, given)
     run, layout = setup.run(), setup.layout
+    if asynchronous:
+        run.go_by_trials()
     with contextlib.ExitStack() as stack:
         workers = None if executor is None else stack.enter_context(closing(connect(executor)))
         plateau = callback if isinstance(callback, Plateau) else None
@@ -134,22 +145,34 @@ def minimize(
             if saved is not None:
                 run = setup.run(**drawn(saved, given))
                 resume(saved, run, keeper.record, call, plateau, extend, checkpoint)
+                if saved.by_trials and not asynchronous and not saved.done:
+                    raise ValueError(f"the checkpoint {checkpoint} needs asynchronous=True")
                 run = saved
             keeper.record["call"] = call
-        before, begun = run.evaluations, False
+        before, begun, idle = run.evaluations, False, None
         try:
             if saved is None:
-                if workers is not None and method == "auto" and width is None:
+                if workers is not None and method in WIDE and width is None:
                     at_once = workers.at_once(setup.x.size)
+                    if asynchronous:
+                        at_once = workers.size or at_once
                     most = None if budget is None else run.given["budget"]
                     setup.given["width"] = default_width(at_once, most)
                 run = setup.run(setup.prior())
+            if asynchronous:
+                run.go_by_trials()
             keeper.begin(run, setup.names)
             begun = True
             del setup
             bar = stack.enter_context(closing(Bar(run))) if progress else None
             objective = Objective.of(run, layout, fun, args, paired, vectorized)
-            _drive(run, Rounds(run, objective, workers, keeper), callback, bar)
+            if workers is not None and asynchronous:
+                crew = stack.enter_context(closing(workers.crew(objective, run.given["width"])))
+                _drive(run, layout, keeper, Trials(run, crew, keeper).step, callback, bar)
+            else:
+                step = Rounds(run, objective, workers, keeper).step
+                _drive(run, layout, keeper, step, callback, bar)
+                idle = workers and keeper.files.idle_note(run, workers.size or 1)
         except BaseException as error:
             # Through `vars`, since a frozen exception refuses new attributes.
             vars(error)["ardfds_result"] = _cut_short(run, layout, error)
@@ -162,27 +185,28 @@ def minimize(
             if begun:
                 keeper.save(run)
     result = result_of(run, layout)
-    if saved is not None and run.evaluations == before:
-        return dataclasses.replace(result, notes=(*result.notes, ALREADY_ENDED))
-    return result
+    note = ALREADY_ENDED if saved is not None and run.evaluations == before else idle
+    return dataclasses.replace(result, notes=(*result.notes, note)) if note else result
 
 
 def _drive(
     run: Run,
-    rounds: Rounds,
+    layout: Layout | None,
+    keeper: Keeper,
+    step: Callable[[], bool],
     callback: Callable[[Result], object] | None,
     bar: Bar | None,
 ) -> None:
-    keeper, layout = rounds.keeper, rounds.objective.layout
     seen, checkpoint = run.iterations, keeper.checkpoint
-    while seeds := run.ask():
-        rounds.take(seeds)
+    while step():
         if bar is not None:
             bar.show(run)
         if callback is not None and run.iterations > seen:
             seen = run.iterations
             if _asks_to_stop(callback, result_of(run, layout)):
                 run.finish()
+                # A log does not show this.
+                keeper.save(run)
         if checkpoint is not None and keeper.files.is_due():
             keeper.save(run)
 

@@ -52,7 +52,8 @@ def untabled(given: Any) -> Any:
     return given.to_numpy() if hasattr(type(given), "to_numpy") else given
 
 
-def to_values(values: Any) -> list[float]:
+def in_order(values: Any) -> Any:
+    """One item for each point."""
     values = untabled(values)
     if isinstance(values, np.ndarray) and values.ndim == 0:
         values = values.item()
@@ -61,4 +62,4 @@ def to_values(values: Any) -> list[float]:
     # Iterating over these would silently give something other than the values in order.
     if isinstance(values, Mapping | set | frozenset | bytes) or not np.iterable(values):
         raise TypeError(f"expected one value for each point, in order, not {reprlib.repr(values)}")
-    return [to_value(value) for value in values]
+    return values

@@ -9,14 +9,15 @@ import numpy as np
 
 from ._core import Run, rebuild
 from ._layout import Layout, Point
-from ._numbers import Array, to_value, to_values
+from ._numbers import Array
+from ._value import Told, to_each, to_fitted, to_told
 
 # As `Run.base` gives it.
 Base = tuple[str, list[Array], bool] | None
 # Where a value is wanted, as a direction's seed and an offset or else as the point, and its sample.
 Query = tuple[tuple[int, float] | Array, int]
 # A value, and the seconds that it took.
-Timed = tuple[float, float]
+Timed = tuple[Told, float]
 
 
 def _aligned(vectors: list[Array]) -> list[Array]:
@@ -51,6 +52,8 @@ class Objective:
     layout: Layout | None
     law: str
     frame: tuple[list[Array], list[Array]]
+    fits: bool
+    """Whether `fun` returns residuals."""
 
     @classmethod
     def of(
@@ -62,18 +65,18 @@ class Objective:
         paired: bool,
         vectorized: bool,
     ) -> "Objective":
-        return cls(fun, args, paired, vectorized, run.shape, layout, run.law, run.frame())
+        return cls(fun, args, paired, vectorized, run.shape, layout, run.law, run.frame(), run.fits)
 
-    def values(self, point: Callable[[int], Array], seeds: list[int]) -> list[float]:
+    def values(self, point: Callable[[int], Array], seeds: list[int]) -> list[Told]:
         """The value at `point(i)` under `seeds[i]`, for each i."""
-        fun, args = self.fun, self.args
+        fun, args, read = self.fun, self.args, to_fitted if self.fits else to_told
         if self.vectorized:
             return self._at_once(stack(point, len(seeds), self.shape), seeds)
         if self.layout is not None:
             point = _built(self.layout, point)
         if self.paired:
-            return [to_value(fun(point(i), *args, seed=seed)) for i, seed in enumerate(seeds)]
-        return [to_value(fun(point(i), *args)) for i in range(len(seeds))]
+            return [read(fun(point(i), *args, seed=seed)) for i, seed in enumerate(seeds)]
+        return [read(fun(point(i), *args)) for i in range(len(seeds))]
 
     def timed(self, point: Callable[[int], Array], seeds: list[int]) -> list[Timed]:
         """The same with each value's time, which is an even share of a vectorized call's."""
@@ -85,10 +88,10 @@ class Objective:
             timed += [(value, seconds) for value in values]
         return timed
 
-    def _at_once(self, points: Array, seeds: list[int]) -> list[float]:
+    def _at_once(self, points: Array, seeds: list[int]) -> list[Told]:
         keywords = {"seed": np.array(seeds)} if self.paired else {}
         shaped = points if self.layout is None else self.layout.build(points)
-        values = to_values(self.fun(shaped, *self.args, **keywords))
+        values = to_each(self.fun(shaped, *self.args, **keywords), self.fits)
         if len(values) != len(seeds):
             raise ValueError(
                 f"the vectorized objective returned {len(values)} values for {len(seeds)} points, "

@@ -5,15 +5,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from numpy.typing import ArrayLike
 from typing_extensions import Unpack
 
 from ._core import Run
 from ._layout import Layout, Point
-from ._numbers import Array, to_value, to_values
+from ._numbers import Array
 from ._objective import stack
 from ._result import Result, result_of
 from ._settings import Method, Settings, Start
 from ._setup import Setup
+from ._value import to_each, to_fitted, to_told
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class Optimizer:
     >>> optimizer.result().fun < 1e-12
     True
 
+    With `method="least-squares"`, which also takes `sigma`, tell each point's residuals.
+
     It can be pickled at any moment, and every later release loads the pickle.
     """
 
@@ -57,10 +61,13 @@ class Optimizer:
         seed: int | None = None,
         method: Method = "auto",
         width: int | None = None,
+        sigma: ArrayLike | None = None,
         **settings: Unpack[Settings],
     ) -> None:
-        setup = Setup(x0, dict(settings, budget=budget, seed=seed, method=method, width=width))
+        given = dict(settings, budget=budget, seed=seed, method=method, width=width, sigma=sigma)
+        setup = Setup(x0, given)
         self._run, self._layout = setup.run(setup.prior()), setup.layout
+        self._fits = self._run.fits
 
     def ask(self) -> Point:
         """The points to evaluate, along the first axis, or in a list if `x0` was a dict.
@@ -80,7 +87,7 @@ class Optimizer:
 
     def tell(self, values: Iterable[Any]) -> None:
         """Take a value for each point, in order. An error leaves the state as it was."""
-        self._run.tell(to_values(values))
+        self._run.tell(to_each(values, self._fits))
 
     def ask_one(self) -> Trial | None:
         """A trial for a free worker. Any number may be under way, and the budget counts them all.
@@ -96,7 +103,7 @@ class Optimizer:
 
         A trial that is not under way is refused, and nothing changes.
         """
-        self._run.tell_one(_id_of(trial), to_value(value))
+        self._run.tell_one(_id_of(trial), (to_fitted if self._fits else to_told)(value))
 
     def forget(self, trial: Trial | int) -> None:
         """Give up a trial whose value will never come. It still counts towards the budget."""
@@ -130,3 +137,4 @@ class Optimizer:
     def __setstate__(self, state: dict[str, Any]) -> None:
         layout = state.get("_layout") and Layout.from_plain(state["_layout"])
         vars(self).update(state, _run=Run.decode(state["_run"]), _layout=layout)
+        self._fits = self._run.fits

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ._core import Run
 from ._history import EMPTY, History, plot
 from ._layout import Layout, Point
+from ._numbers import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,8 +42,8 @@ class Result:
     seconds: float
     """How long the run took."""
     success: bool
-    """Whether the run ended without a failure, and at a finite value. Using up the budget is a
-    noisy run's normal end, so this does not claim convergence: `stop` does."""
+    """Whether the run ended without a failure, at a feasible point and a finite value. Using up
+    the budget is a noisy run's normal end, so this does not claim convergence: `stop` does."""
     stop: str | None
     """Why the run ended, such as "budget", "converged" or "diverged". None while it goes on."""
     message: str
@@ -56,6 +57,25 @@ class Result:
     """The minima that `restarts` found, best first, each with its `x` and `fun`."""
     history: History = field(default=EMPTY, repr=False)
     """The run's progress, as arrays of `evaluations` and `values`."""
+    feasible: bool = True
+    """Whether `x` meets every constraint. If not, there is no `success`."""
+    constraints: Any = None
+    """The measured constraints at `x`, in a dict or an array, as the objective gives them."""
+    constraint_errors: Any = field(default=None, repr=False)
+    """Their standard errors in the same form, which are NaN where they are not known."""
+    binding: tuple[Any, ...] = field(default=(), repr=False)
+    """The keys or indices of those that bind."""
+    outputs: Any = None
+    """The objective's outputs at `x`. Under noise they are means of fresh evaluations."""
+    x_error: Point = None
+    """After `least_squares`, each parameter's standard error, in the form of `x`. It is infinite
+    where the data cannot tell."""
+    residuals: Array | None = field(default=None, repr=False)
+    """The residuals at `x`, flat, each over its `sigma`. `fun` is the sum of their squares."""
+    jacobian: Array | None = field(default=None, repr=False)
+    """Their derivatives: a row for each, and a column for each coordinate of the flat `x`."""
+    covariance: Array | None = field(default=None, repr=False)
+    """The covariance of those coordinates."""
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the history with matplotlib, on `ax` or in a new figure, and return the axes."""
@@ -69,6 +89,8 @@ def result_of(run: Run, layout: Layout | None) -> Result:
     if layout is not None:
         report["x"], settings = layout.build(report["x"]), report["settings"]
         minima = [(layout.build(x), fun) for x, fun in minima]
+        if "x_error" in report:
+            report["x_error"] = layout.build(report["x_error"], ints=False)
         for name in settings.keys() & {"scale", "lower", "upper"}:
             settings[name] = layout.build(settings[name], ints=False)
     return Result(**report, minima=tuple(Minimum(*each) for each in minima), history=history)

@@ -2,10 +2,11 @@
 
 import math
 
-from ._core import Run
+from ._core import Recalled, Run
 from ._keeper import Keeper
 from ._objective import Objective, Timed
 from ._request import Request
+from ._value import Told
 from ._workers import Workers
 
 
@@ -17,12 +18,20 @@ class Rounds:
         # Then nothing happens between values, and they are asked the quickest way.
         self.plain = workers is None and keeper.log is None and run.seconds_left == math.inf
 
+    def step(self) -> bool:
+        """Takes a round, unless the run is done."""
+        if seeds := self.run.ask():
+            self.take(seeds)
+        return bool(seeds)
+
     def take(self, seeds: list[int]) -> None:
         run, log = self.run, self.keeper.log
         if self.plain:
             return run.tell(self.objective.values(run.point, seeds))
         spare = (self.keeper.files.recall(run, i) for i in range(len(seeds)) if log is not None)
-        values = {i: value for i, value in enumerate(spare) if value is not None}
+        values: dict[int, Told | Recalled] = {
+            i: value for i, value in enumerate(spare) if value is not None
+        }
         wanted = [i for i in range(len(seeds)) if i not in values]
 
         def arrive(first: int, timed: list[Timed]) -> None:

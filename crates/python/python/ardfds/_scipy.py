@@ -54,8 +54,8 @@ def scipy_method(
     refused.
 
     The result holds the fields of `ardfds.Result` and a `status`: 0 if the run converged or met its
-    target or `tol`, 1 if it reached a limit, 2 if it failed, and 99 if the callback ended it.
-    A start where the value is not finite is such a failure, not an error.
+    target or `tol`, 1 if it reached a limit or found no feasible point, 2 if it failed, and 99 if
+    the callback ended it. A start where the value is not finite is a failure, not an error.
     """
     if constraints is not None and not (isinstance(constraints, Sized) and len(constraints) == 0):
         refuse_constraints()
@@ -82,7 +82,9 @@ def scipy_method(
         so_far = vars(error)["ardfds_result"]
         result = dataclasses.replace(so_far, fun=value, nfev=count, message=str(error))
     fields = vars(result) | {"status": STATUS.get(result.stop or "", 2)}
-    if not result.success:
+    if not result.feasible and result.stop in STATUS:
+        fields["status"] = 1
+    elif not result.success:
         fields["status"] = 2
     elif result.stop == "requested" and plateau is not None and plateau.stretch.reached:
         message = "; ".join(["the value has settled to within tol", *result.notes])

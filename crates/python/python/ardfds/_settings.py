@@ -11,7 +11,9 @@ from ._bounds import Bounds
 from ._prior import Earlier
 
 Start = ArrayLike | Mapping[Any, Any] | None
-Method = Literal["auto", "ardfds", "rdfds", "rsgf"]
+Method = Literal["auto", "ardfds", "rdfds", "rsgf", "least-squares"]
+# Those that take a width.
+WIDE = "auto", "least-squares"
 
 
 class Settings(TypedDict, total=False):
@@ -40,7 +42,7 @@ class Settings(TypedDict, total=False):
 
 NAMES = ["budget", "seed", "method", "width", *Settings.__annotations__]
 LOOP_NAMES = ["paired", "vectorized", "executor", "callback", "progress"]
-LOOP_NAMES += ["checkpoint", "extend", "log"]
+LOOP_NAMES += ["checkpoint", "extend", "log", "asynchronous"]
 SCIPY_NAMES = {"maxiter": "iterations", "maxfev": "budget", "maxfun": "budget", "disp": "progress"}
 
 
@@ -69,7 +71,8 @@ def checked(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Those that are not None."""
     given = {name: value for name, value in settings.items() if value is not None}
     for name, value in given.items():
-        _refuse_unknown(name)
+        if name != "sigma" or given.get("method") != "least-squares":
+            _refuse_unknown(name)
         if isinstance(value, bool | np.bool_) != (name in ("maximize", "restarts")):
             raise TypeError(f"{name} cannot be {value!r}")
     return given

@@ -9,7 +9,7 @@ import numpy as np
 from . import _coordinates, _integers, _labels
 from ._core import Prior, Run, middle
 from ._layout import Layout, Point
-from ._numbers import to_array
+from ._numbers import to_array, untabled
 from ._prior import fill
 from ._settings import checked
 
@@ -52,6 +52,8 @@ class Setup:
             if bounds is not None:
                 _integers.narrow(bounds, given["lower"], given["upper"], whole, self._name)
             self.layout = layout and layout.with_integers(whole)
+        if "sigma" in given:
+            given["sigma"] = to_array("sigma", untabled(given["sigma"])).ravel()
         if x0 is None:
             self.x = self._naming(middle, given).reshape(x.shape)
         if scale is not None:

@@ -18,7 +18,9 @@ from typing import Any, Protocol
 import numpy as np
 
 from ._objective import Base, Objective, Query, Timed
+from ._pool_crew import PoolCrew
 from ._request import Request
+from ._trials import Crew
 
 
 class Executor(Protocol):
@@ -27,6 +29,13 @@ class Executor(Protocol):
 
 
 class Workers(Protocol):
+    @property
+    def size(self) -> int | None:
+        """How many there are, if that is known."""
+
+    def crew(self, objective: Objective, width: int) -> Crew:
+        """The same workers, for an asynchronous run."""
+
     def at_once(self, dim: int) -> int:
         """The values a round that keep every worker busy."""
 
@@ -66,7 +75,7 @@ def _has_ended(future: Any) -> bool:
     return hasattr(future, "done") and future.done() and not cancelled
 
 
-def _warn_of_generators(objective: Objective) -> None:
+def _warn_of_generators(objective: Objective, stacklevel: int) -> None:
     """Each task gets a copy of the objective, so a generator in it would repeat the same draws."""
     if objective.paired:
         return
@@ -86,7 +95,7 @@ def _warn_of_generators(objective: Objective) -> None:
             f"the objective holds a {found[0]}, and a process pool copies it afresh for each task, "
             "so every value gets the same draws: pass paired=True and draw from the seed",
             RuntimeWarning,
-            stacklevel=6,
+            stacklevel=stacklevel,
         )
 
 
@@ -105,9 +114,14 @@ class Pool:
     def at_once(self, dim: int) -> int:
         return self.size or 2
 
+    def crew(self, objective: Objective, width: int) -> Crew:
+        if not isinstance(self.executor, futures.ThreadPoolExecutor):
+            _warn_of_generators(objective, 4)
+        return PoolCrew(self.executor, objective, self.size or 2 * width)
+
     def evaluate(self, objective: Objective, request: Request) -> None:
         if not self.begun and not isinstance(self.executor, futures.ThreadPoolExecutor):
-            _warn_of_generators(objective)
+            _warn_of_generators(objective, 7)
         self.begun = True
         try:
             done = self._submit(objective, request)

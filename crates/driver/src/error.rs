@@ -144,6 +144,21 @@ pub enum Error {
     /// A least-squares fit was told a value without residuals.
     #[error("least squares needs at least one residual from each evaluation, but one gave none")]
     NoResiduals,
+    /// A constraint is malformed.
+    #[error("a constraint cannot be used: {0}")]
+    Constraint(String),
+    /// No point was found at which the known constraints hold. This names those that the start breaks.
+    #[error(
+        "no point was found that meets the known constraints within the bounds, so they may \
+         conflict; the start breaks {0}"
+    )]
+    NoFeasiblePoint(String),
+    /// A stored run lacks the functions of its known constraints.
+    #[error("the functions of known constraints are not stored: give them back with `reattach`")]
+    Detached,
+    /// A stored run was given other known constraints than it began with.
+    #[error("the known constraints are not those that the run began with")]
+    OtherConstraints,
     /// A trial was told or forgotten that is not under way.
     #[error(
         "trial {0} is not under way: it was never asked, or has been told or forgotten already"

@@ -49,7 +49,7 @@ pub mod support {
     #[cfg(feature = "serde")]
     pub use crate::layers::Layers;
     pub use crate::mean::{Mean, median};
-    pub use crate::names::list_names;
+    pub use crate::names::{list_names, list_words};
     pub use crate::scatter::Scatter;
     pub use crate::solver::copy;
     pub use crate::start::{Space, Start};

@@ -10,8 +10,12 @@ const NAMED: usize = 8;
 pub fn list_names(indices: impl IntoIterator<Item = usize>, names: &[String]) -> Option<String> {
     let name =
         |i: usize| names.get(i).map_or(format!("coordinate {i}"), |name| format!("`{name}`"));
-    let mut indices = indices.into_iter();
-    let mut words: Vec<_> = indices.by_ref().take(NAMED).map(name).collect();
-    words.extend(Some(indices.count()).filter(|&more| more > 0).map(|n| format!("and {n} more")));
+    list_words(indices.into_iter().map(name))
+}
+
+/// The first few of `all`, and how many more there are. None is `None`.
+pub fn list_words(mut all: impl Iterator<Item = String>) -> Option<String> {
+    let mut words: Vec<_> = all.by_ref().take(NAMED).collect();
+    words.extend(Some(all.count()).filter(|&more| more > 0).map(|n| format!("and {n} more")));
     (!words.is_empty()).then(|| words.join(", "))
 }

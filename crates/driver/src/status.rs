@@ -23,6 +23,8 @@ pub struct Arrival<'a> {
     pub ticket: Option<u64>,
     /// The point in the solver's own coordinates, before the batch's scale and bounds.
     pub point: &'a [f64],
+    /// The point as the objective got it.
+    pub x: &'a [f64],
     /// The sample's seed.
     pub sample: u64,
     /// What it gave, or `None` if it will never come.
@@ -43,6 +45,8 @@ pub struct Status {
     /// The mean and the count of its values at the start, while its gain may be luck. The final
     /// estimate must then beat them, or the run has a warning.
     pub start: Option<(f64, u64)>,
+    /// Whether its point has yet to be shown to meet the measured constraints. No target counts until it has.
+    pub infeasible: bool,
 }
 
 /// The noise in one value, as repeats have measured it.

@@ -15,6 +15,8 @@ pub enum Warning {
     NoBetter,
     /// Every value of the final estimate was NaN or infinite.
     NotFinite,
+    /// No point was shown to meet the measured constraints, so the result is the least violating.
+    Infeasible,
 }
 
 impl std::fmt::Display for Warning {
@@ -33,6 +35,10 @@ impl std::fmt::Display for Warning {
                 "the last value is no better than the first: unless the start is already the \
                  best, try a larger budget or Lipschitz constant, or more smoothing if the values \
                  are rounded or noisy"
+            }
+            Self::Infeasible => {
+                "no feasible point was shown: the one returned violates the measured constraints \
+                 least, or lies too near them for the noise"
             }
             Self::NotFinite => {
                 "every fresh value at the returned point was NaN or infinite: the objective is \
@@ -57,7 +63,8 @@ pub enum Stop {
     /// The value reached the target.
     Target,
     /// The objective is deterministic, and the point is a smooth minimum along every axis, as far as
-    /// double precision or the objective's own can resolve.
+    /// double precision or the objective's own can resolve. A noisy fit has converged once noise moves its
+    /// parameters by next to nothing beside their errors.
     Converged,
     /// An observer ended the run.
     Requested,
@@ -72,7 +79,8 @@ pub enum Stop {
     Blocked,
     /// The objective failed, or its values were unusable.
     Failed,
-    /// As many values as the patience allows have shown no gain.
+    /// As many values as the patience allows have shown no gain, or a model's steps find none at a kink,
+    /// a wall or a plateau.
     Stalled,
 }
 

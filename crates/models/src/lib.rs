@@ -1,14 +1,26 @@
 //! Solvers that fit a local model to each output of an evaluation, and step in a trust region.
 //!
-//! [`LeastSquares`] fits parameters to data from the residuals, and says how well the data tell them.
-//! Most programs reach it through `ardfds-solvers`, whose `Settings` give it bounds, kinds, the data's
-//! errors and earlier evaluations. The `serde` feature makes it serialisable.
+//! - [`LeastSquares`] fits parameters to data from the residuals, and says how well the data tell them.
+//! - [`Constrained`] minimises under constraints that are measured with the value.
+//! - Both take known [`Constraint`]s, and ask for no point where one fails.
 //!
-//! The solvers share a `Chart`, the plain coordinates that they work in, and `Points`, a round of
-//! explicit points.
+//! Most programs reach them through `ardfds-solvers`, whose `Settings` give them bounds, kinds, known
+//! constraints and earlier evaluations. The `serde` feature makes them serialisable.
 
 mod chart;
+mod constrained;
+mod known;
 mod least_squares;
 mod points;
+mod program;
+mod report;
+mod solver;
+#[cfg(feature = "serde")]
+mod stored;
 
+pub use constrained::Constrained;
+pub use known::Constraint;
+#[doc(hidden)]
+pub use known::{Projected, Region};
 pub use least_squares::LeastSquares;
+pub use solver::ModelBased;

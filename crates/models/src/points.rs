@@ -9,7 +9,7 @@ use crate::chart::Chart;
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(from = "Listed", into = "Listed"))]
-pub(crate) struct Points {
+pub struct Points {
     /// All −0, which adding leaves every number as it is.
     origin: Vec<f64>,
     rows: Matrix,
@@ -21,13 +21,8 @@ type Listed = Vec<(Vec<f64>, u64)>;
 
 impl Points {
     /// The round of these points of a `chart`, each with its sample.
-    pub fn new<'a>(chart: &Chart, points: impl IntoIterator<Item = (&'a [f64], u64)>) -> Self {
-        let outward = |(u, sample)| {
-            let mut x = vec![0.0; chart.parameters()];
-            chart.write_outward(u, &mut x);
-            (x, sample)
-        };
-        points.into_iter().map(outward).collect::<Listed>().into()
+    pub fn new(chart: &Chart, points: &[(Vec<f64>, u64)]) -> Self {
+        points.iter().map(|(u, sample)| (chart.outward(u), *sample)).collect::<Listed>().into()
     }
 
     pub fn len(&self) -> usize {

@@ -2,10 +2,10 @@
 
 use ardfds_driver::support::{check_start, require};
 use ardfds_geometry::Fold;
-use ardfds_models::LeastSquares;
+use ardfds_models::{Constrained, Constraint, LeastSquares, Projected};
 
 use crate::{Ardfds, Batch, Center, Difference, Directions, Error, Iterate, Method, Norm, Rdfds};
-use crate::{Arrival, Configured, Evaluation, Horizon, Limits, Minimum, Outcome, Prior, Status};
+use crate::{Arrival, Configured, Evaluation, Horizon, Limits, Minimum, Outcome, Status};
 use crate::{Auto, Calibration, Exponent, Kind, Rsgf, Settings, Setup, Solver, Stop, Warning};
 
 /// Whichever built-in solver some [`Settings`] chose.
@@ -13,18 +13,23 @@ use crate::{Auto, Calibration, Exponent, Kind, Rsgf, Settings, Setup, Solver, St
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct AnySolver {
     /// With the defaults filled in.
-    settings: Settings,
-    inner: Inner,
-    /// What was said of the prior values.
+    pub(crate) settings: Settings,
+    pub(crate) inner: Inner,
+    /// A prior's best point, until the first evaluation has shown which solver is to have it.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    pub(crate) old_best: Option<Vec<f64>>,
+    /// What was said of the start and the prior values.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
-    remarks: Vec<String>,
+    pub(crate) remarks: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-enum Inner {
+pub(crate) enum Inner {
     Auto(Box<Auto>),
     LeastSquares(Box<LeastSquares>),
+    Constrained(Box<Constrained>),
+    Projected(Box<Projected<Auto>>),
     Ardfds(Box<Ardfds>),
     Rdfds(Box<Rdfds>),
     Rsgf(Box<Rsgf>),
@@ -34,27 +39,11 @@ impl AnySolver {
     pub(crate) fn new(mut settings: Settings, x0: &[f64]) -> Result<Self, Error> {
         check_start(x0)?;
         refuse_unsupported(&settings)?;
-        let build = match settings.method {
-            Method::Auto => auto,
-            Method::LeastSquares => least_squares,
-            _ => published,
-        };
-        let inner = build(&mut settings, x0)?;
-        Ok(Self { settings, inner, remarks: Vec::new() })
-    }
-
-    pub(crate) fn inform(&mut self, x0: &[f64], prior: Prior) -> Result<(), Error> {
-        self.remarks = prior.notes();
-        match &mut self.inner {
-            Inner::Auto(auto) => {
-                let rows = prior.into_rows(x0.len())?;
-                let rows: Vec<_> = rows.into_iter().map(|(x, told)| (x, told.value)).collect();
-                auto.inform(self.settings.at(x0), &rows);
-                Ok(())
-            }
-            Inner::LeastSquares(fit) => prior.into_rows(x0.len()).map(|rows| fit.inform(rows)),
-            _ => Err(Error::Unsupported { method: self.settings.method, name: "prior" }),
+        if matches!(settings.method, Method::Auto | Method::LeastSquares) {
+            return Self::self_tuning(settings, x0);
         }
+        let inner = published(&mut settings, x0)?;
+        Ok(Self { settings, inner, old_best: None, remarks: Vec::new() })
     }
 
     /// The scale and the fold that the search's batches apply, for a remote worker to keep.
@@ -97,26 +86,13 @@ fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
         ("maximize", settings.maximize && method == Method::LeastSquares, &[]),
         ("restarts", settings.restarts, &[Method::Auto]),
         ("patience", settings.limits.patience.is_some(), SELF_TUNING),
+        ("constraints", !settings.constraints.is_empty(), SELF_TUNING),
         ("radius", settings.radius.is_some(), SELF_TUNING),
     ];
     match takers.iter().find(|(_, given, takers)| *given && !takers.contains(&method)) {
         Some(&(name, ..)) => Err(Error::Unsupported { method, name }),
         None => Ok(()),
     }
-}
-
-fn auto(settings: &mut Settings, x0: &[f64]) -> Result<Inner, Error> {
-    let solver = Auto::at(settings.at(x0))?;
-    let solver = if settings.restarts { solver.restarting() } else { solver };
-    let solver = solver.seed(settings.seed).width(*settings.width.get_or_insert(1))?;
-    let solver = if let Some(norm) = settings.norm { solver.norm(norm)? } else { solver };
-    Ok(Inner::Auto(solver.into()))
-}
-
-fn least_squares(settings: &mut Settings, x0: &[f64]) -> Result<Inner, Error> {
-    let solver = LeastSquares::at(settings.at(x0))?.weighted(settings.sigma.is_some());
-    let solver = solver.seed(settings.seed).width(*settings.width.get_or_insert(1))?;
-    Ok(Inner::LeastSquares(solver.into()))
 }
 
 /// Builds a published method, and records each default that it takes in `settings`.
@@ -172,6 +148,8 @@ macro_rules! delegate {
         match $inner {
             Inner::Auto($solver) => $body,
             Inner::LeastSquares($solver) => $body,
+            Inner::Constrained($solver) => $body,
+            Inner::Projected($solver) => $body,
             Inner::Ardfds($solver) => $body,
             Inner::Rdfds($solver) => $body,
             Inner::Rsgf($solver) => $body,
@@ -192,7 +170,8 @@ impl Solver for AnySolver {
 
     #[inline]
     fn tell(&mut self, values: &[f64]) -> Result<Option<Stop>, Error> {
-        delegate!(&mut self.inner, solver => solver.tell(values))
+        let ended = delegate!(&mut self.inner, solver => solver.tell(values))?;
+        self.meet_noise().map(|()| ended)
     }
 
     fn write_point(&self, x: &mut [f64]) {
@@ -226,7 +205,11 @@ impl Solver for AnySolver {
     }
 
     fn tell_evaluations(&mut self, evaluations: &[Evaluation]) -> Result<Option<Stop>, Error> {
-        delegate!(&mut self.inner, solver => solver.tell_evaluations(evaluations))
+        if self.meet_constraints(evaluations)? {
+            return Ok(None);
+        }
+        let ended = delegate!(&mut self.inner, solver => solver.tell_evaluations(evaluations))?;
+        self.meet_noise().map(|()| ended)
     }
 
     fn conclude(&self, outcome: &mut Outcome) {
@@ -235,7 +218,9 @@ impl Solver for AnySolver {
 
     fn check_trials(&self) -> Result<(), Error> {
         match self.settings.method {
-            Method::Auto | Method::LeastSquares => Ok(()),
+            Method::Auto | Method::LeastSquares => {
+                delegate!(&self.inner, solver => solver.check_trials())
+            }
             method => Err(Error::TrialsRefused(method)),
         }
     }
@@ -245,6 +230,10 @@ impl Solver for AnySolver {
     }
 
     fn receive(&mut self, arrival: Arrival<'_>) -> Result<Option<Stop>, Error> {
+        // `auto` is about to give way, and must not end the run by values alone.
+        if self.is_unprepared_for(arrival.evaluation.into_iter()) {
+            return Ok(None);
+        }
         delegate!(&mut self.inner, solver => solver.receive(arrival))
     }
 
@@ -255,6 +244,23 @@ impl Solver for AnySolver {
 
 impl Configured for AnySolver {
     type Settings = Settings;
+    type Constraint = Constraint;
+
+    fn reattach(&mut self, constraints: &[Constraint]) -> Result<(), Error> {
+        let region = match &mut self.inner {
+            Inner::LeastSquares(solver) => solver.region(),
+            Inner::Constrained(solver) => solver.region(),
+            Inner::Projected(solver) => Some(&mut solver.region),
+            _ => None,
+        };
+        match region {
+            Some(region) => region.reattach(constraints)?,
+            None if constraints.is_empty() => {}
+            None => return Err(Error::OtherConstraints),
+        }
+        self.settings.constraints = constraints.into();
+        Ok(())
+    }
 
     fn settings(&self, limits: Limits) -> Settings {
         Settings { limits, ..self.settings.clone() }

@@ -24,6 +24,7 @@
 mod any;
 mod prior;
 mod published;
+mod self_tuning;
 mod settings;
 mod theory;
 
@@ -42,7 +43,7 @@ pub use ardfds_estimators::{
     Scratch, Seeds, from_fn, from_seeded_fn,
 };
 pub use ardfds_geometry::{Direction, DirectionLaw, Directions, Kind, Norm};
-pub use ardfds_models::LeastSquares;
+pub use ardfds_models::{Constrained, Constraint, LeastSquares};
 pub use ardfds_prox::{Error as ProxError, Exponent, Prox, Setup};
 
 pub use any::AnySolver;

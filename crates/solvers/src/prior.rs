@@ -1,8 +1,10 @@
 //! Values that an earlier run paid for.
 
+use std::cmp::Ordering;
+
 use ardfds_driver::support::same_length;
 
-use crate::{Auto, Error, Evaluation, LeastSquares, Method, Settings};
+use crate::{Auto, Error, Evaluation, Settings};
 
 /// Values that have already been paid for, for [`Settings::start_with`].
 ///
@@ -30,8 +32,8 @@ pub struct Prior {
     dim: usize,
     /// Each user's point, with its value in the sign that is minimised.
     rows: Vec<(Vec<f64>, Evaluation)>,
-    /// No value above this would be kept.
-    worst: f64,
+    /// No rank above this would be kept.
+    worst: (f64, f64),
     /// How many rows had no finite value, and how many a point that is not allowed.
     failed: usize,
     forbidden: usize,
@@ -47,7 +49,7 @@ impl Prior {
             settings,
             dim,
             rows,
-            worst: f64::INFINITY,
+            worst: (f64::INFINITY, f64::INFINITY),
             failed: 0,
             forbidden: 0,
             hint: None,
@@ -84,7 +86,7 @@ impl Prior {
             {
                 self.hint = Some((x, value));
             }
-        } else if value < self.worst {
+        } else if rank(&told) < self.worst {
             self.rows.push((point.into(), told));
             if self.rows.len() >= 2 * self.room() {
                 self.thin();
@@ -104,21 +106,18 @@ impl Prior {
     }
 
     fn room(&self) -> usize {
-        match self.settings.method {
-            Method::LeastSquares => LeastSquares::room_for_prior(self.dim),
-            _ => Auto::room_for_prior(self.dim),
-        }
+        Auto::room_for_prior(self.dim)
     }
 
     fn thin(&mut self) {
-        self.rows.sort_by(|a, b| a.1.value.total_cmp(&b.1.value));
+        self.rows.sort_by(|a, b| rank(&a.1).partial_cmp(&rank(&b.1)).unwrap_or(Ordering::Equal));
         // A code for failed runs must not crowd the sound rows out.
         let (most, mut ties) = (self.room() / 2, 0);
         self.rows.dedup_by(|row, last| {
             ties = if row.1.value == last.1.value { ties + 1 } else { 0 };
             ties >= most
         });
-        self.worst = self.rows.get(self.room()).map_or(self.worst, |row| row.1.value);
+        self.worst = self.rows.get(self.room()).map_or(self.worst, |row| rank(&row.1));
         self.rows.truncate(self.room());
     }
 
@@ -142,4 +141,10 @@ impl Prior {
         self.rows.extend(hint.map(|(x, _)| (x, f64::NEG_INFINITY.into())));
         Ok(self.rows)
     }
+}
+
+/// Less is better: first by how far the measured constraints are broken, and then by the value.
+fn rank(told: &Evaluation) -> (f64, f64) {
+    let broken = |level: &f64| if level.is_nan() { f64::MAX } else { level.max(0.0) };
+    (told.constraints.iter().map(broken).sum(), told.value)
 }

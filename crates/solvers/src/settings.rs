@@ -2,7 +2,7 @@ use ardfds_driver::setters;
 use ardfds_driver::support::{Start, same_length};
 
 use crate::{AnySolver, Directions, Error, Exponent, Failure, Iterate, Kind, Limits, Norm, Oracle};
-use crate::{Evaluation, IntoValue, Method, Outcome, Prior, Run, RunError, from_fn};
+use crate::{Constraint, Evaluation, IntoValue, Method, Outcome, Prior, Run, RunError, from_fn};
 
 /// Where the prox-function is centred.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -92,6 +92,9 @@ pub struct Settings {
     /// least squares estimates their common size from the misfit.
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     pub sigma: Option<Vec<f64>>,
+    /// Known constraints. No value is ever asked where one fails, and a start there is moved inside.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+    pub constraints: Vec<Constraint>,
 }
 
 /// Reads one side's bounds. JSON writes an open one as null.
@@ -132,6 +135,12 @@ impl Settings {
     #[must_use]
     pub fn restarts(self, restarts: bool) -> Self {
         Self { restarts, ..self }
+    }
+
+    /// Sets `constraints`.
+    #[must_use]
+    pub fn constraints(self, constraints: Vec<Constraint>) -> Self {
+        Self { constraints, ..self }
     }
 
     setters!(

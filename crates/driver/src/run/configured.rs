@@ -1,7 +1,7 @@
 //! Runs whose solver was built from settings.
 
 use super::{Limits, Run};
-use crate::Solver;
+use crate::{Error, Solver, Warning};
 
 /// A solver that was built from settings, and can say what they were.
 pub trait Configured: Solver {
@@ -10,6 +10,12 @@ pub trait Configured: Solver {
 
     /// Its settings under these `limits`, with every default filled in.
     fn settings(&self, limits: Limits) -> Self::Settings;
+
+    /// A known constraint, whose function cannot be stored.
+    type Constraint;
+
+    /// Takes the known constraints back after it was stored.
+    fn reattach(&mut self, constraints: &[Self::Constraint]) -> Result<(), Error>;
 
     /// The coordinates' names, if they have any.
     fn names(&self) -> &[String];
@@ -27,6 +33,12 @@ impl<S: Configured> Run<S> {
         self.solver.settings(self.limits)
     }
 
+    /// Gives a run that was stored its known constraints again, since their functions are not stored. Others
+    /// are refused, as far as their matrices, their sides and their values at the start show it.
+    pub fn reattach(&mut self, constraints: &[S::Constraint]) -> Result<(), Error> {
+        self.solver.reattach(constraints)
+    }
+
     /// The ways in which this run of a published method is outside its convergence theorem, in
     /// words. Convexity and the truth of L₂ cannot be checked here.
     pub fn caveats(&self) -> Vec<&'static str> {
@@ -34,11 +46,15 @@ impl<S: Configured> Run<S> {
     }
 
     /// What the user should know of this run, in words: its [`caveats`](Self::caveats), a setting that
-    /// had no effect, and once it has ended any [`Warning`](crate::Warning) and the solver's own notes.
+    /// had no effect, and once it has ended any [`Warning`] and the solver's own notes.
     pub fn notes(&self) -> Vec<String> {
         let mut notes: Vec<String> = self.caveats().into_iter().map(String::from).collect();
         notes.extend(self.solver.remarks());
-        notes.extend(self.warning().map(|warning| warning.to_string()));
+        let has_constraints = self.outputs.has_constraints();
+        match if has_constraints { self.outcome().warning } else { self.warning() } {
+            Some(warning @ Warning::Infeasible) => notes.insert(0, warning.to_string()),
+            warning => notes.extend(warning.map(|warning| warning.to_string())),
+        }
         if let Some(stop) = self.stop().filter(|stop| !stop.is_failure()) {
             notes.extend(self.solver.notes(stop, self.solver.names()));
         }

@@ -12,6 +12,8 @@ pub struct Outcome {
     pub value: Option<f64>,
     /// The standard error of `value`, from those values and from what `auto` knows of the noise.
     pub standard_error: Option<f64>,
+    /// How many fresh evaluations that is from.
+    pub repeats: u64,
     /// How many values were used.
     pub evaluations: u64,
     /// How many of them were NaN or infinite.
@@ -29,13 +31,17 @@ pub struct Outcome {
     /// With restarts, the minima found, best first. The first is `x`.
     pub minima: Vec<Minimum>,
     /// The residuals at `x`, each over its sigma if it has one. Under noise they are means of fresh
-    /// evaluations, and `value` is the sum of their squares. This list and the next three are empty if the
+    /// evaluations, and `value` is the sum of their squares. This list and the next ones are empty if the
     /// objective gives no such numbers, or the run has none for `x`.
     pub residuals: Vec<f64>,
     /// The measured constraints at `x`.
     pub constraints: Vec<f64>,
     /// Their standard errors, which are NaN where they are not known.
     pub constraint_errors: Vec<f64>,
+    /// Which of them bind, by their indices.
+    pub binding: Vec<usize>,
+    /// Whether `x` is shown to meet them all. Known constraints always hold.
+    pub feasible: bool,
     /// The outputs at `x`.
     pub outputs: Vec<f64>,
     /// The Jacobian and the parameters' errors, if the method is least squares.
@@ -64,6 +70,7 @@ impl Outcome {
     /// Why the run ended, in words, with any warning.
     pub fn message(&self) -> String {
         match self.warning {
+            Some(warning @ Warning::Infeasible) => format!("{warning}; {}", self.stop),
             Some(warning) => format!("{}; {warning}", self.stop),
             None => self.stop.to_string(),
         }
@@ -84,6 +91,7 @@ impl<S: Solver> Run<S> {
             x: self.point(),
             value: fresh.or(solver.level().filter(|_| stands)),
             standard_error: error.or(status.knows_value.then_some(0.0)).filter(|_| done),
+            repeats: if done { self.estimate.mean.count() } else { 0 },
             evaluations: self.evaluations,
             non_finite: self.non_finite,
             iterations: self.iterations,
@@ -95,11 +103,16 @@ impl<S: Solver> Run<S> {
             residuals: Vec::new(),
             constraints: Vec::new(),
             constraint_errors: Vec::new(),
+            binding: Vec::new(),
+            feasible: true,
             outputs: Vec::new(),
             fit: None,
         };
         self.write_outputs(&mut outcome, fresh.is_some(), exact);
         solver.conclude(&mut outcome);
+        if !outcome.feasible && self.stop().is_some() {
+            outcome.warning = Some(Warning::Infeasible);
+        }
         outcome.value = outcome.value.map(|value| self.signed(value));
         for (i, found) in outcome.minima.iter_mut().enumerate() {
             found.value = outcome.value.filter(|_| i == 0).unwrap_or(self.signed(found.value));

@@ -38,6 +38,17 @@ impl Outputs {
         self.sigma.is_none() && self.shape.is_none_or(|shape| shape == [0; 3])
     }
 
+    pub fn has_constraints(&self) -> bool {
+        self.shape.is_some_and(|shape| shape[1] > 0)
+    }
+
+    /// Whether the fresh values show a constraint to be broken.
+    pub fn show_a_violation(&self) -> bool {
+        let is_broken =
+            |mean: &Mean| mean.value().unwrap_or(0.0) > 3.0 * mean.standard_error().unwrap_or(0.0);
+        self.means[1].iter().any(is_broken)
+    }
+
     pub fn forget_estimate(&mut self) {
         self.means = Default::default();
     }

@@ -21,7 +21,11 @@ impl<S: Solver> Run<S> {
         let jump = self.jump(target);
         let count =
             Estimate::size(self.evaluations).max(if jump > 0.0 { REPEATS.0 / 2 } else { 0 });
-        if self.solver.status().knows_value && jump == 0.0 {
+        let status = self.solver.status();
+        if status.infeasible {
+            return;
+        }
+        if status.knows_value && jump == 0.0 {
             if self.solver.level().is_some_and(|level| level <= target) {
                 self.finish(Stop::Target);
             }
@@ -55,7 +59,8 @@ impl<S: Solver> Run<S> {
         let has_repeated = !is_random && self.estimate.noise(seen) == Some(0.0);
         let repeats = if self.began_at(target) { REPEATS.1 } else { REPEATS.0 };
         let jump = if has_repeated && count >= repeats { 0.0 } else { self.jump(target) };
-        let reached = self.estimate.is_surely_below(target, seen, jump);
+        let reached =
+            self.estimate.is_surely_below(target, seen, jump) && !self.outputs.show_a_violation();
         // While the mean meets the target, more values may yet show it.
         let is_cheap = count <= self.evaluations / 10 || (has_repeated && count < REPEATS.0);
         if !reached

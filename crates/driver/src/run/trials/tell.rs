@@ -129,6 +129,7 @@ impl<S: Solver> Run<S> {
                 None
             },
             point: ticket.point.as_ref().unwrap_or(&ticket.trial.x),
+            x: &ticket.trial.x,
             sample: ticket.trial.seed,
             evaluation,
         };

@@ -143,17 +143,15 @@ fn bad_files_are_refused_by_name_and_nothing_is_lost() {
 fn a_plot_is_labelled_for_any_run() {
     let folder = tempfile::tempdir().unwrap();
     for (problem, label) in [
-        ("nesterov --dim 9 --plot p.svg", "gap"),
+        ("nesterov --dim 9 --plot p.svg", "gap, f(x) − f* (log scale)"),
         ("quadratic --dim 1 --budget 1 --plot p.svg", "gap"),
-        ("program --dim 1 --budget 20 --plot p.svg -- sed -u s/.*/-1/", "above the least"),
+        ("program --dim 1 --budget 20 --plot p.svg -- sed -u s/.*/-1/", "\n-1\n"),
     ] {
         assert!(
             within(folder.path(), &format!("run {problem}")).output().unwrap().status.success()
         );
         let svg = read(folder.path(), "p.svg");
-        assert!(
-            [label, "log scale", "function values", "</svg>"].iter().all(|part| svg.contains(part))
-        );
+        assert!([label, "evaluations", "</svg>"].iter().all(|part| svg.contains(part)));
     }
 }
 

@@ -11,6 +11,8 @@ mod settings;
 mod store;
 mod told;
 
+use std::path::PathBuf;
+
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -23,6 +25,13 @@ fn default_width(at_once: usize, budget: Option<u64>) -> usize {
     ardfds_store::keeper::default_width(at_once, budget)
 }
 
+#[pyfunction]
+fn write_report(summary: &Bound<'_, PyAny>, log: Option<PathBuf>, path: PathBuf) -> PyResult<()> {
+    let (py, summary) = (summary.py(), pythonize::depythonize(summary)?);
+    let write = || ardfds_report::write(&path, &ardfds_report::of_run(summary, log.as_deref()));
+    py.detach(write).map_err(store::raised)
+}
+
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
@@ -31,6 +40,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<told::Recalled>()?;
     module.add_class::<store::Keeper>()?;
     module.add_function(wrap_pyfunction!(default_width, module)?)?;
+    module.add_function(wrap_pyfunction!(write_report, module)?)?;
     module.add_function(wrap_pyfunction!(settings::middle, module)?)?;
     module.add_function(wrap_pyfunction!(points::rebuild, module)?)
 }

@@ -123,3 +123,19 @@ def test_bad_residuals_name_their_cause_and_keep_the_result(later, cause):
 def test_a_bad_sigma_is_named(sigma):
     with pytest.raises((TypeError, ValueError), match="sigma"):
         ardfds.least_squares(line, [0, 0], sigma=sigma)
+
+
+@pytest.mark.parametrize("log", [None, "log.csv"])
+def test_a_stored_result_writes_its_report(tmp_path, monkeypatch, log):
+    monkeypatch.chdir(tmp_path)
+    start, bounds = {"<i>": 1.0, "b": np.ones(1)}, {"b": (0, 9)}
+    fit = ardfds.least_squares(lambda p: line([p["<i>"], *p["b"]]), start, bounds=bounds, log=log)
+    monkeypatch.chdir(tmp_path.parent)
+    pickle.loads(pickle.dumps(fit)).report(tmp_path / "r", data=(DATA, DATA + fit.residuals))
+    page = (tmp_path / "r").read_text("utf-8")
+    assert f"&lt;i&gt;</td><td>{fit.x['<i>']:.3f} ± {fit.x_error['<i>']:.2g}<" in page
+    assert all(part in page for part in ["b[0]", "0 to 9", "Progress", "are the data", "-0.84"])
+    assert ("course" in page) == bool(log)
+    if log:
+        with pytest.raises(FileExistsError):
+            fit.report(tmp_path / log)

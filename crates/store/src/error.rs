@@ -15,6 +15,8 @@ pub enum Role {
     Trace,
     /// The picture of it.
     Plot,
+    /// The page that explains a run.
+    Report,
 }
 
 impl fmt::Display for Role {
@@ -25,6 +27,7 @@ impl fmt::Display for Role {
             Self::Prior => "prior",
             Self::Trace => "trace",
             Self::Plot => "plot",
+            Self::Report => "report",
         })
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ardfds_solvers::{Calibration, Kind, Outcome, Run, Settings, Stop, Warning};
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Map, Value};
 
 use crate::labels::{Labels, or_numbers};
@@ -47,7 +47,7 @@ pub struct Minimum {
 }
 
 /// A measured constraint at the returned point.
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Measured {
     pub name: String,
     /// It holds if this is at most 0.

@@ -146,6 +146,11 @@ class Keeper:
 def default_width(at_once: int, budget: int | None) -> int:
     """The width for so many values at once, as far as the budget affords it."""
 
+def write_report(
+    summary: dict[str, Any], log: str | PathLike[str] | None, path: str | PathLike[str]
+) -> None:
+    """Writes the page of a run with these fields of Rust's `Summary`."""
+
 def middle(given: dict[str, Any]) -> NDArray[np.float64]:
     """The middle of a finite box, by each coordinate's kind."""
 

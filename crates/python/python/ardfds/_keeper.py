@@ -49,6 +49,7 @@ class Keeper:
         if checkpoint and log and os.path.realpath(checkpoint) == os.path.realpath(log):
             raise ValueError("checkpoint and log name the same file")
         self.checkpoint, self.log, self.plateau = checkpoint, log, plateau
+        self.log_path = None if log is None else os.path.abspath(log)
         self.files = _core.Keeper(checkpoint)
         _OPEN.add(self.files)
         # Saved with the run.

@@ -175,7 +175,7 @@ def minimize(
                 idle = workers and keeper.files.idle_note(run, workers.size or 1)
         except BaseException as error:
             # Through `vars`, since a frozen exception refuses new attributes.
-            vars(error)["ardfds_result"] = _cut_short(run, layout, error)
+            vars(error)["ardfds_result"] = _cut_short(run, layout, keeper, error)
             # Always set, since the error may come from a run inside the objective.
             vars(error)["ardfds_start"] = run.bad_start
             if run.bad_start is not None:
@@ -184,7 +184,7 @@ def minimize(
         finally:
             if begun:
                 keeper.save(run)
-    result = result_of(run, layout)
+    result = dataclasses.replace(result_of(run, layout), log=keeper.log_path)
     note = ALREADY_ENDED if saved is not None and run.evaluations == before else idle
     return dataclasses.replace(result, notes=(*result.notes, note)) if note else result
 
@@ -220,7 +220,10 @@ def _asks_to_stop(callback: Callable[[Result], object], result: Result) -> bool:
     return answer is True or answer is np.True_
 
 
-def _cut_short(run: Run, layout: Layout | None, error: BaseException) -> Result:
+def _cut_short(run: Run, layout: Layout | None, keeper: Keeper, error: BaseException) -> Result:
     stop = "failed" if isinstance(error, Exception) else "interrupted"
     message = f"the run was cut short by {type(error).__name__}"
-    return dataclasses.replace(result_of(run, layout), success=False, stop=stop, message=message)
+    so_far = result_of(run, layout)
+    return dataclasses.replace(
+        so_far, success=False, stop=stop, message=message, log=keeper.log_path
+    )

@@ -5,10 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ._core import Run
+from ._core import Run, write_report
 from ._history import EMPTY, History, plot
 from ._layout import Layout, Point
 from ._numbers import Array
+from ._prior import PathLike
+from ._report import summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -76,6 +78,18 @@ class Result:
     """Their derivatives: a row for each, and a column for each coordinate of the flat `x`."""
     covariance: Array | None = field(default=None, repr=False)
     """The covariance of those coordinates."""
+    log: str | None = field(default=None, repr=False)
+    """The absolute path of the run's log, if it has one."""
+
+    def report(
+        self, path: PathLike, *, log: PathLike | None = None, data: tuple[Any, Any] | None = None
+    ) -> None:
+        """Write one HTML file that explains the run, with its plots inside.
+
+        It shows more if the run has a log. Name that as `log` if it has moved. For a fit, `data`
+        is `(observed, fitted)`, which are then drawn beside the residuals.
+        """
+        write_report(summary(self, data), log or self.log, path)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the history with matplotlib, on `ax` or in a new figure, and return the axes."""

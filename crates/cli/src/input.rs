@@ -12,6 +12,7 @@ use ardfds_tables::text::{self, Text};
 use ardfds_tables::vector::{self, Entries, Order};
 
 use crate::memory::has_room;
+use crate::number;
 
 /// The most text in a file, after decompression.
 const MAX_DATA_GIB: u64 = 4;
@@ -33,6 +34,12 @@ pub fn vector(
         anyhow::Ok(numbers)
     };
     read().with_context(|| path.display().to_string())
+}
+
+/// The errors that `given` lists, or those in the file that it names.
+pub fn sigma(given: &Path, notes: &mut Vec<String>) -> Result<Vec<f64>> {
+    let listed = given.to_str().and_then(|text| number::answers(text).ok());
+    listed.map_or_else(|| vector(given, Entries::Start, &mut Order::default(), notes), Ok)
 }
 
 /// The kinds that `given` lists, or those in the file that it names.

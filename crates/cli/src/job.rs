@@ -11,7 +11,7 @@ use ardfds_store::sink::{self, resolve};
 use ardfds_store::{Checkpoint, Mark};
 use serde::{Deserialize, Serialize};
 
-use crate::args::{ProblemArgs, ResumeArgs, RunArgs};
+use crate::args::{ProblemArgs, ResumeArgs, RunArgs, StudyArgs};
 use crate::folder::{Move, paths_in};
 use crate::message::complain;
 use crate::name::Name;
@@ -53,6 +53,14 @@ pub struct Job {
     /// What was noticed in the input files, and in earlier parts of the run.
     #[serde(default)]
     pub notes: Vec<String>,
+    #[serde(default)]
+    pub asynchronous: bool,
+    /// The command line's constraints, as they were written.
+    #[serde(default)]
+    pub constraints: Vec<String>,
+    /// The name, the length and the CRC-32 of each of a study's files.
+    #[serde(default)]
+    pub study: Vec<(String, u64, u32)>,
 }
 
 impl Job {
@@ -76,6 +84,9 @@ impl Job {
             shifted: false,
             id: None,
             notes: Vec::new(),
+            asynchronous: args.asynchronous,
+            constraints: args.constraint.clone(),
+            study: Vec::new(),
         };
         let inputs = [&args.x0, &args.scale, &args.lower, &args.upper, &args.kinds];
         job.check_outputs(inputs.into_iter().flatten().chain(&args.prior).map(PathBuf::as_path))?;
@@ -100,31 +111,38 @@ impl Job {
         }
     }
 
-    /// The data file, or the words of the command, which may name files.
+    /// The data file, the study, or the words of the command, which may name files.
     fn needs(&self) -> impl Iterator<Item = &Path> {
         let words = match &self.problem {
-            ProblemArgs::Program { command, .. } => &command[..],
+            ProblemArgs::Program(program) => &program.command[..],
+            ProblemArgs::Study(study) => std::slice::from_ref(&study.file),
             _ => &[],
         };
         words.iter().map(|word| &**word).chain(self.data_file())
     }
 
-    fn table(&self) -> Option<&Path> {
-        match &self.problem {
-            ProblemArgs::Program { parameters, .. } => parameters.as_deref(),
-            _ => None,
-        }
+    fn tables(&self) -> impl Iterator<Item = &Path> {
+        let tables = match &self.problem {
+            ProblemArgs::Program(program) => [&program.parameters, &program.sigma],
+            _ => [&None; 2],
+        };
+        tables.into_iter().filter_map(Option::as_deref)
     }
 
     fn outputs(&self) -> impl Iterator<Item = &Path> {
         [&self.trace, &self.plot, &self.log].into_iter().filter_map(Option::as_deref)
     }
 
+    /// Every file that the run writes.
+    pub fn written(&self) -> impl Iterator<Item = &Path> {
+        self.outputs().chain(self.checkpoint.as_deref())
+    }
+
     /// Refuses an output that would overwrite an input or another output.
     fn check_outputs<'a>(&'a self, inputs: impl Iterator<Item = &'a Path>) -> Result<()> {
-        let inputs = inputs.chain(self.needs()).chain(self.table()).filter(|path| path.is_file());
+        let inputs = inputs.chain(self.needs()).chain(self.tables()).filter(|path| path.is_file());
         let mut taken: Vec<_> = inputs.map(resolve).collect();
-        for output in self.outputs().chain(self.checkpoint.as_deref()) {
+        for output in self.written() {
             let resolved = resolve(output);
             ensure!(!taken.contains(&resolved), "{} is named for two purposes", output.display());
             taken.push(resolved);
@@ -161,10 +179,10 @@ impl Job {
             *output = Some((&place).into());
         }
         match &mut self.problem {
-            ProblemArgs::Program { command, .. } => {
-                command.iter_mut().for_each(|word| *word = moved.word(word));
+            ProblemArgs::Program(program) => {
+                program.command.iter_mut().for_each(|word| *word = moved.word(word));
             }
-            ProblemArgs::Logistic { file, .. } => {
+            ProblemArgs::Logistic { file, .. } | ProblemArgs::Study(StudyArgs { file, .. }) => {
                 *file = moved.input(file).as_ref().map_or(file.clone(), Name::from);
             }
             _ => {}

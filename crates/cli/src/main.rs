@@ -3,11 +3,16 @@
 //! Its modules lie on three floors, and none imports itself by way of others:
 //!
 //! 1. Words and signals: `args`, `message`, `name`, `number`, `memory`, `progress`, `signals`.
-//! 2. Programs and files: `program`, `input`, `plot`, `folder`, `job`, `outputs`.
-//! 3. The run: `start`, `monitor`, `objective`, `report`, `run`, and `plan` beside it.
+//! 2. Programs and files: `formulas`, `goal`, `trials`, `program`, `input`, `plot`, `folder`, `job`,
+//!    `outputs`, `study`.
+//! 3. The run: `start`, `earlier`, `monitor`, `objective`, `report`, `run`, and `plan` beside it.
 
 mod args;
+mod earlier;
 mod folder;
+#[cfg_attr(not(feature = "study"), path = "without/formulas.rs")]
+mod formulas;
+mod goal;
 mod input;
 mod job;
 mod memory;
@@ -25,6 +30,9 @@ mod report;
 mod run;
 mod signals;
 mod start;
+#[cfg_attr(not(feature = "study"), path = "without/study.rs")]
+mod study;
+mod trials;
 
 use std::process::ExitCode;
 

@@ -21,9 +21,44 @@ pub fn answer(line: &str) -> Option<f64> {
     })
 }
 
+/// The numbers on a line, between spaces or else between commas, or the first word that is none. Decimal
+/// commas between spaces are thus refused, and not taken for more numbers.
+pub fn answers(line: &str) -> Result<Vec<f64>, &str> {
+    let line = line.strip_prefix("[1] ").unwrap_or(line);
+    let inside = |open, close| line.strip_prefix(open)?.strip_suffix(close);
+    let list = inside('[', ']').or_else(|| inside('(', ')')).unwrap_or(line).trim();
+    let each = |word| answer(word).ok_or(if str::is_empty(word) { line } else { word });
+    match list.contains(',') {
+        true => list.split_terminator(',').map(str::trim).map(each).collect(),
+        false => list.split_whitespace().map(each).collect(),
+    }
+}
+
 #[cfg(test)]
 mod tests {
-    use super::answer;
+    use super::{answer, answers};
+
+    #[test]
+    fn a_list_is_read_as_languages_print_it() {
+        for line in [
+            "1 -2.5",
+            "1\t -0.25D+01",
+            "1,-2.5,",
+            "[1.0, -2.5]",
+            "(1, -2.5)",
+            "[ 1.  -2.5]",
+            "[1] 1 -2.5",
+        ] {
+            assert_eq!(answers(line), Ok(vec![1.0, -2.5]), "{line}");
+        }
+        let slips =
+            [("1,5 2,5", "5 2"), ("[1. 2. ... 9.]", "..."), ("[1. 2.", "[1."), ("1,,2", "1,,2")];
+        for (line, word) in
+            slips.into_iter().chain([("1 (2+1j)", "(2+1j)"), ("[[1, 2], [3]]", "[1")])
+        {
+            assert_eq!(answers(line), Err(word));
+        }
+    }
 
     #[test]
     fn each_languages_spelling_is_read() {

@@ -27,8 +27,8 @@ impl Outputs {
         check(&saved.job, &title, occasion)?;
         let (log, trace) = (saved.job.log.clone(), saved.job.trace.clone());
         let (log, trace, names) = (log.as_deref(), trace.as_deref(), names.as_deref());
-        let begun =
-            keeper.begin(&mut saved, Files { log, names, trace, occasion, asynchronous: false });
+        let asynchronous = saved.job.asynchronous;
+        let begun = keeper.begin(&mut saved, Files { log, names, trace, occasion, asynchronous });
         begun.map_err(|error| advised(error, occasion))?;
         let Saved { mut job, run, trace, .. } = saved;
         if keeper.checkpoint().is_some() {

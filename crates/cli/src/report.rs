@@ -5,11 +5,13 @@ use std::io::{self, Write};
 use anyhow::Result;
 use ardfds_problems::Problem;
 use ardfds_solvers::{Run, Stop};
-use ardfds_store::report::{Coordinate, Report};
+use ardfds_store::report::{Coordinate, Measured, Report};
+use serde::Serialize;
 use serde_json::json;
 
+use crate::goal::Goal;
 use crate::job::Job;
-use crate::message::{self, short, write_json};
+use crate::message::{self, aligned, excerpt, margin, short, with_error, write_json};
 use crate::signals;
 
 /// How many coordinates the readable result shows, without names and with them.
@@ -22,14 +24,19 @@ const SHOWN_MINIMA: usize = 5;
 pub fn of(
     run: &Run,
     job: &Job,
+    goal: &Goal,
     known: Option<&dyn Problem>,
     error: Option<anyhow::Error>,
 ) -> Result<Report> {
-    let mut report = Report::new(run, &job.notes, &Default::default());
+    let mut report = Report::new(run, &job.notes, &goal.labels());
     report.settings.add(&job.problem);
     let prior = Some(&job.prior).filter(|files| !files.is_empty());
     let own = json!({ "workers": job.workers, "x0": job.x0, "prior": prior, "target": job.target });
     report.settings.add(own);
+    report.settings.add(json!({ "asynchronous": job.asynchronous.then_some(true) }));
+    if !goal.constraints.is_empty() {
+        report.settings.entries.insert("constraints".into(), json!(goal.constraints));
+    }
     if let Some(known) = known {
         let (x, minimizes) = (&report.x.numbers, !report.settings.entries.contains_key("maximize"));
         (report.value, report.standard_error) = (Some(known.exact(x)?), Some(0.0));
@@ -48,11 +55,26 @@ pub fn of(
     Ok(report)
 }
 
-pub fn print(report: &Report, json: bool) -> Result<()> {
-    message::print(|out| if json { write_json(out, report) } else { write_lines(out, report) })
+#[derive(Serialize)]
+struct Printed<'a> {
+    #[serde(flatten)]
+    report: &'a Report,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    known_constraints: Vec<Measured>,
 }
 
-fn write_lines(out: &mut dyn Write, report: &Report) -> io::Result<()> {
+pub fn print(report: &Report, goal: &Goal, json: bool) -> Result<()> {
+    let printed = Printed { report, known_constraints: goal.formulas.known_at(&report.x.numbers) };
+    message::print(|out| if json { write_json(out, &printed) } else { write_lines(out, &printed) })
+}
+
+fn write_lines(
+    out: &mut dyn Write,
+    Printed { report, known_constraints }: &Printed<'_>,
+) -> io::Result<()> {
+    if !report.feasible {
+        writeln!(out, "result   infeasible: no point was shown to meet every constraint")?;
+    }
     writeln!(out, "stopped  {}", report.stop)?;
     match (report.value, report.standard_error.filter(|error| *error > 0.0)) {
         (Some(value), Some(error)) => writeln!(out, "value    {} ± {error:.1e}", short(value))?,
@@ -63,13 +85,21 @@ fn write_lines(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         writeln!(out, "gap      {gap:.3e}, from {initial:.3e} at the start")?;
     }
     write_point(out, report)?;
+    aligned(out, "outputs", report.outputs.iter().map(|(name, y)| [name.clone(), short(*y)]))?;
+    // A known constraint holds to rounding, so its level's last digits would only alarm.
+    let known = known_constraints.iter().map(|known| (known, !known.binds));
+    aligned(
+        out,
+        "limits",
+        report.constraints.iter().map(|each| (each, true)).chain(known).map(limit),
+    )?;
     if report.minima.len() > 1 {
         let values = report.minima.iter().take(SHOWN_MINIMA).map(|found| short(found.value));
         let rest =
             report.minima.get(SHOWN_MINIMA).map(|_| format!("… ({} in all)", report.minima.len()));
         writeln!(out, "minima   {}", values.chain(rest).collect::<Vec<_>>().join(" "))?;
     }
-    let Report { evaluations, iterations, seconds, non_finite, .. } = report;
+    let Report { evaluations, iterations, seconds, non_finite, .. } = *report;
     writeln!(out, "work     {evaluations} values in {iterations} iterations, {seconds:.2} s")?;
     if *non_finite > 0 {
         writeln!(out, "note     {non_finite} values were NaN or infinite")?;
@@ -77,23 +107,30 @@ fn write_lines(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     report.notes.iter().try_for_each(|note| writeln!(out, "note     {note}"))
 }
 
+fn limit((constraint, with_level): (&Measured, bool)) -> [String; 2] {
+    let binds = constraint.binds && (constraint.level <= 0.0 || !with_level);
+    let level = with_level.then(|| margin(constraint.level, constraint.standard_error));
+    let words: Vec<_> = binds.then(|| "binds".into()).into_iter().chain(level).collect();
+    [excerpt(&constraint.name), words.join(", and ")]
+}
+
 fn write_point(out: &mut dyn Write, report: &Report) -> io::Result<()> {
-    let most = if report.names.is_some() { SHOWN_BY_NAME } else { SHOWN };
-    let spelt = |coordinate| match coordinate {
-        Coordinate::Whole(x) => x.to_string(),
-        Coordinate::Real(x) => short(x),
-    };
-    let mut shown: Vec<String> = report.x.coordinates().take(most).map(spelt).collect();
-    let names = || report.names.iter().flatten().take(most);
-    let width = names().map(|name| name.chars().count()).max().unwrap_or(0).min(40);
-    shown.iter_mut().zip(names()).for_each(|(x, name)| *x = format!("{name:width$}  {x}"));
-    let dim = report.x.numbers.len();
-    if dim > most {
-        shown.push(format!("… ({dim} in all; --json prints every one)"));
+    let by_name = report.names.is_some() || report.x_error.is_some();
+    let (most, dim) = (if by_name { SHOWN_BY_NAME } else { SHOWN }, report.x.numbers.len());
+    let spelt = report.x.coordinates().take(most).enumerate().map(|(at, coordinate)| {
+        let error = report.x_error.as_ref().and_then(|errors| errors.get(at));
+        let x = match coordinate {
+            Coordinate::Whole(x) => x.to_string(),
+            Coordinate::Real(x) => short(x),
+        };
+        with_error(x, error.copied())
+    });
+    let rest = (dim > most).then(|| format!("… ({dim} in all; --json prints every one)"));
+    if !by_name {
+        return writeln!(out, "x        {}", spelt.chain(rest).collect::<Vec<_>>().join(" "));
     }
-    writeln!(
-        out,
-        "x        {}",
-        shown.join(if report.names.is_some() { "\n         " } else { " " })
-    )
+    let name =
+        |at: usize| report.names.as_ref().map_or(format!("x{}", at + 1), |names| names[at].clone());
+    aligned(out, "x", spelt.enumerate().map(|(at, x)| [name(at), x]))?;
+    aligned(out, "", rest.into_iter().map(|rest| [rest]))
 }

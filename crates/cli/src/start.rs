@@ -4,30 +4,35 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use ardfds_problems::{MAX_DIM, Problem};
-use ardfds_solvers::{Error, Run, Settings};
-use ardfds_store::Earlier;
+use ardfds_solvers::{Error, Settings};
 use ardfds_tables::number::{self, LAST_EXACT};
 use ardfds_tables::parameters::Parameters;
 use ardfds_tables::vector::{Entries, Order};
 
-use crate::args::{ProblemArgs, RunArgs};
+use crate::args::{ProblemArgs, ProgramArgs, RunArgs};
 use crate::input;
-use crate::job::Job;
 use crate::memory::Need;
 
 /// The start. Its scale, bounds, kinds and names go to `settings`, and what was noticed to `notes`.
 pub fn read(
     args: &RunArgs,
     known: Option<&dyn Problem>,
+    study: Option<Parameters>,
     need: Need,
     settings: &mut Settings,
     notes: &mut Vec<String>,
 ) -> Result<Vec<f64>> {
     let (mut dim, path) = match &args.problem {
-        ProblemArgs::Program { dim, parameters, .. } => (*dim, parameters.as_deref()),
+        ProblemArgs::Program(program) => {
+            settings.sigma =
+                program.sigma.as_deref().map(|given| input::sigma(given, notes)).transpose()?;
+            (program.dim, program.parameters.as_deref())
+        }
+        ProblemArgs::Study(study) => (None, Some(&*study.file)),
         _ => (known.and_then(|known| known.dim()), None),
     };
-    let mut table = path.map(|path| input::parameters(path, notes)).transpose()?;
+    let mut table =
+        study.map(Ok).or_else(|| path.map(|path| input::parameters(path, notes))).transpose()?;
     let mut order = Order::default();
     if let Some((path, table)) = path.zip(table.as_mut()) {
         agree(&mut dim, path, table.start.len(), "parameters")?;
@@ -54,16 +59,6 @@ pub fn read(
     hold(table.as_ref().map_or(&[], |table| &table.fixed), &x0, settings);
     notes.extend(long_integer_note(&x0, settings));
     Ok(x0)
-}
-
-/// The run, with any values of earlier ones.
-pub fn begin(settings: &Settings, x0: &[f64], job: &Job) -> Result<Run> {
-    if job.prior.is_empty() {
-        return Ok(settings.start(x0)?);
-    }
-    let mut earlier = Earlier::new(settings, x0.len());
-    job.prior.iter().try_for_each(|path| earlier.add_file(path, settings.names.as_deref()))?;
-    Ok(settings.start_with(x0, earlier.finish())?)
 }
 
 /// Takes the dimension that a file shows, unless there is another already.
@@ -135,7 +130,7 @@ fn long_integer_note(x0: &[f64], settings: &Settings) -> Option<String> {
 }
 
 fn has_dim(args: &RunArgs) -> bool {
-    matches!(args.problem, ProblemArgs::Program { dim: Some(_), .. })
+    matches!(args.problem, ProblemArgs::Program(ProgramArgs { dim: Some(_), .. }))
 }
 
 fn admits_zero(settings: &Settings) -> bool {

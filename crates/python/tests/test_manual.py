@@ -32,13 +32,17 @@ def test_each_print_shows_its_comment(page, tmp_path, monkeypatch, capsys):
 
 @pytest.mark.skipif(not COMMAND, reason="ARDFDS_COMMAND does not name the built ardfds binary")
 @pytest.mark.skipif(sys.platform != "linux", reason="the examples use GNU's timeout")
-@pytest.mark.parametrize("page", ["command-line", "files", "objectives"])
+@pytest.mark.parametrize("page", ["command-line", "files", "objectives", "studies"])
 def test_each_command_prints_what_follows_it(page, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     folders = [os.path.dirname(os.path.abspath(path)) for path in [COMMAND, sys.executable]]
     environment = os.environ | {"PATH": os.pathsep.join([*folders, os.environ["PATH"]])}
     tables = [path.read_text("utf-8") for path in (ROOT / "examples").rglob("*.csv")]
-    for language, text in blocks(page, "console", "csv"):
+    studies = [path.read_text("utf-8") for path in (ROOT / "examples").rglob("*.toml")]
+    for language, text in blocks(page, "console", "csv", "toml"):
+        if language == "toml":
+            assert any(study.endswith(text) for study in studies)
+            continue
         if language == "csv":
             assert text in tables
             continue

@@ -68,6 +68,11 @@ impl Earlier {
         pushed.map_err(|error| error.to_string())
     }
 
+    /// What was gathered so far, to add to.
+    pub fn prior(&mut self) -> &mut Prior {
+        &mut self.prior
+    }
+
     /// Adds the rows of a log or a table.
     pub fn add_file(&mut self, path: &Path, names: Option<&[String]>) -> Result<(), Error> {
         let notes = read_rows(path, names, self.dim, |x, value, parts| self.push(x, value, parts))?;

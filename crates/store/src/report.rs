@@ -160,7 +160,7 @@ impl Report {
             names: settings.names.clone(),
             value: outcome.value,
             standard_error: outcome.standard_error,
-            feasible: constraints.iter().all(|each| each.level <= 0.0),
+            feasible: outcome.feasible,
             constraints,
             outputs,
             x_error,
@@ -188,7 +188,7 @@ fn measured(outcome: &Outcome, labels: &Labels) -> Vec<Measured> {
     let each = |(i, (name, &level))| {
         let error: Option<&f64> = outcome.constraint_errors.get(i);
         let standard_error = error.copied().filter(|error| !error.is_nan());
-        Measured { name, level, standard_error, binds: false }
+        Measured { name, level, standard_error, binds: outcome.binding.contains(&i) }
     };
     names.into_iter().zip(&outcome.constraints).enumerate().map(each).collect()
 }

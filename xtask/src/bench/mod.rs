@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: speed, as ratios from one run.
 
 mod clock;
+mod command;
 mod replay;
 mod script;
 mod table;
@@ -62,6 +63,7 @@ pub fn run(options: &Options) -> Result<()> {
         logistic(&table, &peers)?,
         traffic(&table)?,
         memory(&table)?,
+        command::rows(&table)?,
         package(&table, &peers)?,
     ];
     ensure!(met.concat().iter().all(|&met| met), "a target was missed");

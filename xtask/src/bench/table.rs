@@ -84,6 +84,27 @@ impl Table<'_> {
         Ok(found <= most)
     }
 
+    /// Prints the share of their time that workers were busy, and returns whether it is the `least` asked.
+    pub fn busy(
+        &self,
+        work: &str,
+        least: Option<f64>,
+        measure: impl FnOnce() -> Result<f64>,
+    ) -> Result<bool> {
+        if !self.wants(work) {
+            return Ok(true);
+        }
+        let found = measure()?;
+        let judged =
+            least.map(|least| format!("≥ {:.0}% | {}", 100.0 * least, verdict(found >= least)));
+        println!(
+            "| {work} | | | | {:.0}% busy | {} |",
+            100.0 * found,
+            judged.unwrap_or("|".into())
+        );
+        Ok(least.is_none_or(|least| found >= least))
+    }
+
     /// Prints a time that has no target.
     pub fn note(&self, work: &str, timer: Timer<'_>) -> Result<()> {
         if self.wants(work) {

@@ -34,7 +34,7 @@ pub fn one_of<T: Copy + Send + Sync>(
 /// The options that become [`Settings`].
 #[derive(Debug, Args)]
 pub struct MethodArgs {
-    /// The method [default: auto, which needs no constants]
+    /// The method [default: auto, which needs no constants, or least squares for residuals]
     #[arg(long, global = true, value_parser = one_of(METHODS), help_heading = "Run")]
     method: Option<Method>,
     /// With the other options, it fixes every bit of the run
@@ -104,8 +104,10 @@ pub struct MethodArgs {
 }
 
 impl MethodArgs {
-    pub fn settings(&self) -> Settings {
-        let mut settings = Settings::new().method(self.method.unwrap_or_default()).seed(self.seed);
+    /// For an objective that gives residuals, if it `fits`.
+    pub fn settings(&self, fits: bool) -> Settings {
+        let method = self.method.or(fits.then_some(Method::LeastSquares)).unwrap_or_default();
+        let mut settings = Settings::new().method(method).seed(self.seed);
         settings.limits.budget = self.budget;
         settings.limits.iterations = self.iterations;
         settings.limits.max_seconds = self.max_seconds;

@@ -3,14 +3,20 @@
 mod method;
 mod plan;
 mod problem;
+mod program;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Args, Parser};
 
 pub use method::MethodArgs;
 pub use plan::PlanArgs;
-pub use problem::{OnFailure, ProblemArgs, Rows};
+pub use problem::{ProblemArgs, Rows};
+pub use program::{Failures, OnFailure, ProgramArgs, StudyArgs};
+
+use crate::name::Name;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,6 +28,8 @@ Examples:
     ardfds run program --parameters table.csv --maximize --log values.csv -- ./simulate
   A warm start from those values, with restarts for a function with many minima:
     ardfds run program --parameters table.csv --maximize --prior values.csv --restarts -- ./simulate
+  A simulator that reads and writes files, on workers that never wait for each other:
+    ardfds run study beam.toml --workers 16 --asynchronous
   A long run that survives being killed, and is later given more:
     ardfds run program --x0 start.txt --checkpoint run.ckpt --trace run.csv -- ./simulate
     ardfds resume run.ckpt --budget 200000
@@ -31,7 +39,7 @@ Examples:
     ardfds run nesterov --dim 100 --method ardfds --directions sphere --exponent paper \\
       --center origin
 
-Exit status: 0 finished, 1 the run failed, 2 bad arguments or input, 130 interrupted.";
+Exit status: 0 finished, 1 failed or infeasible, 2 bad arguments or input, 130 interrupted.";
 
 /// Minimise a function that can only be evaluated, noisily, in up to millions of dimensions.
 #[derive(Debug, Parser)]
@@ -42,7 +50,7 @@ pub enum Command {
     Run(Box<RunArgs>),
     /// Go on with a run from its checkpoint
     ///
-    /// The checkpoint of `run program` holds the command, which is started again. Trust the file as
+    /// The checkpoint of a program or a study names a command, which is started again. Trust the file as
     /// you would a script.
     Resume(ResumeArgs),
     /// Work out the parameters with which a theorem guarantees an accuracy
@@ -88,6 +96,16 @@ pub struct RunArgs {
     /// Each coordinate's kind (real, log, integer or log-integer): one for all, a list, or a file of them
     #[arg(long, global = true, value_name = "KIND,…|FILE", help_heading = "Run")]
     pub kinds: Option<PathBuf>,
+    /// Arithmetic on names, with <=, >= or ==. If it names only parameters, no point that breaks it is
+    /// evaluated. It may be given several times
+    #[arg(
+        long,
+        global = true,
+        value_name = "A<=B",
+        allow_hyphen_values = true,
+        help_heading = "Run"
+    )]
+    pub constraint: Vec<String>,
     /// Values already paid for: a log, or a table with a column of values and the parameters' names.
     /// It may be given several times
     #[arg(long, global = true, value_name = "LOG.csv", help_heading = "Run")]
@@ -96,6 +114,10 @@ pub struct RunArgs {
     #[arg(long, global = true, value_name = "P", default_value_t = 1, help_heading = "Run")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=4096), allow_negative_numbers = true)]
     pub workers: u16,
+    /// Give a free worker its next point at once, without waiting for the others. The result then
+    /// depends on the order in which they finish
+    #[arg(long, global = true, help_heading = "Run")]
+    pub asynchronous: bool,
     #[command(flatten)]
     pub method: MethodArgs,
     /// Print the result as one JSON object
@@ -134,9 +156,12 @@ pub struct ResumeArgs {
     /// Stop once N values have shown no gain. More extends a run that has stalled [default: as before]
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     pub patience: Option<u64>,
-    /// Evaluations at once. It does not change the result [default: as before]
+    /// Evaluations at once. In rounds it does not change the result [default: as before]
     #[arg(long, value_name = "P", value_parser = clap::value_parser!(u16).range(1..=4096))]
     pub workers: Option<u16>,
+    /// From now on, give a free worker its next point at once [default: as before]
+    #[arg(long)]
+    pub asynchronous: bool,
     /// The folder to work in [default: the run's own, or the one that its files and its checkpoint
     /// were moved or copied to]
     #[arg(long, value_name = "FOLDER", visible_alias = "directory")]
@@ -155,6 +180,10 @@ pub struct ResumeArgs {
     /// Print the result as one JSON object
     #[arg(long)]
     pub json: bool,
+}
+
+fn name() -> impl TypedValueParser<Value = Name> {
+    OsStringValueParser::new().map(|name: OsString| Name::from(&name))
 }
 
 /// Parses a count, also in the forms 1e6 and 1_000_000.

@@ -1,22 +1,9 @@
-use std::ffi::OsString;
-
-use clap::builder::{OsStringValueParser, TypedValueParser};
-use clap::{Subcommand, ValueEnum};
+use clap::Subcommand;
 use serde::{Deserialize, Serialize};
 
-use super::count;
+use super::program::{Failures, PROTOCOL, ProgramArgs, STUDY, StudyArgs};
+use super::{count, name};
 use crate::name::Name;
-
-const PROTOCOL: &str = "\
-The program reads lines `SEED x1 x2 ... xn`. For each it prints one number on a line, and flushes.
-If it is random, it should draw all its randomness from SEED. In Python:
-
-  for line in sys.stdin:
-      seed, *x = line.split()
-      print(simulate([float(v) for v in x], int(seed)), flush=True)
-
-Example:
-  ardfds run program --dim 20 --budget 5000 --workers 4 --timeout 60 -- python3 objective.py";
 
 /// What to minimise.
 #[derive(Clone, Debug, Subcommand, Serialize, Deserialize)]
@@ -24,26 +11,10 @@ Example:
 pub enum ProblemArgs {
     /// Your own objective, in any language
     #[command(allow_negative_numbers = true, after_help = PROTOCOL)]
-    Program {
-        /// The dimension, for a start at zero. Give this, --x0, --parameters or files of bounds
-        #[arg(long, value_name = "N", value_parser = count::<usize>)]
-        dim: Option<usize>,
-        /// A table with the column name, and any of start, lower, upper, kind, scale and fixed
-        #[arg(long, value_name = "FILE", value_parser = name())]
-        parameters: Option<Name>,
-        /// The longest wait for one value [default: no limit]
-        #[arg(long, value_name = "SECONDS")]
-        timeout: Option<f64>,
-        /// How often to restart the program and repeat a request that failed
-        #[arg(long, value_name = "K", default_value_t = 0)]
-        retries: u32,
-        /// What a crash or a timeout does, once the retries are spent [default: stop]
-        #[arg(long, value_enum)]
-        on_failure: Option<OnFailure>,
-        /// The program and its arguments. It is started without a shell
-        #[arg(last = true, required = true, value_name = "COMMAND", value_parser = name())]
-        command: Vec<Name>,
-    },
+    Program(ProgramArgs),
+    /// A simulator that reads and writes files, as a TOML file describes it
+    #[command(allow_negative_numbers = true, after_help = STUDY)]
+    Study(StudyArgs),
     /// Nesterov's worst-case quadratic with L₂ = 10, under the paper's noises
     #[command(allow_negative_numbers = true)]
     Nesterov {
@@ -114,26 +85,23 @@ pub enum ProblemArgs {
     },
 }
 
+impl ProblemArgs {
+    /// What is done about failures, if the objective is the user's own.
+    pub fn failures(&mut self) -> Option<&mut Failures> {
+        match self {
+            Self::Program(ProgramArgs { failures, .. })
+            | Self::Study(StudyArgs { failures, .. }) => Some(failures),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Rows {
     All,
     #[serde(untagged)]
     Sampled(usize),
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum OnFailure {
-    /// End the run
-    #[default]
-    Stop,
-    /// Count the value as NaN, from which auto backs away
-    Nan,
-}
-
-fn name() -> impl TypedValueParser<Value = Name> {
-    OsStringValueParser::new().map(|name: OsString| Name::from(&name))
 }
 
 fn rows(text: &str) -> Result<Rows, String> {

@@ -2,6 +2,7 @@ use std::process::ExitStatus;
 use std::time::Duration;
 
 use super::health::SUSPICIOUS;
+use crate::message::excerpt;
 use crate::signals;
 
 /// How a program failed to give a value.
@@ -27,6 +28,14 @@ pub enum Fault {
     Late(f64, String),
     #[error("printed `{}`, which is not a number (send other text to standard error)", excerpt(.0))]
     NotANumber(String),
+    #[error("printed an answer with no numbers in it: a fit needs at least one residual")]
+    Empty,
+    #[error("printed an answer of length {0}, but {2} {1}")]
+    Length(usize, usize, &'static str),
+    /// A study's command: in words, whether the point may be to blame, and how it exited.
+    #[cfg(feature = "study")]
+    #[error("{0}")]
+    Study(String, bool, Option<ExitStatus>),
     #[error("printed `{}` after its answer: it must print one line for each request, and nothing when \
          it starts or ends. Its earlier answers may belong to other points", excerpt(.0))]
     Surplus(String),
@@ -48,7 +57,12 @@ pub enum Fault {
 impl Fault {
     /// Whether another try may go better. After a surplus line, earlier answers are in doubt too.
     pub fn may_pass(&self) -> bool {
-        !matches!(self, Self::Cancelled | Self::Surplus(_) | Self::WantsTerminal | Self::OutOfTime)
+        match *self {
+            Self::Cancelled | Self::Surplus(_) | Self::WantsTerminal | Self::OutOfTime => false,
+            #[cfg(feature = "study")]
+            Self::Study(_, of_the_point, _) => of_the_point,
+            _ => true,
+        }
     }
 
     /// How long to wait for a request to quit that would explain it. A scheduler signals every
@@ -60,6 +74,14 @@ impl Fault {
             {
                 1000
             }
+            #[cfg(feature = "study")]
+            Self::Study(.., Some(status)) => {
+                if signals::was_asked(status) {
+                    1000
+                } else {
+                    100
+                }
+            }
             Self::Crashed(_) | Self::CrashedSaying(..) | Self::Silent | Self::NotANumber(_) => 100,
             _ => 0,
         })
@@ -67,14 +89,13 @@ impl Fault {
 
     /// Whether the point may be to blame, and not the way that the program talks.
     pub fn is_of_the_point(&self) -> bool {
-        matches!(
-            self,
-            Self::Crashed(_)
-                | Self::CrashedSaying(..)
-                | Self::Silent
-                | Self::Hung(_)
-                | Self::Late(..)
-        )
+        match *self {
+            Self::Crashed(_) | Self::CrashedSaying(..) | Self::Silent => true,
+            Self::Hung(_) | Self::Late(..) => true,
+            #[cfg(feature = "study")]
+            Self::Study(_, of_the_point, _) => of_the_point,
+            _ => false,
+        }
     }
 }
 
@@ -85,10 +106,4 @@ impl From<std::io::Error> for Fault {
             _ => Self::Unstartable(error.to_string()),
         }
     }
-}
-
-/// The start of a line, safe to show on a terminal.
-fn excerpt(line: &str) -> String {
-    let shown = line.chars().take(200).map(|c| if c.is_control() { ' ' } else { c });
-    shown.chain(line.chars().nth(200).map(|_| '…')).collect()
 }

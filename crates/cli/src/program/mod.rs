@@ -1,89 +1,46 @@
 //! The user's program as an oracle, with one copy for each worker.
 
 mod fault;
+mod form;
 mod group;
 mod health;
 mod process;
+mod protocol;
+mod shared;
 mod silence;
+#[cfg(feature = "study")]
+mod simulator;
 mod stopwatch;
+mod waiting;
 mod worker;
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
-use ardfds_solvers::{AnySolver, Kind, Observer, Oracle, Run, RunError, Stop, Workers};
-use ardfds_store::keeper::Keeper;
+use anyhow::Result;
+use ardfds_solvers::{AnySolver, Evaluation, Observer, Oracle, Run, RunError, Stop, Workers};
+use ardfds_store::keeper::{Answer, Keeper};
 
-use crate::args::OnFailure;
-use crate::name::{self, Name};
+use crate::args::ProgramArgs;
+use crate::goal::Goal;
+use crate::trials::{self, Crew, Hand};
 use fault::Fault;
-use health::Health;
-use process::Request;
+use form::Form;
 pub use process::kill_all;
-use silence::Pace;
-use worker::Worker;
+use protocol::Protocol;
+use shared::{Error, Shared, lock};
+#[cfg(feature = "study")]
+pub use simulator::Simulation;
+use worker::{Channel, Worker};
 
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("the program `{command}` {fault}")]
-pub struct Error {
-    command: String,
-    fault: Fault,
-}
+/// In an asynchronous run only so many workers pause to listen for shifted answers. The others run the
+/// same program, and are heard out at the end.
+const LISTENERS: usize = 2;
 
 /// Whether an error means that answers were taken for the wrong requests.
 pub fn is_shifted(error: &anyhow::Error) -> bool {
     matches!(error.downcast_ref(), Some(RunError::Oracle(Error { fault: Fault::Surplus(_), .. })))
-}
-
-/// How to run the program.
-pub struct Rules {
-    pub command: Vec<Name>,
-    pub timeout: Option<f64>,
-    pub retries: u32,
-    pub on_failure: OnFailure,
-}
-
-struct Shared {
-    rules: Rules,
-    /// The run's, once it has begun.
-    kinds: OnceLock<Vec<Kind>>,
-    /// The first failure for good. It cuts the other workers off, and is what they all report.
-    failure: OnceLock<Error>,
-    /// No request is sent after this.
-    deadline: Mutex<Option<Instant>>,
-    /// How many values have been given, and how many of them stood for a failure.
-    given: AtomicU64,
-    excused: AtomicU64,
-    hinted: AtomicBool,
-    pace: Mutex<Pace>,
-    health: Mutex<Health>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-impl Shared {
-    fn error(&self, fault: Fault) -> Error {
-        Error { command: name::joined(&self.rules.command), fault }
-    }
-
-    fn request(&self, x: &[f64], seed: u64) -> Request {
-        let mut line = seed.to_string();
-        ardfds_store::spell(&mut line, ' ', x, self.kinds.get().map_or(&[], Vec::as_slice));
-        (line + "\n").into()
-    }
-
-    /// Whether a crash or a timeout counts as NaN.
-    fn forgives(&self) -> bool {
-        self.rules.on_failure == OnFailure::Nan
-    }
-
-    fn is_late(&self) -> bool {
-        lock(&self.deadline).is_some_and(|deadline| Instant::now() >= deadline)
-    }
 }
 
 /// A worker, held both by the thread that evaluates with it and by the `Copies` that end it.
@@ -91,13 +48,33 @@ impl Shared {
 struct SharedWorker {
     worker: Arc<Mutex<Worker>>,
     keeper: Keeper,
+    has_outputs: bool,
 }
 
 impl Oracle for SharedWorker {
     type Error = Error;
 
     fn value(&mut self, x: &[f64], seed: u64) -> Result<f64, Error> {
-        Ok(self.keeper.evaluate(x, seed, || lock(&self.worker).value(x, seed))?.value)
+        self.evaluate(x, seed).map(|told| told.value)
+    }
+
+    fn has_outputs(&self) -> bool {
+        self.has_outputs
+    }
+
+    fn evaluate(&mut self, x: &[f64], seed: u64) -> Result<Evaluation, Error> {
+        self.keeper.evaluate(x, seed, || lock(&self.worker).answer(x, seed))
+    }
+}
+
+impl Hand for SharedWorker {
+    fn rest(&mut self) -> Result<()> {
+        let mut worker = lock(&self.worker);
+        Ok(worker.channel.rest().map_err(|fault| RunError::Oracle(worker.shared.give_up(fault)))?)
+    }
+
+    fn answer(&mut self, x: &[f64], seed: u64) -> Result<Answer> {
+        Ok(lock(&self.worker).answer(x, seed).map_err(RunError::Oracle)?)
     }
 }
 
@@ -105,68 +82,83 @@ impl Oracle for SharedWorker {
 pub struct Copies {
     shared: Arc<Shared>,
     workers: Vec<SharedWorker>,
-    oracle: Workers<SharedWorker>,
+    /// An asynchronous run has none.
+    oracle: Option<Workers<SharedWorker>>,
+    began: Instant,
 }
 
 impl Copies {
     /// Starts the copies at once, so that a missing program is bad input.
-    pub fn start(rules: Rules, count: usize, keeper: &Keeper) -> Result<Self> {
-        let seconds = rules.timeout.unwrap_or(1.0);
-        ensure!(
-            seconds > 0.0 && seconds.is_finite(),
-            "timeout must be positive and finite, not {seconds}"
-        );
-        let shared = Arc::new(Shared {
-            rules,
-            kinds: OnceLock::new(),
-            failure: OnceLock::new(),
-            deadline: Mutex::default(),
-            given: AtomicU64::new(0),
-            excused: AtomicU64::new(0),
-            hinted: AtomicBool::new(false),
-            pace: Mutex::default(),
-            health: Mutex::default(),
-        });
-        let start = |_| {
-            Worker::start(&shared).map(|worker| SharedWorker {
-                worker: Arc::new(worker.into()),
-                keeper: keeper.clone(),
+    pub fn start(program: &ProgramArgs, crew: Crew<'_>) -> Result<Self> {
+        let shared = Shared::new(program.command.clone(), program.failures, Form::of(program))?;
+        Self::new(&shared, crew, |number| {
+            Ok(Box::new(Protocol::start(&shared, !crew.asynchronous || number < LISTENERS)?))
+        })
+    }
+
+    fn new(
+        shared: &Arc<Shared>,
+        crew: Crew<'_>,
+        open: impl Fn(usize) -> Result<Box<dyn Channel>, Fault>,
+    ) -> Result<Self> {
+        let start = |number| {
+            let channel = open(number).map_err(|fault| shared.error(fault))?;
+            let worker = Arc::new(Worker { shared: shared.clone(), channel }.into());
+            Ok(SharedWorker {
+                worker,
+                keeper: crew.keeper.clone(),
+                has_outputs: shared.form != Form::Value,
             })
         };
-        let workers = (0..count).map(start).collect::<Result<Vec<_>, _>>()?;
-        let oracle = Workers::new(workers.clone())?;
-        Ok(Self { shared, workers, oracle })
+        let workers = (0..crew.workers).map(start).collect::<Result<Vec<_>>>()?;
+        let oracle = (!crew.asynchronous).then(|| Workers::new(workers.clone())).transpose()?;
+        Ok(Self { shared: shared.clone(), workers, oracle, began: Instant::now() })
     }
 
     /// Drives `run` on the programs' values.
-    pub fn evaluate<M>(&mut self, run: &mut Run, monitor: &mut M) -> Result<Stop>
+    pub fn evaluate<M>(&mut self, run: &mut Run, goal: &Arc<Goal>, monitor: &mut M) -> Result<Stop>
     where
         for<'a> &'a mut M: Observer<AnySolver>,
     {
-        self.shared.kinds.get_or_init(|| run.settings().kinds.unwrap_or_default());
+        self.shared.begin(run, goal);
+        let Some(oracle) = &mut self.oracle else {
+            let (keeper, end) = (self.workers[0].keeper.clone(), || {
+                self.shared.ended.store(true, Ordering::Relaxed)
+            });
+            let driven = trials::drive(run, &keeper, &mut self.workers, monitor, end);
+            self.shared.ended.store(false, Ordering::Relaxed);
+            // A line that came just as the run ended puts it in doubt all the same.
+            let shift =
+                self.shared.failure.get().filter(|error| matches!(error.fault, Fault::Surplus(_)));
+            return shift.map_or(driven, |error| Err(RunError::Oracle(error.clone()).into()));
+        };
         let left = run.limits().max_seconds.filter(|_| run.stop().is_none());
         let left = left.and_then(|most| Duration::try_from_secs_f64(most - run.seconds()).ok());
         *lock(&self.shared.deadline) = left.and_then(|left| Instant::now().checked_add(left));
         let before = run.evaluations();
-        if before > 0 && self.shared.forgives() {
-            lock(&self.shared.health).answered(self.shared.request(&run.point(), 0));
-        }
-        match run.drive(&mut self.oracle, &mut *monitor) {
+        match run.drive(&mut *oracle, &mut *monitor) {
             Err(RunError::Oracle(Error { fault: Fault::OutOfTime, .. })) => {
                 *lock(&self.shared.deadline) = None;
                 let given = self.shared.given.load(Ordering::Relaxed);
                 run.abandon_round((before + given).saturating_sub(run.evaluations()));
-                Ok(run.drive(&mut self.oracle, monitor)?)
+                Ok(run.drive(&mut *oracle, monitor)?)
             }
             driven => Ok(driven?),
         }
     }
 
+    /// The share of their time that the workers have spent listening for shifted answers.
+    pub fn listened_share(&self) -> f64 {
+        *lock(&self.shared.listened)
+            / (self.began.elapsed().as_secs_f64() * self.workers.len() as f64)
+    }
+
     /// Dismisses all copies together.
     pub fn dismiss(&mut self) -> Result<()> {
         let first = OnceLock::new();
-        let leave =
-            |each: &SharedWorker| lock(&each.worker).leave().map_err(|fault| first.set(fault));
+        let leave = |each: &SharedWorker| {
+            lock(&each.worker).channel.leave().map_err(|fault| first.set(fault))
+        };
         std::thread::scope(|scope| {
             for worker in &self.workers {
                 if std::thread::Builder::new().spawn_scoped(scope, || leave(worker)).is_err() {

@@ -7,16 +7,15 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use super::form::{Form, TOO_LONG};
 use super::group::{self, Ending, State};
-use super::lock;
+use super::shared::lock;
 use super::stopwatch::{Stopwatch, await_until};
 use crate::name::Name;
 use crate::signals;
 
-/// No number is this long, so a longer line is cut here instead of filling memory.
-const LONGEST_LINE: u64 = 4096;
 /// How long a program has to tidy up between SIGTERM and SIGKILL.
-const GRACE: Duration = Duration::from_secs(3);
+pub const GRACE: Duration = Duration::from_secs(3);
 
 /// The ids of the running copies, which are also their groups'.
 static RUNNING: Mutex<BTreeSet<u32>> = Mutex::new(BTreeSet::new());
@@ -28,8 +27,22 @@ pub fn kill_all() {
     std::mem::forget(running);
 }
 
+/// Starts a command in a group of its own, where Ctrl-C does not reach it and its children can be ended
+/// with it.
+pub fn launch(command: &mut Command) -> io::Result<Child> {
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(command, 0);
+    let mut running = lock(&RUNNING);
+    command.spawn().inspect(|child| _ = running.insert(child.id()))
+}
+
+/// Takes note that what was launched has gone.
+pub fn strike_off(id: u32) {
+    lock(&RUNNING).remove(&id);
+}
+
 /// A line for the program's input.
-pub type Request = Arc<String>;
+pub type Line = Arc<String>;
 
 pub enum Heard {
     Line(String),
@@ -42,7 +55,7 @@ pub enum Heard {
 /// can block the caller.
 pub struct Process {
     child: Child,
-    requests: Option<Sender<Request>>,
+    requests: Option<Sender<Line>>,
     /// The program's end of its input.
     unread: PipeReader,
     lines: Receiver<String>,
@@ -52,7 +65,7 @@ pub struct Process {
 }
 
 impl Process {
-    pub fn spawn(command: &[Name]) -> io::Result<Self> {
+    pub fn spawn(command: &[Name], form: Form) -> io::Result<Self> {
         let (program, arguments) = command.split_first().ok_or(io::ErrorKind::InvalidInput)?;
         let (unread, mut input) = io::pipe()?;
         let mut command = Command::new(program.as_os_str());
@@ -60,16 +73,10 @@ impl Process {
             .args(arguments.iter().map(|word| word.as_os_str()))
             .stdin(unread.try_clone()?)
             .stdout(Stdio::piped());
-        // In a group of its own, Ctrl-C does not reach it, and its children can be ended with it.
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
-        let mut child = {
-            let mut running = lock(&RUNNING);
-            command.spawn().inspect(|child| _ = running.insert(child.id()))?
-        };
+        let mut child = launch(&mut command)?;
 
         let output = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
-        let (requests, to_write) = mpsc::channel::<Request>();
+        let (requests, to_write) = mpsc::channel::<Line>();
         let (heard, lines) = mpsc::sync_channel(16);
         let (requests, watch) = (Some(requests), Stopwatch::start());
         let process = Self { child, requests, unread, lines, answers: 0, watch };
@@ -77,11 +84,11 @@ impl Process {
         std::thread::Builder::new().spawn(move || {
             to_write.iter().try_for_each(|request| input.write_all(request.as_bytes()))
         })?;
-        std::thread::Builder::new().spawn(move || forward_lines(output, &heard))?;
+        std::thread::Builder::new().spawn(move || forward_lines(output, form, &heard))?;
         Ok(process)
     }
 
-    pub fn send(&self, request: Request) {
+    pub fn send(&self, request: Line) {
         let _ = self.requests.as_ref().map(|requests| requests.send(request));
     }
 
@@ -89,7 +96,7 @@ impl Process {
         self.requests = None;
     }
 
-    /// The next line that is not blank, waiting at most `wait` for it.
+    /// The next line, waiting at most `wait` for it.
     pub fn listen(&self, wait: Duration) -> Heard {
         match self.lines.recv_timeout(wait) {
             Ok(line) => Heard::Line(line),
@@ -122,7 +129,7 @@ impl Process {
 
     /// Closes its input, and says whether it has read none of the open `request`. Only for when it
     /// has failed.
-    pub fn has_not_read(&mut self, request: &Request) -> bool {
+    pub fn has_not_read(&mut self, request: &Line) -> bool {
         self.close_input();
         io::copy(&mut self.unread, &mut io::sink()).is_ok_and(|left| left >= request.len() as u64)
     }
@@ -134,11 +141,16 @@ impl Process {
     }
 }
 
-fn forward_lines(output: impl Read, heard: &SyncSender<String>) -> Option<()> {
-    let (mut output, mut line) = (BufReader::new(output), Vec::new());
-    while Read::take(&mut output, LONGEST_LINE).read_until(b'\n', &mut line).ok()? > 0 {
+/// A blank line is skipped, unless it is a list of no residuals.
+fn forward_lines(output: impl Read, form: Form, heard: &SyncSender<String>) -> Option<()> {
+    let (mut output, mut line, longest) = (BufReader::new(output), Vec::new(), form.longest_line());
+    while Read::take(&mut output, longest).read_until(b'\n', &mut line).ok()? > 0 {
+        if form != Form::Value && line.len() as u64 == longest {
+            // Its start would pass for a shorter list.
+            return heard.send(TOO_LONG.into()).ok();
+        }
         let text = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line).trim_ascii();
-        if !text.is_empty() {
+        if !text.is_empty() || form == Form::Residuals {
             heard.send(String::from_utf8_lossy(text).into_owned()).ok()?;
         }
         line.clear();
@@ -158,6 +170,6 @@ impl Drop for Process {
         }
         let _ = self.child.kill();
         let _ = self.child.wait();
-        lock(&RUNNING).remove(&id);
+        strike_off(id);
     }
 }

@@ -65,6 +65,9 @@ pub fn signal(child: &Child, name: &str) {
 
 pub fn timeless(mut result: Value) -> Value {
     result["seconds"].take();
+    if let Some(notes) = result["notes"].as_array_mut() {
+        notes.retain(|note| !note.as_str().is_some_and(|note| note.contains("workers were idle")));
+    }
     result
 }
 

@@ -79,8 +79,10 @@ impl Opening {
         context.best.repeat(all, 0.0);
         // Counts agree by chance, and jump even under one sample.
         let (sample, first) = self.at_start[0];
-        self.reference = if spread > SHARING * own && context.values.grain() == 0.0 {
-            context.values.saw_sharing();
+        if spread > 0.0 && context.values.grain() == 0.0 {
+            context.values.saw_sharing(spread > SHARING * own);
+        }
+        self.reference = if context.values.findings().shared {
             Reference { sample, level: first, noise: own }
         } else {
             Reference { sample, level: context.level(), noise: spread }

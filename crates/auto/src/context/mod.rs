@@ -123,6 +123,11 @@ impl Context {
         (2 * self.policy.width as u64).min(self.budget.allowance) as usize
     }
 
+    /// The values that the whole run is likely to have. No clock decides it.
+    pub fn planned(&self) -> u64 {
+        self.budget.used.saturating_add(self.budget.counted.unwrap_or(4 * self.budget.used))
+    }
+
     /// Whether so many `values` are few for this dimension.
     pub fn are_few(&self, values: u64) -> bool {
         values <= PLENTY * (self.dim() as u64 + 1)

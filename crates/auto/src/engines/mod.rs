@@ -68,6 +68,11 @@ pub trait Engine {
         false
     }
 
+    /// Whether its gains so far understate what it will gain, so that it is too early to challenge it.
+    fn is_learning(&self, _context: &Context) -> bool {
+        false
+    }
+
     /// The sizes, if its last step has taught it better ones.
     fn sizes(&self, _context: &Context) -> Option<Sizes> {
         None

@@ -1,6 +1,7 @@
 //! Who leads when no engine has a claim.
 
 use super::Id::{self, Descent, Fit, Population, Sweep};
+use super::descent::SPARSE_FROM;
 use crate::context::Context;
 
 /// Under noise Fit leads any run for this many values a dimension.
@@ -10,10 +11,14 @@ const OPENING: u64 = 30;
 pub fn order(context: &Context) -> [Id; 4] {
     let turns = Sweep.turn(context).zip(Descent.turn(context));
     let is_wide = turns.is_some_and(|(sweep, descent)| sweep < descent);
-    match (is_late_in_noise(context), is_wide) {
+    // Without a shared sample a sweep loses nothing by keeping one, and a long run pays for its metric.
+    let learns = context.values.findings().unshared
+        && context.dim() < SPARSE_FROM
+        && !context.are_few(context.planned());
+    match (is_late_in_noise(context), is_wide || learns) {
         // A model makes the most of few values, and learns the sizes fastest.
         (false, false) => [Fit, Descent, Sweep, Population],
-        // A round holds most of a gradient, so random directions save nothing.
+        // Where a round holds most of a gradient, too, random directions save nothing.
         (false, true) => [Fit, Sweep, Descent, Population],
         // The others average better, and make more of a shared sample.
         (true, _) => [Descent, Sweep, Fit, Population],

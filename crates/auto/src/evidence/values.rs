@@ -29,6 +29,8 @@ pub struct Findings {
     pub discrete: bool,
     /// Whether values under one sample share their noise.
     pub shared: bool,
+    /// Whether the start showed that they do not.
+    pub unshared: bool,
     /// How many failures were asked again and failed again.
     pub failed_again: u64,
     /// How many then gave a value.
@@ -102,9 +104,11 @@ impl Values {
         (self.0.discrete, self.0.outliers) = (true, false);
     }
 
-    /// Takes note that values under one sample share their noise.
-    pub fn saw_sharing(&mut self) {
-        self.0.shared = true;
+    /// Takes note of whether values under one sample `share` their noise. The first finding stands.
+    pub fn saw_sharing(&mut self, share: bool) {
+        if !(self.0.shared || self.0.unshared) {
+            (self.0.shared, self.0.unshared) = (share, !share);
+        }
     }
 
     /// A read value, or a difference of them, in the objective's own unit.

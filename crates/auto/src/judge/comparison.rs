@@ -1,5 +1,7 @@
 //! What two lists of values, under the same samples, say about their points.
 
+use std::f64::consts::SQRT_2;
+
 use ardfds_driver::support::{Mean, median};
 
 use crate::evidence::{Findings, Poll, quantum};
@@ -15,6 +17,8 @@ pub(super) struct Comparison {
     pub change: f64,
     /// The standard error of the change.
     pub doubt: f64,
+    /// What that would be at most, if the candidate were no noisier than the anchor.
+    pub calm: f64,
 }
 
 impl Comparison {
@@ -41,25 +45,13 @@ impl Comparison {
             let most = scatter[0].max(scatter[1]);
             let noise = if most > FULL_PRECISION * value.abs() { noise.min(most) } else { noise };
             let least = noise * (2.0 / count).sqrt();
-            let error = mean.standard_error().unwrap_or(change.abs()).max(least);
-            let by_ratios = ratio_score(candidate, anchor, least / value.max(value - change));
-            // Under one sample both values can be tiny, and their ratio then says little of the means.
-            let other = by_ratios.filter(|_| !found.shared).map(|score| change / score);
-            let other = other.filter(|error| *error > 0.0);
-            (change, error.min(other.unwrap_or(error)))
+            (change, mean.standard_error().unwrap_or(change.abs()).max(least))
         };
         // A standard error from few samples is often too small.
-        Some(Self { value, change, doubt: error * (1.0 + 2.0 / count) })
+        let margin = 1.0 + 2.0 / count;
+        let calm = old.standard_error().map_or(f64::MAX, |error| error * SQRT_2 * margin);
+        Some(Self { value, change, doubt: error * margin, calm })
     }
-}
-
-/// The mean logarithm of the values' ratios, over its standard error or the `least` one, if all are
-/// positive. Where noise multiplies the value, a hundredfold fall shows only so.
-fn ratio_score(candidate: &Poll, anchor: &Poll, least: f64) -> Option<f64> {
-    let pairs = || candidate.values().zip(anchor.values()).filter(|(a, b)| !(a + b).is_nan());
-    let logs: Mean = pairs().map(|(new, old)| libm::log(new / old)).collect();
-    let positive = pairs().all(|(new, old)| new > 0.0 && old > 0.0);
-    positive.then_some(logs.value()? / logs.standard_error()?.max(least))
 }
 
 /// Whether most values at one point agree to the last bit, so that any others are outliers.
@@ -112,14 +104,21 @@ mod tests {
     }
 
     #[test]
-    fn a_hundredfold_fall_shows_through_noise_that_multiplies() {
+    fn a_constant_added_to_the_values_changes_no_verdict() {
         let [new, old] = [[1.0, 3.0, 0.5, 2.0], [60.0, 900.0, 100.0, 40.0]];
         let score = |shift: f64| {
             let [new, old] = [new, old].map(|values| poll(&values.map(|value| value - shift)));
             let found = Comparison::of(&new, &old, 1e4, Findings::default()).unwrap();
             found.change / found.doubt
         };
-        assert!(score(0.0) < -2.5 && score(1.0) > -1.0, "{} {}", score(0.0), score(1.0));
+        assert!((score(0.0) - score(1.0)).abs() < 1e-12 && score(0.0) < 0.0);
+    }
+
+    #[test]
+    fn a_wild_candidate_earns_no_more_doubt_than_the_anchor_has() {
+        let polls = [poll(&[2.0, 90.0, 10.0]), poll(&[1.0, 1.2, 0.8])];
+        let found = Comparison::of(&polls[0], &polls[1], 0.0, Findings::default()).unwrap();
+        assert!(found.change < found.doubt && found.calm < 0.3, "{found:?}");
     }
 
     #[test]

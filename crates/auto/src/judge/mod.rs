@@ -12,8 +12,6 @@ use crate::engines::Verdict;
 use crate::evidence::Poll;
 use comparison::{Comparison, has_outcomes, mostly_agree};
 
-/// Once a gain is shown, a later point has the benefit of this many standard errors of doubt.
-const BENEFIT: f64 = 1.5;
 /// In loud noise, reviews can show together what none can alone. The earlier ones keep this weight
 /// at each new one.
 const FADING: f64 = 0.9;
@@ -217,7 +215,7 @@ impl Judge {
     }
 
     fn decide(&mut self, found: Comparison, terms: Terms, context: &mut Context) -> Decision {
-        let Comparison { value, change, doubt } = found;
+        let Comparison { value, change, doubt, calm } = found;
         let (score, (sum, variance)) = ((change / doubt).clamp(-3.0, 3.0), &mut self.evidence);
         let verdict = Verdict { gain: -change, doubt };
         let strict = terms == Terms::Strict || score.is_nan();
@@ -227,8 +225,9 @@ impl Judge {
         let shown = verdict.is_gain() || (!strict && change < 0.0 && *sum < -2.0 * variance.sqrt());
         let accepted = match terms {
             _ if shown || strict => shown,
-            // The benefit of the doubt is never enough to give back what was gained.
-            _ if self.shown > 0.0 => change <= (BENEFIT * doubt).min(context.gained() / 2.0),
+            // The benefit of the doubt is never enough to give back what was gained, and a candidate
+            // earns none by being noisier than the anchor.
+            _ if self.shown > 0.0 => change <= doubt.min(calm).min(context.gained() / 2.0),
             Terms::Last => *sum < 0.0 && score < 1.0,
             _ => false,
         };

@@ -9,8 +9,6 @@ const FAINTEST: f64 = 0.15;
 /// A line goes further out by this factor where values are exact, and comes in by at least the second.
 const LEAP: f64 = 30.0;
 const SHRINK: f64 = 3.0;
-/// A wary run comes in further, since the change on a plateau understates how far out it is.
-const WARY_SHRINK: f64 = 6.0;
 
 /// What every line's change is compared with.
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,13 +43,24 @@ pub(super) struct Line {
     largest: f64,
     /// The nearest factors that are known to be too small and too large.
     bracket: (f64, f64),
+    /// Whether every side had a value at a factor of 1.
+    inside: bool,
     pub settled: bool,
 }
 
 impl Line {
     pub fn new(direction: u64, most: f64) -> Self {
         let bracket = (0.0, f64::INFINITY);
-        Self { direction, factor: 1.0, most, first: 0.0, largest: 0.0, bracket, settled: false }
+        Self {
+            direction,
+            factor: 1.0,
+            most,
+            first: 0.0,
+            largest: 0.0,
+            bracket,
+            inside: false,
+            settled: false,
+        }
     }
 
     /// Whether it changed nothing, as far out as it may go.
@@ -73,6 +82,11 @@ impl Line {
     pub fn tell(&mut self, sides: &[f64], aim: Aim) {
         let (change, rose) =
             (larger(sides), sides.len() > 1 && sides.iter().all(|&s| s > aim.floor));
+        let is_whole = sides.iter().all(|side| !side.is_nan());
+        self.inside |= is_whole && self.factor == 1.0;
+        // Under noise a size that reaches over a wall would waste half of all probes.
+        let walled = aim.noisy && self.inside && !is_whole;
+        let change = if walled { f64::INFINITY } else { change };
         let fell = sides.iter().any(|&side| side < -aim.floor);
         let (tried, ratio, hidden) = (self.factor, change / aim.goal, change <= aim.floor);
         let (least, most) = if tried == 1.0 && !aim.mixed {
@@ -99,7 +113,7 @@ impl Line {
         {
             *far = if aim.noisy && tried > 1.0 { tried.min(*near * leap) } else { tried };
             // As for a parabola, which never overshoots a line that is straight.
-            tried / ratio.sqrt().max(if aim.wary { WARY_SHRINK } else { SHRINK })
+            tried / ratio.sqrt().max(SHRINK)
         } else if hidden || (ratio < least && (tried < 1.0 || change >= self.largest)) {
             *near = tried;
             tried * if hidden { leap } else { leap.min(libm::pow(ratio, -0.75)) }
@@ -112,5 +126,26 @@ impl Line {
         self.settled = next == tried || narrow;
         let bisects = near > 0.0 && far.is_finite() && (narrow || (next != tried && !inside));
         self.factor = if bisects { near.sqrt() * far.sqrt() } else { next };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The factor found for a faint line under noise, whose second side fails from this factor on.
+    fn found(wall: f64) -> f64 {
+        let aim = Aim { goal: 1.0, floor: 0.1, noisy: true, wary: true, mixed: false };
+        let mut line = Line::new(0, 4096.0);
+        while !line.settled {
+            let change = 1e-3 * line.factor;
+            line.tell(&[change, if line.factor < wall { -change } else { f64::NAN }], aim);
+        }
+        line.found(aim)
+    }
+
+    #[test]
+    fn a_wall_ends_a_noisy_line_unless_it_began_on_the_edge() {
+        assert!(found(5.0) < 5.0 && found(0.0) > 100.0 && found(f64::MAX) > 100.0);
     }
 }

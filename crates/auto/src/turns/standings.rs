@@ -114,6 +114,10 @@ impl Standings {
     /// The next challenger and the cost of its turn, if that is due and enough values are left to
     /// profit by it.
     fn challenger(&self, leader: Id, context: &Context) -> Option<(Id, u64)> {
+        let Record { engine, rate, .. } = self.of(leader);
+        if *rate > 0.0 && engine.as_ref().is_some_and(|engine| engine.is_learning(context)) {
+            return None;
+        }
         let (used, left) = (context.budget.used, context.budget.left);
         let is_ready =
             |&(due, id, cost): &(u64, Id, u64)| id != leader && due <= used && left >= WORTH * cost;

@@ -138,3 +138,13 @@ fn a_run_far_shorter_than_its_dimension_still_trains() {
     let outcome = Settings::new().budget(3000).minimize(from_seeded_fn(loss), &x0).unwrap();
     assert!(outcome.value.unwrap() < 0.05, "{:?}", outcome.value);
 }
+
+#[test]
+fn an_offset_that_a_sample_shares_cancels_in_a_short_run() {
+    for (seed, (dim, size)) in (0..).zip([(2, 1e3), (5, 0.1), (8, 1.0), (8, 50.0)]) {
+        let f = from_seeded_fn(|x, sample| sphere(x) + size * normals(sample)());
+        let settings = Settings::new().budget(25 * dim as u64).seed(seed);
+        let x = settings.minimize(f, &vec![0.0; dim]).unwrap().x;
+        assert!(sphere(&x) < 1e-8, "{dim}, {size}: {}", sphere(&x));
+    }
+}

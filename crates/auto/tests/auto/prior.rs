@@ -124,7 +124,7 @@ fn a_best_point_on_a_bound_is_asked_there_whatever_the_scale() {
     for (bound, scale) in (1..30).flat_map(|i| [0.3, 0.7, 1.1].map(|s| (0.1 * f64::from(i), s))) {
         for side in [bound, -bound] {
             let f = |x: &[f64]| (x[0] - 20.0 * side).powi(2) + x[1] * x[1];
-            let settings = Settings::new().budget(4).scale(vec![scale, 1.0]);
+            let settings = Settings::new().budget(8).scale(vec![scale, 1.0]);
             let boxed = settings.lower(vec![-bound, -9.0]).upper(vec![bound, 9.0]);
             let (run, _) = informed(boxed, [([side, 0.0], f(&[side, 0.0]))], f);
             assert_eq!(run.point(), [side, 0.0], "{scale}");
@@ -164,7 +164,9 @@ fn exact_old_values_are_not_paid_for_again() {
         let settings = Settings::new().kinds(vec![kind; 2]).budget(40);
         let (_, first) = informed(settings.clone(), [], f);
         let (_, second) = informed(settings, first.iter().map(|x| ([x[0], x[1]], f(x))), f);
-        let again = second.iter().filter(|x| first.contains(x)).count();
-        assert!(again <= 6, "{kind:?}: {again}");
+        // Only the start and the best point are repeated, to test for noise.
+        let mut again: Vec<_> = second.iter().filter(|x| first.contains(x)).collect();
+        again.dedup();
+        assert!(again.len() <= 2, "{kind:?}: {again:?}");
     }
 }

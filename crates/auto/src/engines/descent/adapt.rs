@@ -21,10 +21,10 @@ const MOST_STUMBLES: u32 = 60;
 /// The 1-norm has at most one direction for so many values of the run to show that a move is sparse.
 const TRIAL: u64 = 50;
 
-/// How many radii the noise's random walk may be long, and how many directions a dimension it is
-/// planned ahead: in the 1-norm, and in the 2-norm.
-const SPARSE_WALK: (f64, f64) = (7.0, 20.0);
-const DENSE_WALK: (f64, f64) = (0.6, 3.0);
+/// How many radii the noise's random walk may be long in the briefest run, and how many directions a
+/// dimension it is planned ahead: in the 1-norm, and in the 2-norm.
+const SPARSE_WALK: (f64, f64) = (19.0, 20.0);
+const DENSE_WALK: (f64, f64) = (1.65, 3.0);
 
 /// Under noise a gain grows the radius by this factor in the 1-norm. In the 2-norm it grows by the
 /// root of how far the gain exceeds `WORTHWHILE` times the steps' cost, up to the second factor.
@@ -54,7 +54,7 @@ impl Descent {
         }
         self.failures = 0;
         if self.gauge.noise().is_paired() && self.gauge.surveys() > 2.0 {
-            context.values_mut().saw_sharing();
+            context.values_mut().saw_sharing(true);
         }
         let least = FINEST_SMOOTHING * Norm::TWO.of(self.path.x()).max(1e-30 * self.trusted());
         // An integer's two probes must lie a step apart.
@@ -166,7 +166,8 @@ impl Descent {
             let (growth, spread) = if self.path.norm() == Norm::ONE {
                 (GROWTH.0, 1.0)
             } else {
-                let growth = (gain / wanted).sqrt().min(GROWTH.1);
+                // The radius never comes back, so only the sure part of a gain counts.
+                let growth = ((gain - Verdict::SHOWN * doubt) / wanted).sqrt().min(GROWTH.1);
                 (growth.max(1.0), (self.path.x().len() as f64).sqrt())
             };
             let grown = self.radius * if self.pace.is_noisy() { growth } else { 1.0 };

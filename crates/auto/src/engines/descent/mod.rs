@@ -33,7 +33,7 @@ const PLATEAU_END: f64 = 1e6;
 const HUGE: f64 = 1e150;
 
 /// From this dimension on a move may be sparse, so it starts in the 1-norm.
-const SPARSE_FROM: usize = 64;
+pub(super) const SPARSE_FROM: usize = 64;
 /// A common size in this range needs no metric to keep its squares in range.
 const PLAIN_SIZES: std::ops::Range<f64> = 1e-30..1e30;
 

@@ -12,6 +12,8 @@ const NOISY_SHARE: (f64, f64) = (0.03, 0.01);
 const STEP_SHARE: (f64, f64) = (0.65, 1.1);
 /// Under noise h is this share of that, for each gradient's worth of directions in the run.
 const TIMID: f64 = 0.13;
+/// The walk is shortened by this power of that number: a longer run can afford to settle lower.
+const SETTLING: f64 = 0.3;
 /// A slope counts for at most this many times the usual one.
 const CLIP: f64 = 3.0;
 /// The random walk is planned at least this many directions ahead.
@@ -44,8 +46,8 @@ pub(super) struct Pace {
     step: f64,
     /// A factor on every step, lowered when one has gone wrong.
     caution: f64,
-    /// Another under noise, which is less than 1 if the run is too short to undo its random walk.
-    daring: f64,
+    /// How many gradients' worth of directions the run has, and at least one.
+    gradients: f64,
     /// How many directions the momentum remembers.
     momentum: f64,
     /// The mean square of recent slopes: ‖∇f‖²/n plus their noise.
@@ -64,7 +66,7 @@ impl Pace {
             dim: dim as f64,
             step: 0.0,
             caution: 1.0,
-            daring: 1.0,
+            gradients: 1.0,
             momentum: 0.0,
             energy: Fading::default(),
             low: 0.0,
@@ -75,12 +77,12 @@ impl Pace {
 
     /// Plans for so many `directions` in all.
     pub fn plan(&mut self, directions: f64) {
-        self.daring = (TIMID * (directions / self.dim).max(1.0)).min(1.0);
+        self.gradients = (directions / self.dim).max(1.0);
     }
 
     /// Whether there are too few of them to undo the noise's random walk.
     pub fn is_brief(&self) -> bool {
-        self.daring < 1.0
+        TIMID * self.gradients < 1.0
     }
 
     pub fn is_noisy(&self) -> bool {
@@ -120,7 +122,7 @@ impl Pace {
             (if norm == Norm::ONE { SPARSE_OVERLAP } else { 0.0 }, gauge.spread());
         let overlap = (1.5 / self.dim).max(((spread * spread - 1.0) / 8.0).sqrt()).max(sparse);
         let (share, alone) = match self.noisy {
-            Some(_) => (STEP_SHARE.1 * self.daring, gauge.bend()),
+            Some(_) => (STEP_SHARE.1 * (TIMID * self.gradients).min(1.0), gauge.bend()),
             None => (STEP_SHARE.0, gauge.curvature()),
         };
         let curvature = alone + gauge.curvature() * (width - 1) as f64 * overlap / spread;
@@ -145,8 +147,8 @@ impl Pace {
             let horizon = horizon * horizon / (horizon + grace);
             let spread = (self.energy.mean * noise_share * horizon).sqrt().max(1e-150);
             let stable = self.step * if self.momentum > 0.0 { 2.0 } else { 1.0 };
-            (self.caution * walk / self.daring.sqrt() / spread).min(stable)
-                * (left / (left + past)).sqrt()
+            let walk = walk * libm::pow(self.gradients, -SETTLING);
+            (self.caution * walk / spread).min(stable) * (left / (left + past)).sqrt()
         });
     }
 

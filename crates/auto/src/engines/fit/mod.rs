@@ -41,7 +41,8 @@ const IDLE: usize = 2;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Trial {
     step: Vec<f64>,
-    level: f64,
+    /// The value to beat. Under a new sample the round's second point gives it.
+    level: Option<f64>,
     gain: f64,
     /// Whether the model lacked points, and so is to blame before the radius is.
     blind: bool,
@@ -73,17 +74,18 @@ pub struct Fit {
     least: f64,
     idle: usize,
     reopened: u32,
-    /// The sample in use, and the points asked so far.
+    /// The sample in use, and the points asked under it.
     sample: u64,
     asked: u64,
 }
 
 impl Engine for Fit {
     fn turn(context: &Context) -> Option<u64> {
-        // It opens a long run too where no other engine is as quick: to learn the sizes under noise, or to
-        // move integers and reals together.
-        let opens = !context.values.are_exact() || context.frame.has_integers();
-        let early = context.are_few(if opens { context.budget.used } else { planned(context) });
+        // It opens a long run too where no other engine is as quick: to learn the sizes under noise that
+        // no sample cancels, or to move integers and reals together.
+        let found = context.values.findings();
+        let opens = (found.random && !found.shared) || context.frame.has_integers();
+        let early = context.are_few(if opens { context.budget.used } else { context.planned() });
         let dim = context.dim() as u64;
         let serves = context.dim() <= MOST_DIM && early && !context.is_coarse();
         let late = super::order::is_late_in_noise(context);
@@ -106,11 +108,9 @@ impl Engine for Fit {
         if self.read.is_empty() {
             self.open(context);
         }
-        // A shared sample is kept long enough to show a whole slope.
-        let block = if context.values.findings().shared { context.dim() as u64 + 2 } else { 1 };
         for i in (self.read.len()..self.points.rows()).take(context.round()) {
-            if self.asked.is_multiple_of(block) {
-                self.sample = context.seeds().sample();
+            if i > 1 || !context.values.findings().shared {
+                self.renew_sample(context);
             }
             self.asked += 1;
             queries.push(Query::new(i as u64, 1.0, self.sample));
@@ -128,7 +128,7 @@ impl Engine for Fit {
         }
         let read = std::mem::take(&mut self.read);
         let factor = match self.trial.take() {
-            Some(trial) => self.judge(&trial, read[0], context),
+            Some(trial) => self.judge(&trial, &read, context),
             None if read.iter().all(|value| value.is_nan()) => 0.7,
             None => 1.0,
         };
@@ -175,11 +175,6 @@ impl Engine for Fit {
     }
 }
 
-/// The values that the whole run is likely to have. No clock decides it.
-fn planned(context: &Context) -> u64 {
-    context.budget.used.saturating_add(context.budget.counted.unwrap_or(4 * context.budget.used))
-}
-
 impl Fit {
     fn new(context: &Context) -> Self {
         let radii: Vec<f64> =
@@ -189,7 +184,12 @@ impl Fit {
         let noisy = !context.values.are_exact();
         Self {
             region: Region::new(centre, &radii),
-            weights: Weights { bowl: BOWL, misfit: 1e-2, noise: if noisy { 1e-4 } else { 1e-16 } },
+            weights: Weights {
+                bowl: BOWL,
+                misfit: 1e-2,
+                noise: if noisy { 1e-4 } else { 1e-16 },
+                shift: Weights::UNKNOWN,
+            },
             origin: vec![0.0; radii.len()],
             points: Matrix::default(),
             read: Vec::new(),
@@ -216,12 +216,24 @@ impl Fit {
         } else {
             1
         };
-        let least = if context.are_few(planned(context)) { 1 } else { context.dim().max(BATCH) };
+        let least = if context.are_few(context.planned()) { 1 } else { context.dim().max(BATCH) };
         let count = least.next_multiple_of(round).min(200);
-        self.points = Matrix::zeros(count, context.dim());
-        for (i, mut point) in self.plan(count, context).into_iter().enumerate() {
+        if context.values.findings().shared {
+            self.renew_sample(context);
+        }
+        let points = self.plan(count, context);
+        self.points = Matrix::zeros(points.len(), context.dim());
+        for (i, mut point) in points.into_iter().enumerate() {
             context.frame.unbox(&mut point);
             self.points[i].copy_from_slice(&point);
+        }
+    }
+
+    /// Draws a sample, unless a shared one has yet to show a whole slope.
+    fn renew_sample(&mut self, context: &mut View) {
+        let is_kept = (1..context.dim() as u64 + 2).contains(&self.asked);
+        if !(is_kept && context.values.findings().shared) {
+            (self.sample, self.asked) = (context.seeds().sample(), 0);
         }
     }
 
@@ -229,10 +241,11 @@ impl Fit {
         self.reopened > 1 || self.region.is_spent(context)
     }
 
-    /// Takes the `value` at the step, and gives the factor on the radius.
-    fn judge(&mut self, trial: &Trial, value: f64, context: &Context) -> f64 {
+    /// Takes the values `read`, of which the step's is the first, and gives the factor on the radius.
+    fn judge(&mut self, trial: &Trial, read: &[f64], context: &Context) -> f64 {
         let exact = context.values.are_exact();
-        let (got, length) = (trial.level - value, Norm::TWO.of(&trial.step));
+        let (got, length) =
+            (trial.level.unwrap_or_else(|| read[1]) - read[0], Norm::TWO.of(&trial.step));
         if got > 0.0 && !exact {
             self.region.centre = self.region.point(&trial.step, context);
         }

@@ -1,5 +1,7 @@
 //! The quadratic that best explains the archive's values in and near the region.
 
+use std::collections::BTreeMap;
+
 use ardfds_geometry::dense::{Cholesky, Eigen, Matrix};
 use ardfds_geometry::kernels::{axpy, dot};
 
@@ -24,8 +26,9 @@ pub(super) struct Model {
     pub fit: Quadratic,
     pub curvature: Matrix,
     pub eigen: Eigen,
-    /// The fitted value at the centre.
-    pub level: f64,
+    /// The fitted value at the centre. Where samples are shared it is that under the one in use, if that
+    /// has a value yet.
+    pub level: Option<f64>,
     /// The noise in a value.
     pub noise: f64,
     /// Whether some direction has no points near the centre.
@@ -39,7 +42,7 @@ impl Model {
     pub fn new(
         region: &Region,
         weights: &mut Weights,
-        turn: u64,
+        (turn, sample): (u64, u64),
         context: &Context,
     ) -> Option<Self> {
         let (dim, noisy) = (context.dim(), !context.values.are_exact());
@@ -55,8 +58,14 @@ impl Model {
         let whole = (6 * dim).max((dim + 1) * (dim + 2) / 2 + dim);
         near.truncate(if noisy { 2 * MOST_VALUES } else { whole.min(MOST_VALUES) });
         // A value far above the others, for its distance, is an outlier or lies beyond a cliff.
-        let least = near.iter().map(|near| sound[near.1].1).fold(f64::MAX, f64::min);
-        let rise = |near: &(f64, usize)| (sound[near.1].1 - least) / (1.0 + near.0);
+        let shared = context.values.findings().shared;
+        let group = |near: &(f64, usize)| if shared { sound[near.1].2 } else { 0 };
+        let mut least = BTreeMap::new();
+        for near in &near {
+            let least = least.entry(group(near)).or_insert(f64::MAX);
+            *least = least.min(sound[near.1].1);
+        }
+        let rise = |near: &(f64, usize)| (sound[near.1].1 - least[&group(near)]) / (1.0 + near.0);
         let mut rises: Vec<f64> = near.iter().map(rise).collect();
         rises.sort_by(f64::total_cmp);
         let usual = rises.get(3 * rises.len() / 4).copied().unwrap_or(0.0);
@@ -69,8 +78,8 @@ impl Model {
         let base = sound[near[0].1].1;
         let mut design =
             Design::new(points, near.iter().map(|near| sound[near.1].1 - base).collect());
-        if context.values.findings().shared {
-            design = design.sharing(near.iter().map(|near| sound[near.1].2).collect());
+        if shared {
+            design = design.sharing(&near.iter().map(group).collect::<Vec<_>>());
         }
 
         // One weight at a time climbs the evidence.
@@ -98,8 +107,15 @@ impl Model {
         let cost =
             |fit: &(Quadratic, Weights)| fit.0.cost + near.len() as f64 * excess(fit).powi(2);
         let (mut fit, chosen) = fits.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
-        *weights = chosen;
+        // Too large a shift costs little, and the scatter of few repeats may be far too small.
+        let shift =
+            ((10.0 * context.scatter().deviation).powi(2) / fit.variance).min(Weights::UNKNOWN);
+        *weights = Weights { shift, ..chosen };
         let curvature = design.curvature(&fit);
+        let level = near.iter().find(|near| group(near) == sample).map(|&(_, i)| {
+            sound[i].1 - dot(&fit.slope, &all[i]) - dot(&all[i], &curvature.times(&all[i])) / 2.0
+        });
+        let level = if shared { level } else { Some(base + fit.level) };
         let noise = (chosen.noise * fit.variance).sqrt().min(allowed);
         if noisy {
             // A move must pay by a slope's standard error, or parameters without effect would wander.
@@ -112,7 +128,7 @@ impl Model {
         let mut spread = close.transposed().product(&close);
         (0..dim).for_each(|i| spread[i][i] -= POISED.1.powi(2));
         Some(Self {
-            level: base + fit.level,
+            level,
             noise,
             blind: Cholesky::new(spread).is_none(),
             crowd: close.combine(&vec![1.0; close.rows()]),

@@ -23,7 +23,9 @@ impl Fit {
             context.frame.enbox(&mut self.region.centre);
         }
         self.rounds += 1;
-        let Some(model) = Model::new(&self.region, &mut self.weights, self.rounds, context) else {
+        let Some(model) =
+            Model::new(&self.region, &mut self.weights, (self.rounds, self.sample), context)
+        else {
             self.weights.noise *= 10.0;
             return (0..count).map(|_| self.region.point(&random(context), context)).collect();
         };
@@ -67,7 +69,8 @@ impl Fit {
             points.push(self.region.point(&step, context));
             // The other points serve the next model, which will be about the step.
             (around, radius) = (step.clone(), if noisy { 1.0 } else { (length / 2.0).max(0.1) });
-            let level = if noisy { model.level } else { context.level() };
+            let level = if noisy { model.level } else { Some(context.level()) };
+            points.extend(level.is_none().then(|| self.region.centre.clone()));
             self.trial = Some(Trial { step, level, gain, blind: model.blind && count < dim });
         }
         while points.len() < count {

@@ -47,7 +47,8 @@ pub struct Population {
 impl Engine for Population {
     fn turn(context: &Context) -> Option<u64> {
         let (dim, size) = (context.dim(), Self::size(context, 0));
-        let each = if context.values.are_exact() { 40 } else { 60 };
+        // Under noise it gains on the others only once it has learnt its covariance.
+        let each = 40 + if context.values.are_exact() { 0 } else { 2 * dim.min(shape::DENSE) };
         (dim * size <= MOST_NUMBERS / 2)
             .then_some((each * dim + (10 * size).max(80 * context.policy.width)) as u64)
     }

@@ -24,9 +24,8 @@ const ODD: f64 = 6.0;
 const MOST_REPAIRS: u32 = 6;
 /// The first sweep takes no column's curvature to be under this share of the largest change.
 const FIRST_FLOOR: f64 = 0.02;
-/// Later ones believe a curvature within this range, and correct this power of it.
+/// Later ones believe a curvature within this range, and correct its root.
 const BELIEVED: (f64, f64) = (1.0 / 16.0, 1e4);
-const DAMPING: f64 = 0.45;
 /// Second differences of this many times the noise are worth reporting.
 const RESOLVED: f64 = 10.0;
 
@@ -35,9 +34,10 @@ impl Sweep {
     pub(super) fn open_columns(&mut self, context: &mut View) {
         let (dim, outliers) = (self.x.len(), context.values.findings().outliers);
         if self.sweeps > 0 {
+            let expected = self.t * self.t;
             self.choose_differences(outliers);
             if !self.forward {
-                self.prepare_columns(context);
+                self.prepare_columns(expected, context);
             }
         }
         self.changes.fill([f64::NAN; 2]);
@@ -76,9 +76,12 @@ impl Sweep {
 
     /// Keeps the columns within reach. Under noise or after failures it mixes them, so that second
     /// differences can mend the metric in new directions.
-    fn prepare_columns(&mut self, context: &mut View) {
+    ///
+    /// A column that bent under half as much as `expected` is still growing, and a stiff one would hide that.
+    fn prepare_columns(&mut self, expected: f64, context: &mut View) {
         if !context.values.are_exact() || self.failures > 1 {
-            self.model.mix(context.seeds());
+            let is_flat = |j: usize| self.changes[j][0] + self.changes[j][1] < expected / 2.0;
+            self.model.mix((0..self.x.len()).filter(|&j| !is_flat(j)).collect(), context.seeds());
         }
         for j in 0..self.x.len() {
             let (first, entries) = self.model.metric().column(j);
@@ -133,7 +136,7 @@ impl Sweep {
             } else if self.forward || bend.is_nan() {
                 1.0
             } else {
-                libm::pow((bend / (t * t)).clamp(BELIEVED.0, BELIEVED.1), -0.5 * DAMPING)
+                (bend / (t * t)).clamp(BELIEVED.0, BELIEVED.1).sqrt().sqrt().recip()
             };
             self.model.stretch(j, factor);
             self.gradient[j] = slope * factor;

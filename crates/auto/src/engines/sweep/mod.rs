@@ -39,6 +39,8 @@ const REACH_GROWTH: f64 = 3.0;
 /// success buys one more.
 const STALL: u64 = 5;
 const NOISY_STALL: (u64, u64) = (3, 11);
+/// Under noise the metric takes about so many sweeps a dimension to learn.
+const LEARNT: u64 = 4;
 /// Asking twice to look for outliers pays only where the noise is under this share of the gain.
 const WARY: f64 = 1e-4;
 
@@ -181,6 +183,10 @@ impl Engine for Sweep {
 
     fn write_candidate(&self, _: usize, x: &mut [f64]) {
         x.copy_from_slice(&self.x);
+    }
+
+    fn is_learning(&self, context: &Context) -> bool {
+        context.values.findings().unshared && self.sweeps < LEARNT * self.x.len() as u64
     }
 
     fn readings(&self) -> Readings {

@@ -57,12 +57,11 @@ impl Model {
         }
     }
 
-    /// Turns the columns in random pairs, so that the next sweep measures other curvatures.
-    pub fn mix(&mut self, seeds: &mut Seeds) {
+    /// Turns the columns in `order` in random pairs, so that the next sweep measures other curvatures.
+    pub fn mix(&mut self, mut order: Vec<usize>, seeds: &mut Seeds) {
         if !self.metric.is_dense() {
             return;
         }
-        let mut order: Vec<usize> = (0..self.metric.dim()).collect();
         (1..order.len())
             .rev()
             .for_each(|i| order.swap(i, (seeds.draw() % (i as u64 + 1)) as usize));

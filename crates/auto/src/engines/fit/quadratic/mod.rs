@@ -9,7 +9,7 @@
 mod tests;
 
 use ardfds_geometry::dense::{Cholesky, Matrix};
-use ardfds_geometry::kernels::dot;
+use ardfds_geometry::kernels::{axpy, dot};
 
 /// The variance of the terms beyond the cubic, as factors on ‖z‖⁶ and ‖z‖⁸.
 const SCATTER: (f64, f64) = (0.3, 0.03);
@@ -26,6 +26,13 @@ pub struct Weights {
     pub misfit: f64,
     /// Of a value's noise.
     pub noise: f64,
+    /// Of the shift that a sample gives all its values.
+    pub shift: f64,
+}
+
+impl Weights {
+    /// A variance that leaves its term free.
+    pub const UNKNOWN: f64 = 1e100;
 }
 
 /// Points and their values, ready to be fitted under any weights.
@@ -36,7 +43,8 @@ pub struct Design {
     products: Matrix,
     squares: Vec<f64>,
     values: Vec<f64>,
-    samples: Vec<u64>,
+    /// For each value, the first that was taken under its sample, if samples are shared.
+    firsts: Vec<usize>,
 }
 
 /// The most likely quadratic, and how well it is known.
@@ -64,13 +72,14 @@ impl Design {
         let coordinates = points.transposed();
         let products = points.product(&coordinates);
         let squares = (0..points.rows()).map(|i| products[i][i]).collect();
-        Self { points, coordinates, products, squares, values, samples: Vec::new() }
+        Self { points, coordinates, products, squares, values, firsts: Vec::new() }
     }
 
     /// Says under which sample each value was taken, where a sample shifts all its values alike.
     #[must_use]
-    pub fn sharing(self, samples: Vec<u64>) -> Self {
-        Self { samples, ..self }
+    pub fn sharing(self, samples: &[u64]) -> Self {
+        let first = |sample| samples.iter().position(|other| other == sample);
+        Self { firsts: samples.iter().filter_map(first).collect(), ..self }
     }
 
     /// The points, as rows.
@@ -79,7 +88,7 @@ impl Design {
     }
 
     /// The covariances of the values beside the level and slope, then columns of 1, z and the value.
-    fn system(&self, Weights { bowl, misfit, noise }: Weights) -> Matrix {
+    fn system(&self, Weights { bowl, misfit, noise, shift }: Weights) -> Matrix {
         let (count, cubic) = (self.values.len(), misfit / 36.0);
         let mut system = Matrix::zeros(count, count + self.points.columns() + 2);
         for i in 0..count {
@@ -89,15 +98,37 @@ impl Design {
             for (entry, (p, other)) in row[i..].iter_mut().zip(later) {
                 *entry = p * p * (0.25 + cubic * p) + 0.25 * bowl * square * other;
             }
-            for (entry, sample) in row.iter_mut().zip(&self.samples) {
-                *entry += f64::from(*sample == self.samples[i]) * noise * 10.0;
-            }
             row[i] += cubic * square.powi(3) * (SCATTER.0 + SCATTER.1 * square);
             row[i] += noise + RIDGE * row[i];
             let known = [1.0].iter().chain(&self.points[i]).chain([&self.values[i]]);
             rest.iter_mut().zip(known).for_each(|(entry, known)| *entry = *known);
         }
+        if !self.firsts.is_empty() {
+            self.take_differences(&mut system, shift);
+        }
         system
+    }
+
+    /// Each value that follows another under its sample, and that first one.
+    fn followers(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.firsts.iter().copied().enumerate().filter(|(i, first)| i != first)
+    }
+
+    /// Puts each follower's difference from its first in its place. Only the firsts then hold the
+    /// `shift`, so it swamps no other entry, however large it is.
+    fn take_differences(&self, system: &mut Matrix, shift: f64) {
+        for i in 0..system.rows() {
+            (0..i).for_each(|j| system[i][j] = system[j][i]);
+        }
+        for (i, first) in self.followers() {
+            let row = system[first].to_vec();
+            axpy(&mut system[i], -1.0, &row);
+        }
+        for (k, &own) in self.firsts.iter().enumerate() {
+            let row = &mut system[k];
+            self.followers().for_each(|(i, first)| row[i] -= row[first]);
+            row[k] += if own == k { shift } else { 0.0 };
+        }
     }
 
     /// The fit under these weights, unless the numbers are out of range.
@@ -116,6 +147,7 @@ impl Design {
         let free = shares.len().saturating_sub(flat).max(1) as f64;
         let variance = dot(&shares, &shares).max(f64::MIN_POSITIVE) / free;
         factor.back_substitute(&mut shares);
+        self.followers().for_each(|(i, first)| shares[first] -= shares[i]);
         let cost =
             free * libm::log(variance) + factor.log_determinant() + precision.log_determinant();
         let (level, slope) = (linear[0], linear[1..].to_vec());

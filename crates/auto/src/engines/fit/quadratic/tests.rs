@@ -6,7 +6,7 @@ use ardfds_geometry::kernels::dot;
 
 use super::{Design, Quadratic, Weights};
 
-const EXACT: Weights = Weights { bowl: 0.0, misfit: 0.0, noise: 1e-10 };
+const EXACT: Weights = Weights { bowl: 0.0, misfit: 0.0, noise: 1e-10, shift: Weights::UNKNOWN };
 
 /// A random quadratic, and the source of the points at which it is seen.
 struct Case {
@@ -114,14 +114,14 @@ fn the_evidence_finds_the_noise_and_the_slopes_errors_are_as_stated() {
 }
 
 #[test]
-fn a_shift_that_a_sample_shares_does_less_harm_once_it_is_declared() {
+fn a_shift_that_a_sample_shares_does_no_harm_once_it_is_declared() {
     let (mut declared, mut hidden) = (0.0, 0.0);
     for mut case in Case::all() {
-        let (count, weights) = (4 * case.terms(), Weights { noise: 1e-2, ..EXACT });
-        let design = case.design(count, |i, _| 0.3 * (i % 2) as f64);
-        hidden += case.slope_error(&design.fit(weights).unwrap());
-        let samples = (0..count as u64).map(|i| i % 2).collect();
-        declared += case.slope_error(&design.sharing(samples).fit(weights).unwrap());
+        let count = 4 * case.terms();
+        let design = case.design(count, |i, _| 30.0 * (i % 2) as f64);
+        hidden += case.slope_error(&design.fit(EXACT).unwrap());
+        let samples: Vec<u64> = (0..count as u64).map(|i| i % 2).collect();
+        declared += case.slope_error(&design.sharing(&samples).fit(EXACT).unwrap());
     }
-    assert!(declared < hidden / 4.0, "{declared} {hidden}");
+    assert!(declared < 1e-6 * hidden, "{declared} {hidden}");
 }

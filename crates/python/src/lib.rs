@@ -3,6 +3,7 @@
 #![cfg(feature = "bindings")]
 
 mod job;
+mod known;
 mod points;
 mod prior;
 mod result;

@@ -12,11 +12,8 @@ use crate::job::Job;
 use crate::told::are_numbers;
 use crate::{points, settings};
 
-pub fn fields<'py>(
-    py: Python<'py>,
-    saved: &Saved<Job>,
-    ended: bool,
-) -> PyResult<Bound<'py, PyDict>> {
+pub fn fields<'py>(py: Python<'py>, saved: &Saved<Job>) -> PyResult<Bound<'py, PyDict>> {
+    let ended = saved.run.is_done();
     let report = Report::new(&saved.run, &saved.job.notes, &saved.labels);
     let (fields, shape) = (PyDict::new(py), &saved.job.shape);
     let value = report.value.or(saved.run.level().filter(|_| !ended));

@@ -13,6 +13,7 @@ use pyo3::types::{PyDict, PyFloat, PyTuple};
 use pythonize::pythonize;
 
 use crate::job::{Job, Released};
+use crate::known::{Given, Trouble};
 use crate::points::Vectors;
 use crate::prior::Prior;
 use crate::{points, result, settings, told, value_error};
@@ -26,11 +27,20 @@ pub struct Run {
     #[pyo3(get)]
     bad_start: Option<(f64, usize)>,
     scratch: Scratch,
+    trouble: Trouble,
+    /// Whether a step was undone because a constraint's function raised.
+    pub was_undone: bool,
 }
 
 impl From<Saved<Job>> for Run {
     fn from(saved: Saved<Job>) -> Self {
-        Self { saved, bad_start: None, scratch: Scratch::new() }
+        Self {
+            saved,
+            bad_start: None,
+            scratch: Scratch::new(),
+            trouble: Trouble::default(),
+            was_undone: false,
+        }
     }
 }
 
@@ -53,8 +63,15 @@ impl Run {
         act: impl FnOnce(&mut ardfds_solvers::Run) -> Result<T, Error>,
     ) -> PyResult<T> {
         let Saved { run, trace, .. } = &mut self.saved;
-        let before = run.iterations();
+        let (before, copy) = (run.iterations(), self.trouble.is_possible().then(|| run.clone()));
         let done = act(run);
+        // The solver took the constraint for broken everywhere, and may have drawn conclusions.
+        if let Some(copy) = copy
+            && let Err(error) = self.trouble.raise()
+        {
+            (*run, self.was_undone) = (copy, true);
+            return Err(error);
+        }
         if let Err(Error::ValueAtStart(value)) = done {
             self.bad_start = Some((value, values));
         }
@@ -80,14 +97,27 @@ impl Run {
         shape: Vec<usize>,
         given: &Bound<'_, PyDict>,
         prior: Option<PyRef<'_, Prior>>,
+        known: Vec<Given<'_>>,
     ) -> PyResult<Self> {
         let (settings, x0) = (settings::parse(given)?, x0.as_slice()?);
+        let trouble = Trouble::default();
+        let settings = settings.constraints(trouble.constraints(known)?);
         let run = match &prior {
             Some(earlier) => settings.start_with(x0, earlier.gathered()),
             None => settings.start(x0),
         };
         let job = Job { shape, ..Job::default() };
-        Ok(Saved::new(job, run.map_err(value_error)?).into())
+        trouble.raise()?;
+        Ok(Self { trouble, ..Saved::new(job, run.map_err(value_error)?).into() })
+    }
+
+    fn reattach(&mut self, known: Vec<Given<'_>>) -> PyResult<()> {
+        let constraints = self.trouble.constraints(known)?;
+        self.step(0, |run| run.reattach(&constraints))
+    }
+
+    fn check(&self) -> PyResult<()> {
+        self.trouble.raise()
     }
 
     #[staticmethod]
@@ -102,12 +132,13 @@ impl Run {
     }
 
     fn ask(&mut self) -> PyResult<Vec<u64>> {
-        if self.saved.job.by_trials && !self.done() {
+        if self.saved.job.by_trials && !self.done()? {
             return Err(value_error("this run goes by trials: use ask_one and tell_one"));
         }
-        let queries = self.saved.run.ask().map_or(&[][..], |batch| batch.queries());
-        self.saved.job.asked = !queries.is_empty();
-        Ok(queries.iter().map(|query| query.sample).collect())
+        let seeds = |batch: Batch<'_>| batch.queries().iter().map(|query| query.sample).collect();
+        let seeds: Vec<_> = self.step(0, |run| Ok(run.ask().map(seeds)))?.unwrap_or_default();
+        self.saved.job.asked = !seeds.is_empty();
+        Ok(seeds)
     }
 
     fn point<'py>(&mut self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyAny>> {
@@ -135,7 +166,7 @@ impl Run {
 
     fn tell(&mut self, values: Vec<Bound<'_, PyAny>>) -> PyResult<()> {
         if !self.saved.job.asked {
-            let ended = values.is_empty() && self.done();
+            let ended = values.is_empty() && self.done()?;
             return if ended { Ok(()) } else { Err(value_error(Error::NotAsked)) };
         }
         let number = |value: &Bound<'_, PyAny>| Some(value.cast::<PyFloat>().ok()?.value());
@@ -177,9 +208,12 @@ impl Run {
         self.saved.run.under_way().map(|trial| self.handed(py, trial.clone())).collect()
     }
 
-    fn abandon_round(&mut self, computed: u64) {
-        self.saved.run.abandon_round(computed);
+    fn abandon_round(&mut self, computed: u64) -> PyResult<()> {
         self.saved.job.asked = false;
+        self.step(0, |run| {
+            run.abandon_round(computed);
+            Ok(())
+        })
     }
 
     fn history<'py>(
@@ -199,8 +233,11 @@ impl Run {
         (PyArray1::from_vec(py, counts), PyArray1::from_vec(py, values))
     }
 
-    fn finish(&mut self) {
-        self.saved.run.finish(Stop::Requested);
+    fn finish(&mut self) -> PyResult<()> {
+        self.step(0, |run| {
+            run.finish(Stop::Requested);
+            Ok(())
+        })
     }
 
     fn extend(&mut self, budget: Bound<'_, PyAny>) -> PyResult<()> {
@@ -215,16 +252,18 @@ impl Run {
         self.saved.run.set_limits(other.saved.run.limits()).map_err(value_error)
     }
 
-    fn report<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let ended = self.saved.run.stop().is_some() && self.done();
-        result::fields(py, &self.saved, ended)
+    fn report<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        result::fields(py, &self.saved)
     }
 
     #[getter]
-    fn done(&mut self) -> bool {
-        let Saved { run, job, .. } = &mut self.saved;
+    fn done(&mut self) -> PyResult<bool> {
+        let Saved { run, job, .. } = &self.saved;
         // A run that has not begun may yet go either way.
-        if job.by_trials || run.evaluations() == 0 { run.is_done() } else { run.ask().is_none() }
+        if job.by_trials || run.evaluations() == 0 {
+            return Ok(run.is_done());
+        }
+        self.step(0, |run| Ok(run.ask().is_none()))
     }
 
     #[getter]

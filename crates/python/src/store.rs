@@ -198,6 +198,10 @@ impl Keeper {
     }
 
     fn save(&mut self, py: Python<'_>, run: &mut Run, record: String) -> PyResult<()> {
+        // Its log is then ahead of it, and only a replay from the last save brings them together.
+        if run.was_undone && self.1.is_some() {
+            return Ok(());
+        }
         let Saved { job, run, trace, .. } = &mut run.saved;
         job.record = record;
         self.with(py, |keeper| keeper.save(job, run, trace))

@@ -151,7 +151,7 @@ def test_anything_else_is_refused(value, error, words):
         ({"pared": True}, TypeError, "did you mean 'paired'"),
         ({"maxfev": 5}, TypeError, "did you mean 'budget'"),
         ({"budget": True}, TypeError, "budget cannot be True"),
-        ({"constraints": [sum]}, ValueError, "cannot honour constraints"),
+        ({"constraints": [sum]}, TypeError, "constraint 0 must be SciPy"),
         ({"radius": -1}, ValueError, "radius must be positive"),
         ({"maximize": "yes"}, TypeError, "maximize cannot be"),
     ],

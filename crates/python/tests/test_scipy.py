@@ -112,9 +112,11 @@ def test_stop_iteration_ends_the_run_as_in_scipy():
         {"constraints": optimize.LinearConstraint(np.ones(12), 0, 1)},
     ],
 )
-def test_constraints_are_refused(given):
-    with pytest.raises(ValueError, match=f"cannot honour {next(iter(given))}"):
-        solve(**given)
+def test_constraints_are_honoured(given):
+    result = optimize.minimize(
+        lambda x: np.sum((x + 1) ** 2), np.zeros(12), method=ardfds.scipy_method, **given
+    )
+    assert (result.fun, result.x.sum()) == pytest.approx((12, 0), abs=1e-6)
 
 
 def test_derivatives_and_unknown_options_are_warned_of():

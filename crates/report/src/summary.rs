@@ -48,6 +48,8 @@ impl Summary {
         let list = |name| settings.lists.get(name).cloned().unwrap_or_default();
         let flag = |name| settings.entries.get(name).and_then(|flag| flag.as_bool());
         let method = settings.entries.get("method").and_then(|method| method.as_str());
+        let known = settings.entries.get("known_constraints").and_then(|names| names.as_array());
+        let known = known.into_iter().flatten();
         Self {
             method: method.unwrap_or_default().into(),
             message: report.message.clone(),
@@ -67,7 +69,7 @@ impl Summary {
             kinds: settings.kinds.clone().unwrap_or_default(),
             infeasible: !report.feasible,
             constraints: report.constraints.clone(),
-            known: Vec::new(),
+            known: known.filter_map(|name| Some(name.as_str()?.into())).collect(),
             outputs: report.outputs.clone(),
             residuals: report.residuals.clone(),
             covariance: report.covariance.clone().unwrap_or_default(),

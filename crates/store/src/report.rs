@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use ardfds_solvers::{Calibration, Kind, Outcome, Run, Settings, Stop, Warning};
+use ardfds_solvers::{Calibration, Constraint, Kind, Outcome, Run, Settings, Stop, Warning};
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Map, Value};
 
@@ -82,8 +82,13 @@ impl Described {
             lists.into_iter().filter_map(|(name, list)| Some((name, list.take()?))).collect();
         let (kinds, names) = (given.kinds.take(), given.names.take());
         let weighted = given.sigma.take().map(|_| ("weighted".into(), true.into()));
+        let name = |(i, known): (usize, Constraint)| {
+            known.name().map_or_else(|| format!("constraint {i}"), String::from)
+        };
+        let known = std::mem::take(&mut given.constraints).into_iter().enumerate().map(name);
+        let known = (known.len() > 0).then(|| ("known_constraints".into(), known.collect()));
         let mut described = Self { entries: set_fields(given), lists, kinds, names };
-        described.entries.extend(weighted);
+        described.entries.extend(weighted.into_iter().chain(known));
         described.add(calibration);
         described
     }
@@ -141,13 +146,16 @@ pub struct Report {
 }
 
 impl Report {
-    /// The front end's `notes` come before the run's own.
+    /// The front end's `notes` come before the run's own, but for that of an infeasible result.
     pub fn new(run: &Run, notes: &[String], labels: &Labels) -> Self {
         let outcome = run.outcome();
         let constraints = measured(&outcome, labels);
         let outputs = or_numbers(&labels.outputs, outcome.outputs.len()).into_iter();
         let outputs = outputs.zip(outcome.outputs.iter().copied()).collect();
-        let notes = notes.iter().cloned().chain(run.notes()).chain(binding(&constraints)).collect();
+        let mut own = run.notes().into_iter();
+        let first = outcome.warning.filter(|w| *w == Warning::Infeasible).and_then(|_| own.next());
+        let notes = first.into_iter().chain(notes.iter().cloned()).chain(own);
+        let notes = notes.chain(binding(&constraints)).collect();
         let settings = Described::new(run.settings(), outcome.calibration);
         let kinds: Arc<[Kind]> = settings.kinds.as_deref().unwrap_or_default().into();
         let point = |numbers| Point { numbers, kinds: kinds.clone() };
@@ -196,5 +204,7 @@ fn measured(outcome: &Outcome, labels: &Labels) -> Vec<Measured> {
 fn binding(constraints: &[Measured]) -> Option<String> {
     let names: Vec<_> =
         constraints.iter().filter(|each| each.binds).map(|each| &*each.name).collect();
-    (!names.is_empty()).then(|| format!("these measured constraints bind: {}", names.join(", ")))
+    let counted = if constraints.first()?.name == "1" { ", counted from 1," } else { "" };
+    (!names.is_empty())
+        .then(|| format!("these measured constraints{counted} bind: {}", names.join(", ")))
 }

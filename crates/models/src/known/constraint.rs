@@ -121,6 +121,11 @@ impl Constraint {
         Self { name: Some(name.into()), ..self }
     }
 
+    /// The name that it was given.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
     /// Its name, or else its `index` in the list.
     pub(super) fn label(&self, index: usize) -> String {
         self.name.as_ref().map_or(format!("constraint {index}"), |name| format!("`{name}`"))

@@ -11,6 +11,8 @@ __version__: str
 
 # A trial's id, point and seed.
 Handed: TypeAlias = tuple[int, NDArray[np.float64], int]
+# A matrix, sparse rows or a function of the flat point; any Jacobian; and the two sides.
+Known: TypeAlias = tuple[Any, Any, list[float], list[float]]
 
 @final
 class Run:
@@ -20,7 +22,13 @@ class Run:
         shape: Sequence[int],
         given: dict[str, Any],
         prior: Prior | None,
-    ) -> Run: ...
+        known: Sequence[Known],
+    ) -> Run:
+        """If a constraint's function raises, a step is undone and passes the exception on."""
+    def reattach(self, known: Sequence[Known]) -> None:
+        """Gives a stored run its known constraints again. Others are refused."""
+    def check(self) -> None:
+        """Raises what a constraint's function raised outside a step, as in `report`."""
     @staticmethod
     def decode(bytes: bytes) -> Run:
         """The run in a checkpoint."""

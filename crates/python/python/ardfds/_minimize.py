@@ -17,7 +17,7 @@ from ._objective import Objective
 from ._plateau import Plateau
 from ._prior import PathLike
 from ._progress import Bar
-from ._result import Result, result_of
+from ._result import Result, result_of, result_so_far
 from ._rounds import Rounds
 from ._settings import WIDE, Method, Settings, Start
 from ._setup import Setup
@@ -103,6 +103,9 @@ def minimize(
         The limits `iterations`, `max_seconds`, `target`, and `patience`, the most values without
         a gain. `maximize=True` seeks the greatest value, and `names` lists the coordinates' names.
 
+        `constraints` are known ones, which are cheap and exact: SciPy's `LinearConstraint`,
+        `NonlinearConstraint` or dict, or a list of them. `fun` is called only where they hold.
+
         For "auto": `bounds`, as SciPy's `Bounds` or one `(low, high)` for each coordinate, with
         None or an infinity for an open side; `kinds`, "real", "log", "integer" or "log-integer"
         for each coordinate or for all; `scale`, each coordinate's typical size; `radius`, how far
@@ -117,8 +120,8 @@ def minimize(
     Raises
     ------
     BaseException
-        Whatever `fun` or `callback` raises, and KeyboardInterrupt. The exception's attribute
-        `ardfds_result` holds the `Result` so far.
+        Whatever `fun`, `callback` or a constraint raises, and KeyboardInterrupt. The exception's
+        attribute `ardfds_result` holds the `Result` so far.
     """
     if not callable(fun):
         raise TypeError(f"fun must be callable, not {type(fun).__name__}")
@@ -132,7 +135,7 @@ def minimize(
     args = args if isinstance(args, tuple) else (args,)
     given = dict(settings, budget=budget, seed=seed, method=method, width=width)
     setup = Setup(x0, given)
-    run, layout = setup.run(), setup.layout
+    run, layout = _first_run(setup), setup.layout
     if asynchronous:
         run.go_by_trials()
     with contextlib.ExitStack() as stack:
@@ -144,6 +147,7 @@ def minimize(
             call = describe(setup, paired, args=args, tol=plateau and plateau.tol)
             if saved is not None:
                 run = setup.run(**drawn(saved, given))
+                _reattach(saved, setup, checkpoint)
                 resume(saved, run, keeper.record, call, plateau, extend, checkpoint)
                 if saved.by_trials and not asynchronous and not saved.done:
                     raise ValueError(f"the checkpoint {checkpoint} needs asynchronous=True")
@@ -175,7 +179,7 @@ def minimize(
                 idle = workers and keeper.files.idle_note(run, workers.size or 1)
         except BaseException as error:
             # Through `vars`, since a frozen exception refuses new attributes.
-            vars(error)["ardfds_result"] = _cut_short(run, layout, keeper, error)
+            vars(error)["ardfds_result"] = _cut_short(run, layout, keeper.log_path, error)
             # Always set, since the error may come from a run inside the objective.
             vars(error)["ardfds_start"] = run.bad_start
             if run.bad_start is not None:
@@ -187,6 +191,24 @@ def minimize(
     result = dataclasses.replace(result_of(run, layout), log=keeper.log_path)
     note = ALREADY_ENDED if saved is not None and run.evaluations == before else idle
     return dataclasses.replace(result, notes=(*result.notes, note)) if note else result
+
+
+def _first_run(setup: Setup) -> Run:
+    """A known constraint's function may raise before there is a run, whose result is the start."""
+    try:
+        return setup.run()
+    except BaseException as error:
+        with contextlib.suppress(Exception):
+            start = _cut_short(setup.run(constrained=False), setup.layout, None, error)
+            vars(error)["ardfds_result"] = dataclasses.replace(start, feasible=False)
+        raise
+
+
+def _reattach(saved: Run, setup: Setup, path: PathLike) -> None:
+    try:
+        saved.reattach(setup.bound())
+    except ValueError as error:
+        raise ValueError(f"the checkpoint {path} cannot go on: {error}") from error
 
 
 def _drive(
@@ -220,10 +242,8 @@ def _asks_to_stop(callback: Callable[[Result], object], result: Result) -> bool:
     return answer is True or answer is np.True_
 
 
-def _cut_short(run: Run, layout: Layout | None, keeper: Keeper, error: BaseException) -> Result:
+def _cut_short(run: Run, layout: Layout | None, log: str | None, error: BaseException) -> Result:
     stop = "failed" if isinstance(error, Exception) else "interrupted"
     message = f"the run was cut short by {type(error).__name__}"
-    so_far = result_of(run, layout)
-    return dataclasses.replace(
-        so_far, success=False, stop=stop, message=message, log=keeper.log_path
-    )
+    so_far = result_so_far(run, layout)
+    return dataclasses.replace(so_far, success=False, stop=stop, message=message, log=log)

@@ -8,6 +8,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 from typing_extensions import Unpack
 
+from ._constraints import Caller
 from ._core import Run
 from ._layout import Layout, Point
 from ._numbers import Array
@@ -50,7 +51,8 @@ class Optimizer:
 
     With `method="least-squares"`, which also takes `sigma`, tell each point's residuals.
 
-    It can be pickled at any moment, and every later release loads the pickle.
+    It can be pickled at any moment, and every later release loads the pickle. That holds the
+    functions of any `constraints`, so those must be picklable too.
     """
 
     def __init__(
@@ -67,7 +69,7 @@ class Optimizer:
         given = dict(settings, budget=budget, seed=seed, method=method, width=width, sigma=sigma)
         setup = Setup(x0, given)
         self._run, self._layout = setup.run(setup.prior()), setup.layout
-        self._fits = self._run.fits
+        self._known, self._fits = setup.known, self._run.fits
 
     def ask(self) -> Point:
         """The points to evaluate, along the first axis, or in a list if `x0` was a dict.
@@ -137,4 +139,5 @@ class Optimizer:
     def __setstate__(self, state: dict[str, Any]) -> None:
         layout = state.get("_layout") and Layout.from_plain(state["_layout"])
         vars(self).update(state, _run=Run.decode(state["_run"]), _layout=layout)
-        self._fits = self._run.fits
+        self._known, self._fits = state.get("_known", []), self._run.fits
+        self._run.reattach(Caller(self._run.shape, layout).bound(self._known))

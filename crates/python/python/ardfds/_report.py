@@ -50,7 +50,7 @@ def summary(result: Result, data: tuple[Any, Any] | None) -> dict[str, Any]:
         "kinds": settings.get("kinds", []),
         "infeasible": not result.feasible,
         "constraints": constraints,
-        "known": settings.get("constraints", []),
+        "known": settings.get("known_constraints", []),
         "outputs": _labelled(result.outputs),
         "residuals": flat(result.residuals, None),
         "covariance": [] if result.covariance is None else result.covariance.tolist(),

@@ -97,6 +97,13 @@ class Result:
 
 
 def result_of(run: Run, layout: Layout | None) -> Result:
+    result = result_so_far(run, layout)
+    run.check()
+    return result
+
+
+def result_so_far(run: Run, layout: Layout | None) -> Result:
+    """Even if a known constraint's function raises meanwhile."""
     # The history first, since it needs a copy of the point for a moment.
     history, report = History(*run.history()), run.report()
     minima = report.pop("minima")

@@ -7,7 +7,7 @@ import functools
 import inspect
 import math
 import warnings
-from collections.abc import Callable, Sized
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from ._minimize import minimize
 from ._numbers import Array, to_array
 from ._plateau import Plateau
 from ._result import Result
-from ._settings import LOOP_NAMES, NAMES, SCIPY_NAMES, refuse_constraints
+from ._settings import LOOP_NAMES, NAMES, SCIPY_NAMES
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -50,15 +50,13 @@ def scipy_method(
     made three small gains. Noise hides that, so a noisy run goes on to its limit.
 
     `callback` may have either of SciPy's forms, and ends the run by raising
-    StopIteration. A start outside the `bounds` is clipped, with a warning. Other constraints are
-    refused.
+    StopIteration. A start outside the `bounds` is clipped, with a warning. One outside the
+    `constraints` is moved inside, and `fun` is called only where they hold.
 
     The result holds the fields of `ardfds.Result` and a `status`: 0 if the run converged or met its
     target or `tol`, 1 if it reached a limit or found no feasible point, 2 if it failed, and 99 if
     the callback ended it. A start where the value is not finite is a failure, not an error.
     """
-    if constraints is not None and not (isinstance(constraints, Sized) and len(constraints) == 0):
-        refuse_constraints()
     if type(fun).__name__ == "MemoizeJac":
         # SciPy's wrapper for `jac=True` answers a repeat from its cache, which hides the noise.
         fun = functools.partial(_value_alone, vars(fun)["fun"])
@@ -68,6 +66,7 @@ def scipy_method(
     notify = None if callback is None else _in_its_form(callback)
     plateau = None if tol is None else Plateau(tol, notify)
     keywords = _keywords(options)
+    keywords["constraints"] = constraints
     x0, order = of_array(x0, keywords.get("names"))
     x0 = to_array("x0", x0)
     if bounds is not None:

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, NoReturn, TypedDict
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,6 +24,7 @@ class Settings(TypedDict, total=False):
     maximize: bool | None
     names: Sequence[str] | None
     bounds: Bounds | None
+    constraints: Any
     scale: ArrayLike | Mapping[Any, Any] | None
     kinds: str | Sequence[Any] | NDArray[Any] | Mapping[Any, Any] | None
     radius: float | None
@@ -46,16 +47,7 @@ LOOP_NAMES += ["checkpoint", "extend", "log", "asynchronous"]
 SCIPY_NAMES = {"maxiter": "iterations", "maxfev": "budget", "maxfun": "budget", "disp": "progress"}
 
 
-def refuse_constraints() -> NoReturn:
-    raise ValueError(
-        "ardfds cannot honour constraints other than bounds. Optimise variables in which "
-        "they are bounds, or return NaN where they fail"
-    )
-
-
 def _refuse_unknown(name: str) -> None:
-    if name == "constraints":
-        refuse_constraints()
     if name in LOOP_NAMES:
         raise TypeError(f"{name} is for minimize; with an Optimizer you call the objective")
     if name not in NAMES:

@@ -1,12 +1,13 @@
 """From a start and its settings, as users give them, to a run."""
 
+import functools
 import secrets
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 
-from . import _coordinates, _integers, _labels
+from . import _constraints, _coordinates, _integers, _labels
 from ._core import Prior, Run, middle
 from ._layout import Layout, Point
 from ._numbers import to_array, untabled
@@ -28,6 +29,7 @@ class Setup:
     def __init__(self, x0: Point, settings: Mapping[str, Any]) -> None:
         self.given = given = checked(settings)
         self.earlier = given.pop("prior", None)
+        self.constraints = given.pop("constraints", ())
         if isinstance(given.get("bounds"), Iterator):
             given["bounds"] = list(given["bounds"])
         start = _coordinates.outline(given.get("bounds")) if x0 is None else x0
@@ -66,11 +68,18 @@ class Setup:
     def names(self) -> Sequence[str] | None:
         return self.given.get("names") if self.layout is None else self.layout.names()
 
-    def run(self, prior: Prior | None = None, **others: Any) -> Run:
-        x = self.x
+    @functools.cached_property
+    def known(self) -> list[_constraints.Known]:
+        return _constraints.parse(self.constraints, self.x, self.layout)
+
+    def run(self, prior: Prior | None = None, constrained: bool = True, **others: Any) -> Run:
+        x, known = self.x, self.bound() if constrained else []
         return self._naming(
-            lambda given: Run(x.ravel(), x.shape, given, prior), self.given | others
+            lambda given: Run(x.ravel(), x.shape, given, prior, known), self.given | others
         )
+
+    def bound(self) -> list[Any]:
+        return _constraints.Caller(self.x.shape, self.layout).bound(self.known)
 
     def prior(self) -> Prior | None:
         """Reads the earlier values, if there are any."""

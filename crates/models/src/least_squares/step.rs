@@ -17,6 +17,8 @@ const TO_A_BOUND: (f64, f64) = (0.9, 0.02);
 const LEAST_DAMPING: f64 = 1e-14;
 /// A step fits its radius within this share.
 const SLACK: f64 = 0.1;
+/// How often a step along a curve may be halved.
+const HALVINGS: usize = 20;
 
 /// The model's normal equations, in units in which the trust region is a ball.
 pub struct Normal<'a> {
@@ -66,6 +68,21 @@ impl Normal<'_> {
 
     /// The model's best allowed point within `radius` of the centre.
     pub fn step(&self, radius: f64) -> Vec<f64> {
+        let mut best = self.tangent_step(radius);
+        // A curved constraint bends a step back, and may then leave a shorter one the better.
+        let is_curved = self.fit.task.chart.region.as_ref().is_some_and(|r| !r.is_linear());
+        for _ in 0..if is_curved { HALVINGS } else { 0 } {
+            let shorter = self.tangent_step(self.length(&self.fit.centre, &best) / 2.0);
+            if self.gain(&shorter) <= self.gain(&best) {
+                break;
+            }
+            best = shorter;
+        }
+        best
+    }
+
+    /// The same, with the known constraints taken as their tangents.
+    fn tangent_step(&self, radius: f64) -> Vec<f64> {
         let (chart, centre, level) =
             (&self.fit.task.chart, &self.fit.centre, self.fit.model.level());
         let free = self.step_from(centre, level, radius, None);

@@ -61,6 +61,8 @@ pub struct Job {
     /// The name, the length and the CRC-32 of each of a study's files.
     #[serde(default)]
     pub study: Vec<(String, u64, u32)>,
+    #[serde(default)]
+    pub report: Option<Name>,
 }
 
 impl Job {
@@ -87,6 +89,7 @@ impl Job {
             asynchronous: args.asynchronous,
             constraints: args.constraint.clone(),
             study: Vec::new(),
+            report: name(&args.outputs.report),
         };
         let inputs = [&args.x0, &args.scale, &args.lower, &args.upper, &args.kinds];
         job.check_outputs(inputs.into_iter().flatten().chain(&args.prior).map(PathBuf::as_path))?;
@@ -130,7 +133,7 @@ impl Job {
     }
 
     fn outputs(&self) -> impl Iterator<Item = &Path> {
-        [&self.trace, &self.plot, &self.log].into_iter().filter_map(Option::as_deref)
+        [&self.trace, &self.plot, &self.log, &self.report].into_iter().filter_map(Option::as_deref)
     }
 
     /// Every file that the run writes.
@@ -166,9 +169,11 @@ impl Job {
         let folder = args.folder.as_deref().map_or_else(|| self.folder(&was, checkpoint), resolve);
         let (moved, copied) =
             (Move { old: &old, new: &folder }, was != checkpoint && was.is_file());
-        let named = [&args.outputs.trace, &args.outputs.plot, &args.outputs.log];
-        for (output, named) in
-            [&mut self.trace, &mut self.plot, &mut self.log].into_iter().zip(named)
+        let named =
+            [&args.outputs.trace, &args.outputs.plot, &args.outputs.log, &args.outputs.report];
+        for (output, named) in [&mut self.trace, &mut self.plot, &mut self.log, &mut self.report]
+            .into_iter()
+            .zip(named)
         {
             let place = match (named, &output) {
                 (Some(named), _) if sink::is_stream(named) => std::path::absolute(named)?,

@@ -4,7 +4,7 @@
 //!
 //! 1. Words and signals: `args`, `message`, `name`, `number`, `memory`, `progress`, `signals`.
 //! 2. Programs and files: `formulas`, `goal`, `trials`, `program`, `input`, `plot`, `folder`, `job`,
-//!    `outputs`, `study`.
+//!    `page`, `outputs`, `study`.
 //! 3. The run: `start`, `earlier`, `monitor`, `objective`, `report`, `run`, and `plan` beside it.
 
 mod args;
@@ -22,6 +22,7 @@ mod name;
 mod number;
 mod objective;
 mod outputs;
+mod page;
 mod plan;
 mod plot;
 mod program;
@@ -48,6 +49,7 @@ fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Run(args) => run::start(&args),
         Command::Resume(args) => run::resume(&args),
+        Command::Report(args) => page::of_log(&args).map(|()| ExitCode::SUCCESS),
         Command::Plan(plan) => plan::print(&plan).map(|()| ExitCode::SUCCESS),
         Command::Completions { shell } => {
             // Into memory first, because the generator panics on a closed pipe.

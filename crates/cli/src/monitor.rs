@@ -79,7 +79,8 @@ impl<'a> Monitor<'a> {
     }
 
     fn is_tracing(&self) -> bool {
-        self.outputs.job.trace.is_some() || self.outputs.job.plot.is_some()
+        let job = &self.outputs.job;
+        job.trace.is_some() || job.plot.is_some() || job.report.is_some()
     }
 
     /// The exact value and gap where they can be had, and else what the run has seen.

@@ -1,16 +1,18 @@
-//! A run's files: the store's, and its plot.
+//! A run's files: the store's, its plot and its report.
 
 use std::path::Path;
 
 use anyhow::{Result, anyhow, ensure};
+use ardfds_report::Summary;
 use ardfds_solvers::{Run, Settings, Solver};
 use ardfds_store::keeper::{Files, Keeper, Occasion, Saved};
+use ardfds_store::report::Report;
 use ardfds_store::sink::{self, is_filled};
 use ardfds_store::trace::{Row, Trace};
 use ardfds_store::{Checkpoint, Error, Log, Role};
 
 use crate::job::Job;
-use crate::{name, plot};
+use crate::{name, page, plot};
 
 pub struct Outputs {
     pub job: Job,
@@ -46,6 +48,16 @@ impl Outputs {
         plot::write(path, &self.title, &self.trace.rows, self.job.id)
     }
 
+    /// Writes the page, if one is wanted. A fit may know what was `observed`.
+    pub fn explain(&self, report: &Report, run: &Run, observed: &[f64]) -> Result<()> {
+        let Some(path) = &self.job.report else { return Ok(()) };
+        let mut summary = Summary::new(report, &self.trace.rows);
+        let sigma = run.settings().sigma.unwrap_or(vec![1.0]);
+        let misfits = report.residuals.iter().zip(sigma.iter().cycle()).map(|(r, sigma)| r * sigma);
+        summary.data = observed.iter().zip(misfits).map(|(&y, misfit)| (y, y + misfit)).collect();
+        Ok(ardfds_report::write(path, &ardfds_report::of_run(summary, self.job.log.as_deref()))?)
+    }
+
     /// Keeps a resumed run from taking shifted answers for sound ones.
     pub fn note_shift(&mut self, run: &Run) {
         self.keeper.doubt_the_log();
@@ -57,12 +69,18 @@ impl Outputs {
     }
 }
 
-/// What the store does not check: the plot, and that nothing is written over a log or a checkpoint.
+/// What the store does not check: the plot, the report, and that nothing is written over a log or a
+/// checkpoint.
 fn check(job: &Job, title: &str, occasion: Occasion) -> Result<()> {
-    for path in [&job.trace, &job.plot].into_iter().flatten().filter(|path| is_filled(path)) {
+    for path in
+        [&job.trace, &job.plot, &job.report].into_iter().flatten().filter(|path| is_filled(path))
+    {
         ensure!(!Log::is_at(path), "{path} is the log of a run: name another file");
         ensure!(!Checkpoint::is_at(path), "{path} is a checkpoint: name another file");
     }
+    let overwrite = matches!(occasion, Occasion::New { overwrite: true });
+    let report = job.report.as_deref().map_or(Ok(()), |path| page::check(path, overwrite));
+    report.map_err(|error| advised(error, occasion))?;
     let Some(path) = job.plot.as_deref() else { return Ok(()) };
     if is_filled(path) && !plot::may_replace(path, title, job.id, occasion) {
         return Err(advised(Error::Occupied(Role::Plot, path.into()), occasion));

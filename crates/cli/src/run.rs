@@ -16,14 +16,15 @@ use crate::memory::Need;
 use crate::monitor::Monitor;
 use crate::objective::Objective;
 use crate::outputs::{self, Outputs};
+use crate::study::Site;
 use crate::{earlier, message, name, program, report, signals, start};
 
 pub fn start(args: &RunArgs) -> Result<ExitCode> {
     let files = [&args.checkpoint, &args.outputs.log, &args.outputs.trace, &args.outputs.plot];
-    let replaceable = files.iter().any(|file| file.is_some());
+    let replaceable = files.iter().any(|file| file.is_some()) || args.outputs.report.is_some();
     ensure!(
         replaceable || !args.overwrite,
-        "--overwrite needs --checkpoint or --log, or a trace or plot"
+        "--overwrite needs --checkpoint or --log, or a trace, plot or report"
     );
     let checks = matches!(&args.problem, ProblemArgs::Study(study) if study.check);
     let create = |path| outputs::new_checkpoint(path, args.overwrite);
@@ -161,7 +162,7 @@ fn finish(
         monitor.outputs().keeper.doubt_the_log();
     }
     // Saved first, since the programs may take a while to leave.
-    let (mut outputs, written) = monitor.end(&run);
+    let (mut outputs, mut written) = monitor.end(&run);
     let closed = evaluator.close();
     if closed.as_ref().is_err_and(program::is_shifted) {
         outputs.note_shift(&run);
@@ -170,11 +171,16 @@ fn finish(
             .unwrap_or_else(|error| message::complain("error", format_args!("{error:#}")));
     }
 
+    let observed = site.as_ref().map(Site::observed).unwrap_or_default();
     let mut report =
         report::of(&run, &outputs.job, goal, known.as_deref(), driven.and(closed).err())?;
     report
         .notes
         .extend(idle.into_iter().chain(site.and_then(|site| site.conclude(&report.x.numbers))));
+    if let Err(error) = outputs.explain(&report, &run, &observed) {
+        written = false;
+        message::complain("error", format_args!("{error:#}"));
+    }
     report::print(&report, goal, json)?;
     if report.stop.is_failure() {
         message::complain("error", &report.message);

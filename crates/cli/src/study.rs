@@ -54,6 +54,10 @@ impl Site {
         self.0.copies(crew)
     }
 
+    pub fn observed(&self) -> Vec<f64> {
+        self.0.study.observed()
+    }
+
     pub fn terms(&self) -> Terms {
         let study = &self.0.study;
         let value = match &study.goal {

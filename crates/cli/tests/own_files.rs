@@ -242,3 +242,29 @@ fn a_shell_reads_each_hint_to_resume_as_the_checkpoints_name() {
         }
     }
 }
+
+#[test]
+fn a_report_follows_its_run_and_replaces_nothing_but_a_report() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    succeeds(folder, "run nesterov --dim 3 --budget 20 --checkpoint c --log l --report r");
+    let first = read(folder, "r");
+    succeeds(folder, "resume c --budget 60");
+    let second = read(folder, "r");
+    assert!(first.contains("Near the result") && second.contains("</html>") && first != second);
+    assert!(within(folder, "report l r").status().unwrap().success());
+    assert!(read(folder, "r").contains("A log does not say"));
+
+    write(folder, "mine", "notes");
+    let log = read(folder, "l");
+    for (command, cause) in [
+        ("report l mine", "--overwrite"),
+        ("run nesterov --dim 3 --report mine", "--overwrite"),
+        ("run nesterov --dim 3 --report no/r", "cannot write the report"),
+        ("report l l --overwrite", "not this run's"),
+        ("report mine r", "as a log does"),
+    ] {
+        assert_fails(&mut within(folder, command), 2, &[cause]);
+    }
+    assert_eq!((read(folder, "mine"), read(folder, "l")), ("notes".into(), log));
+}

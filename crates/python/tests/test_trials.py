@@ -86,7 +86,7 @@ def test_the_logs_order_gives_the_same_bits(tmp_path):
         assert began <= float(row["start"]) <= time.time()
     assert optimizer.result().x.tolist() == fit.x.tolist()
     assert fit.x == pytest.approx([1, 2, 1], abs=1e-4)
-    assert {"1", "2"} <= {row["worker"] for row in rows} <= set("1234")
+    assert {"0", "1"} <= {row["worker"] for row in rows} <= set("0123")
 
 
 @pytest.mark.parametrize("hung", [range(30, 10**6)], ids=["all"])

@@ -94,6 +94,10 @@ impl Fit {
         Ok(fit)
     }
 
+    pub fn observed(&self) -> impl Iterator<Item = f64> {
+        self.observations.iter().map(|observation| observation.value)
+    }
+
     /// Reads the observations, and gives the lines of those that are missing.
     fn observe(
         &mut self,

@@ -139,6 +139,11 @@ impl Study {
         Ok(readings)
     }
 
+    /// The data that a calibration fits, one for each residual.
+    pub fn observed(&self) -> Vec<f64> {
+        self.fits.iter().flat_map(fit::Fit::observed).collect()
+    }
+
     /// Each output's name and number with the line that it came from, and the same of each fit's first rows.
     pub fn explain(&self, folder: &Folder) -> Result<Vec<[String; 3]>> {
         let outputs = self.outputs.iter().map(|output| output.explain(folder.path(), &self.inputs));

@@ -53,6 +53,8 @@ pub enum Command {
     /// The checkpoint of a program or a study names a command, which is started again. Trust the file as
     /// you would a script.
     Resume(ResumeArgs),
+    /// Explain a run from its log alone, in one HTML file
+    Report(ReportArgs),
     /// Work out the parameters with which a theorem guarantees an accuracy
     Plan(PlanArgs),
     /// Print a completion script for a shell
@@ -128,7 +130,7 @@ pub struct RunArgs {
     /// Save the run every few seconds and at the end, for `ardfds resume`
     #[arg(long, global = true, value_name = "F", help_heading = "Output")]
     pub checkpoint: Option<PathBuf>,
-    /// Replace whatever is at the names of the checkpoint, the log, the trace and the plot
+    /// Replace whatever is at the names of the checkpoint, the log, the trace, the plot and the report
     #[arg(long, global = true, help_heading = "Output")]
     pub overwrite: bool,
 }
@@ -144,6 +146,28 @@ pub struct OutputArgs {
     /// Write every value to a CSV file as it arrives, with its seed and its point
     #[arg(long, global = true, value_name = "F.csv", help_heading = "Output")]
     pub log: Option<PathBuf>,
+    /// Explain the run in one HTML file at its end. It shows more with --log
+    #[arg(long, global = true, value_name = "F.html", help_heading = "Output")]
+    pub report: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub struct ReportArgs {
+    /// The file that `--log` named
+    #[arg(value_name = "LOG.csv")]
+    pub log: PathBuf,
+    /// The page to write
+    #[arg(value_name = "F.html")]
+    pub page: PathBuf,
+    /// The run sought the greatest value [default: judged by the values]
+    #[arg(long)]
+    pub maximize: bool,
+    /// The run sought the least value
+    #[arg(long, conflicts_with = "maximize")]
+    pub minimize: bool,
+    /// Replace a file that is no report
+    #[arg(long)]
+    pub overwrite: bool,
 }
 
 #[derive(Debug, Args)]

@@ -24,6 +24,10 @@ impl Site {
         match *self {}
     }
 
+    pub fn observed(&self) -> Vec<f64> {
+        match *self {}
+    }
+
     pub fn terms(&self) -> Terms {
         match *self {}
     }

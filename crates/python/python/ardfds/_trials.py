@@ -68,7 +68,7 @@ class Trials:
         for id, fetch in ended:
             try:
                 timed, start, worker = fetch()
-                number = self.numbers.setdefault(worker, len(self.numbers) + 1)
+                number = self.numbers.setdefault(worker, len(self.numbers))
                 self.keeper.files.tell(self.run, id, timed, (start, number))
             except BaseException as error:
                 errors.append(error)

@@ -4,12 +4,16 @@ import contextlib
 import functools
 import resource
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
+import dfols
 import numpy as np
 import psutil
+import scipy.optimize
 from distributed import Client, LocalCluster
 from numpy.typing import NDArray
 
@@ -35,6 +39,33 @@ def bowl(x: Array) -> float:
 def sleepy(x: Array, noise: float, seed: int) -> float:
     time.sleep(SLEEP)
     return bowl(x) + noise * float(x[0]) * (seed % 3 - 1)
+
+
+def uneven(x: Array) -> float:
+    """A noisy bowl whose times are log-normal."""
+    rng = np.random.default_rng()
+    time.sleep(SLEEP * rng.lognormal(1, 1))
+    return bowl(x) + rng.normal(0, 0.1)
+
+
+class Metered:
+    """A function, and the processor time that whoever calls it spends between the calls."""
+
+    def __init__(self, fun: Callable[[Array], Any]) -> None:
+        self.fun, self.calls, self.start = fun, 0, time.process_time()
+
+    def __call__(self, x: Array) -> Any:
+        start, given = time.process_time(), self.fun(x)
+        self.calls, self.start = self.calls + 1, self.start + time.process_time() - start
+        return given
+
+    def own_time(self) -> float:
+        return (time.process_time() - self.start) / self.calls
+
+
+def limits(x: Array) -> Array:
+    """Three constraints, of which the first binds at the least of Rosenbrock's function."""
+    return np.array([x @ x - 4, x[0] - x[-1] - 1, np.sin(x).sum() - 7])
 
 
 class Benchmarks(contextlib.ExitStack):
@@ -103,6 +134,41 @@ class Benchmarks(contextlib.ExitStack):
             sleepy, np.ones(DIM), noise, budget=budget, seed=0, paired=True, executor=client
         )
         return (time.perf_counter() - start) / result.nfev
+
+    def fit(self, solver: str, dim: str) -> float:
+        """The solver's own time an evaluation, on 200 residuals."""
+        rng, x0 = np.random.default_rng(0), np.zeros(int(dim))
+        matrix = rng.normal(size=(200, x0.size)) / np.sqrt(x0.size)
+        data = np.tanh(matrix.sum(axis=1)) + rng.normal(0, 0.1, 200)
+        residuals, budget = Metered(lambda x: np.tanh(matrix @ x) - data), 10 * x0.size
+        if solver == "ardfds":
+            ardfds.least_squares(residuals, x0, budget=budget, seed=0)
+        else:
+            dfols.solve(residuals, x0, maxfun=budget, do_logging=False)
+        return residuals.own_time()
+
+    def constrained(self, solver: str, kind: str) -> float:
+        """The same in 10 dimensions. The constraints' own time counts for both solvers."""
+        x0, known = np.zeros(10), scipy.optimize.NonlinearConstraint(limits, -np.inf, 0)
+        valley = Metered(scipy.optimize.rosen)
+        if solver != "ardfds":
+            options: Any = {"maxfev": 300}
+            scipy.optimize.minimize(valley, x0, method="COBYQA", constraints=known, options=options)
+        elif kind == "known":
+            ardfds.minimize(valley, x0, constraints=known, budget=300, seed=0)
+        else:
+            ardfds.minimize(lambda x: ardfds.Value(valley(x), limits(x)), x0, budget=300, seed=0)
+        return valley.own_time()
+
+    def busy(self, how: str) -> float:
+        """The share of a whole run's time for which 16 threads are in the objective."""
+        client = self.cluster(16)
+        with tempfile.TemporaryDirectory() as folder:
+            given: dict[str, Any] = {"log": Path(folder, "log"), "asynchronous": how != "rounds"}
+            start = time.perf_counter()
+            ardfds.minimize(uneven, np.ones(20), budget=1200, seed=0, executor=client, **given)
+            seconds = np.loadtxt(given["log"], delimiter=",", skiprows=1, usecols=3)
+        return float(seconds.sum()) / 16 / (time.perf_counter() - start)
 
     def round(self, tasks: str, dim: str) -> float:
         """The median time of a round whose values cost next to nothing."""

@@ -18,7 +18,7 @@ def test_the_readmes_examples_reach_a_minimum():
     assert names["result"].fun < 1e-9
 
 
-@pytest.mark.parametrize("item", [ardfds, ardfds.Optimizer])
+@pytest.mark.parametrize("item", [ardfds, ardfds.Optimizer, ardfds.least_squares])
 def test_the_docstrings_examples_hold(item):
     test = doctest.DocTestParser().get_doctest(item.__doc__, dict(vars(ardfds)), "", None, 0)
     failed, attempted = doctest.DocTestRunner().run(test)
@@ -42,3 +42,27 @@ def test_the_crane_learns_and_is_plotted(tmp_path):
     )
     assert after < before / 2
     assert "unseen episodes" in plot.read_text("utf-8")
+
+
+def example(name, *options):
+    return subprocess.check_output(
+        [sys.executable, "-X", "utf8", ROOT / "examples" / name, *options], encoding="utf-8"
+    )
+
+
+def test_the_epidemic_has_errors_that_hold_and_a_pair_that_cannot_be_told_apart(tmp_path):
+    printed = example("epidemic.py", "--report", tmp_path / "r")
+    rows = re.findall(r"(\w+) +(\S+) ± (\S+) +\(truly (\S+)\)", printed)
+    errors = {name: float(error) for name, _, error, _ in rows}
+    assert all(abs(float(x) - float(truth)) < 3 * errors[name] for name, x, _, truth in rows)
+    assert errors["contacts"] == errors["chance"] == float("inf") > 0.03 > errors["reported"]
+    assert "`contacts`, `chance`" in printed
+    assert "not determined" in (tmp_path / "r").read_text("utf-8")
+
+
+def test_the_inventory_costs_less_and_keeps_its_service_level_on_fresh_seeds(tmp_path):
+    printed = example("inventory.py", "--log", tmp_path / "l", "--report", tmp_path / "r")
+    (before, _), (after, service) = re.findall(r"([\d.]+) a day, ([\d.]+)% served", printed)
+    assert float(after) < float(before) / 2
+    assert 95 <= float(service) < 96
+    assert "<td>binds</td>" in (tmp_path / "r").read_text("utf-8")

@@ -20,7 +20,7 @@ def blocks(page, *languages):
     return found
 
 
-@pytest.mark.parametrize("page", ["python", "scaling"])
+@pytest.mark.parametrize("page", ["python", "report", "scaling"])
 def test_each_print_shows_its_comment(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {}

@@ -232,6 +232,21 @@ fn package(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
         let timers = || pair(format!("sleep 8 {kind}"), &format!("sleep 0 {kind}"));
         met.push(table.row((&work, "No executor"), AtLeast(6.0), timers)?);
     }
+    for dim in [10, 50] {
+        let work =
+            format!("Python: `least_squares`' own time an evaluation, 200 residuals, n = {dim}");
+        let timers = || pair(format!("fit ardfds {dim}"), &format!("fit dfols {dim}"));
+        met.push(table.row((&work, "DFO-LS"), AtLeast(20.0), timers)?);
+    }
+    for kind in ["measured", "known"] {
+        let work = format!("Python: own time an evaluation under 3 {kind} constraints, n = 10");
+        let timers = || pair(format!("constrained ardfds {kind}"), "constrained cobyqa known");
+        met.push(table.row((&work, "COBYQA"), AtLeast(5.0), timers)?);
+    }
+    for (how, least) in [("rounds", None), ("asynchronous", Some(0.9))] {
+        let work = format!("Python: 16 Dask threads on unequal sleeps, {how}");
+        met.push(table.busy(&work, least, script.timer(format!("busy {how}")))?);
+    }
     for (tasks, dim) in [(8, 1000), (8, 100_000), (8, 1_000_000), (80, 1000), (320, 1000)] {
         let work = format!("Python: a Dask round of {tasks} empty tasks, n = {dim}");
         table.note(&work, script.timer(format!("round {tasks} {dim}")))?;

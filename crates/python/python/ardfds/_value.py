@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ._numbers import Array, in_order, to_array, to_value, untabled
 
@@ -22,9 +21,9 @@ class Value:
 
     value: Any
     """What is minimised. In `least_squares` it is the residuals."""
-    constraints: ArrayLike | Mapping[str, Any] | None = None
+    constraints: Any = None
     """Measured constraints, as a sequence or a dict. They hold where they are at most 0."""
-    outputs: ArrayLike | Mapping[str, Any] | None = None
+    outputs: Any = None
     """Numbers that are only kept, in the log and the result."""
 
 

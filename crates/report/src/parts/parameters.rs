@@ -131,6 +131,8 @@ pub fn near_the_result(summary: &Summary, record: &Record) -> String {
         .svg()
     };
     let caption = "The value against each parameter, while the others vary too. The green mark is the result.";
+    let orange =
+        if record.tail.constraints.is_empty() { "" } else { " Orange dots broke a constraint." };
     let charts: String = plotted(summary).filter(|_| near.len() > 1).map(chart).collect();
-    section("Near the result", &of_how_many(caption, summary.x.len()), &charts)
+    section("Near the result", &of_how_many(&[caption, orange].concat(), summary.x.len()), &charts)
 }

@@ -26,7 +26,7 @@ pub fn part(summary: &Summary, record: Option<&Record>) -> String {
         ),
         (Some(record), false) => (
             "The line is the median of neighbouring evaluations with its 95% band. They include probes away from the \
-             run's point, so it errs on the cautious side. Blue marks are means of repeats at one point, and the green \
+             run's point. Blue marks are means of repeats at one point, and the green \
              one is the result, each ± 2 standard errors.",
             noisy(
                 summary,

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use ardfds_store::Earlier;
-use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use ardfds_store::keeper::Labels;
+use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::store::raised;
-use crate::{settings, value_error};
+use crate::{settings, told, value_error};
 
 #[pyclass(module = "ardfds._core")]
 pub struct Prior(Earlier);
@@ -42,9 +43,12 @@ impl Prior {
     fn extend(
         &mut self,
         points: PyReadonlyArray2<'_, f64>,
-        values: PyReadonlyArray1<'_, f64>,
+        values: Vec<Bound<'_, PyAny>>,
         rounded: usize,
     ) -> PyResult<()> {
-        self.0.add_points(points.as_slice()?, values.as_slice()?, rounded).map_err(value_error)
+        let mut labels = Labels::default();
+        let told = values.iter().map(|value| told::evaluation(value, &mut labels));
+        let told = told.collect::<PyResult<Vec<_>>>()?;
+        self.0.add_points(points.as_slice()?, told, rounded).map_err(value_error)
     }
 }

@@ -175,3 +175,12 @@ def test_measured_constraints_that_change_name_their_cause(first, later, cause):
     with pytest.raises((TypeError, ValueError), match=cause) as caught:
         ardfds.minimize(lambda x: Value(bowl(x), left.pop() if left else later), [0, 0], seed=0)
     assert 0 < caught.value.ardfds_result.nfev <= 12
+
+
+def test_a_prior_of_points_takes_whole_evaluations():
+    points = np.array([[2.0, 2.0], [1.0, 1.0], [-3.0, 0.0]])
+    prior = points, [design(x) for x in points]
+    warm = ardfds.minimize(design, [-9, -9], prior=prior, budget=6, seed=0)
+    assert (warm.feasible, warm.fun) == (True, pytest.approx(2))
+    fit = ardfds.least_squares(lambda x: x - 1, [9, 9], prior=(points, points - 1), budget=4)
+    assert fit.fun == 0

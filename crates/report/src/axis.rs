@@ -63,6 +63,11 @@ impl Axis {
         }
     }
 
+    /// How much of this axis a linear `part` covers.
+    pub fn share_of(&self, part: &Self) -> f64 {
+        self.share(part.high) - self.share(part.low)
+    }
+
     pub fn holds(&self, x: f64) -> bool {
         (0.0..=1.0).contains(&self.share(x))
     }

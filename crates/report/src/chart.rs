@@ -20,6 +20,7 @@ pub const THIRD: (u32, u32) = (312, 210);
 
 pub type Point = (f64, f64);
 
+#[derive(Clone)]
 pub enum Mark {
     Dots(Vec<Point>, RGBColor),
     Line(Vec<Point>, RGBColor),

@@ -104,13 +104,14 @@ impl Earlier {
     pub fn add_points(
         &mut self,
         points: &[f64],
-        values: &[f64],
+        told: impl IntoIterator<Item = Evaluation>,
         rounded: usize,
     ) -> Result<(), ardfds_solvers::Error> {
         let mut tally = Tally::default();
         (0..rounded).for_each(|_| tally.leave(Tally::ROUNDED, None));
-        for (x, &value) in points.chunks(self.dim.max(1)).zip(values) {
-            self.prior.push(x, value)?;
+        for (x, told) in points.chunks(self.dim.max(1)).zip(told) {
+            let value = told.value;
+            self.prior.push_evaluation(x, told)?;
             if !value.is_finite() {
                 tally.leave(Tally::NO_VALUE, None);
             } else if !x.iter().all(|x| x.is_finite()) {

@@ -105,9 +105,7 @@ class Prior:
         """Adds the rows of a log or a table."""
     def read_frame(self, text: str, ends_in_values: bool, names: Sequence[str] | None) -> None:
         """Adds the rows of a data frame, written as CSV."""
-    def extend(
-        self, points: NDArray[np.float64], values: NDArray[np.float64], rounded: int
-    ) -> None:
+    def extend(self, points: NDArray[np.float64], values: Sequence[Told], rounded: int) -> None:
         """Adds flat points, one a row. So many others were left out since they were `rounded`."""
 
 @final

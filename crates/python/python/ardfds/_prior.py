@@ -14,6 +14,7 @@ from ._integers import EXACT_UP_TO, is_rounded
 from ._labels import Order, words
 from ._layout import Layout
 from ._numbers import Array, to_array, untabled
+from ._value import Parts, Told, Value, to_each
 
 
 class Frame(Protocol):
@@ -36,7 +37,13 @@ def paths_of(earlier: Any) -> list[PathLike] | None:
 
 
 def fill(
-    prior: Prior, earlier: Any, x: Array, layout: Layout | None, names: Names, order: Order
+    prior: Prior,
+    earlier: Any,
+    x: Array,
+    layout: Layout | None,
+    names: Names,
+    order: Order,
+    fits: bool,
 ) -> None:
     sources = _listed(earlier)
     # A frame of one column holds the values of a pair.
@@ -52,7 +59,7 @@ def fill(
     if len(sources) != 2:
         forms = "a data frame, a path or (points, values)"
         raise TypeError(f"prior must be {forms}, not {reprlib.repr(earlier)}")
-    points, values = sources[0], to_array("the prior's values", untabled(sources[1])).ravel()
+    points, values = sources[0], _told(untabled(sources[1]), fits)
     if not (titles := _titles(points)):
         return _extend(prior, points, values, x, layout)
     rows, wanted = list(_rows(points)), names() or _labels_among(titles, order)
@@ -60,8 +67,18 @@ def fill(
     if not wanted and len(titles) == x.size and set(titles) != {f"x{i + 1}" for i in range(x.size)}:
         return _extend(prior, rows, values, x, layout)
     _check_count(len(rows), values)
-    valued = ([*row, value] for row, value in zip(rows, values.tolist(), strict=True))
+    if any(isinstance(value, Parts) for value in values):
+        raise TypeError("a prior with residuals or Values needs its points as arrays or dicts")
+    valued = ([*row, value] for row, value in zip(rows, values, strict=True))
     prior.read_frame(_written([*titles, "value"], valued), True, wanted)
+
+
+def _told(given: Any, fits: bool) -> list[Told]:
+    """Numbers, or `Value`s, or for a fit a row of residuals for each point."""
+    if isinstance(given, list | tuple) and any(isinstance(each, Value) for each in given):
+        return to_each(given, fits)
+    array = to_array("the prior's values", given)
+    return to_each(array, True) if fits and array.ndim > 1 else list(array.ravel().tolist())
 
 
 def _listed(earlier: Any) -> list[Any]:
@@ -102,7 +119,7 @@ def _labels_among(titles: list[str], order: Order) -> list[str] | None:
     return labels if labels and set(labels) <= set(titles) else None
 
 
-def _extend(prior: Prior, given: Any, values: Array, x: Array, layout: Layout | None) -> None:
+def _extend(prior: Prior, given: Any, values: list[Told], x: Array, layout: Layout | None) -> None:
     given = untabled(given)
     if layout and isinstance(given, Sequence) and any(isinstance(p, Mapping) for p in given):
         points = np.array(
@@ -120,9 +137,10 @@ def _extend(prior: Prior, given: Any, values: Array, x: Array, layout: Layout | 
     points = points.reshape(-1, x.size)
     large = np.flatnonzero((np.abs(points) >= EXACT_UP_TO).any(axis=1)).tolist()
     rounded = [row for row in large if is_rounded(given[row])]
-    prior.extend(np.delete(points, rounded, axis=0), np.delete(values, rounded), len(rounded))
+    kept = np.delete(np.arange(len(values)), rounded)
+    prior.extend(points[kept], [values[row] for row in kept], len(rounded))
 
 
-def _check_count(points: int, values: Array) -> None:
-    if points != values.size:
-        raise ValueError(f"the prior has {points} points, but {values.size} values")
+def _check_count(points: int, values: list[Told]) -> None:
+    if points != len(values):
+        raise ValueError(f"the prior has {points} points, but {len(values)} values")

@@ -87,7 +87,8 @@ class Setup:
             return None
         prior = Prior(self.given, self.x.size)
         earlier = _labels.of_prior(self.earlier, self.order if self.layout is None else None)
-        fill(prior, earlier, self.x, self.layout, self.names, self.order)
+        fits = self.given.get("method") == "least-squares"
+        fill(prior, earlier, self.x, self.layout, self.names, self.order, fits)
         return prior
 
     def _naming(self, make: Callable[[dict[str, Any]], T], given: dict[str, Any]) -> T:

@@ -12,6 +12,8 @@ const CORNERS: usize = 500;
 /// The fewest numbers that an estimate is drawn from, and about how many windows a long run has.
 const FEWEST: usize = 6;
 const WINDOWS: usize = 40;
+/// Less than this share of an axis shows no detail.
+const FLAT: f64 = 0.1;
 
 pub fn part(summary: &Summary, record: Option<&Record>) -> String {
     let repeats = record.map(Record::repeats).unwrap_or_default();
@@ -130,23 +132,35 @@ fn noisy(summary: &Summary, points: &[Point], least: f64, mut marks: Vec<Mark>) 
     let ((line, band), end) = (smoothed(points, least), last.max(summary.evaluations as f64));
     let half = 2.0 * summary.standard_error.unwrap_or(0.0);
     let result = summary.value.map(|value| ((end, value), half));
+    marks.push(Mark::Estimates(result.into_iter().collect(), ANSWER));
+    let chart = |size, first: usize, y: Axis| {
+        let floor = |&(count, (low, high)): &(f64, Point)| {
+            (count, (if y.is_log { low.max(0.0) } else { low }, high))
+        };
+        let mut marks = marks.clone();
+        let curve = [
+            Mark::Band(band[first..].iter().map(floor).collect()),
+            Mark::Line(line[first..].into(), MAIN),
+        ];
+        marks.splice(marks.len() - 1..marks.len() - 1, curve);
+        let x = Axis::counting(if first == 0 { 0.0 } else { line[first].0 }, end);
+        Chart { size, title: "", x: (EVALUATIONS, x), y: ("value", y), marks }.svg()
+    };
+    let late = line.partition_point(|point| point.0 < end / 5.0).min(line.len() - 1);
+    let ends = band[late..].iter().flat_map(|&(_, (low, high))| [low, high]);
+    let ends: Vec<_> = ends
+        .chain(summary.value.into_iter().flat_map(|value| [value - half, value + half]))
+        .collect();
     let centres = || line.iter().map(|point| point.1).chain([points[0].1]).chain(summary.value);
-    let late = band[band.len() / 2..].iter().flat_map(|&(_, (low, high))| [low, high]);
-    let ends = late.chain(summary.value.into_iter().flat_map(|value| [value - half, value + half]));
     // A band that dips below 0 need not cost the logarithmic axis.
     let is_log = Axis::fitting(centres()).is_log;
-    let y = Axis::fitting(centres().chain(ends.filter(|&end| !is_log || end > 0.0)));
-    let floor = |(count, (low, high)): (f64, Point)| {
-        (count, (if y.is_log { low.max(0.0) } else { low }, high))
-    };
-    marks.extend([Mark::Band(band.into_iter().map(floor).collect()), Mark::Line(line, MAIN)]);
-    marks.push(Mark::Estimates(result.into_iter().collect(), ANSWER));
-    Chart {
-        size: FULL,
-        title: "",
-        x: (EVALUATIONS, Axis::counting(0.0, end)),
-        y: ("value", y),
-        marks,
+    let whole =
+        Axis::fitting(centres().chain(ends.iter().copied().filter(|&end| !is_log || end > 0.0)));
+    // Where the early gains flatten all the rest, that gets a plot of its own.
+    let close = Axis::linear(ends);
+    if whole.share_of(&close) < FLAT {
+        chart(HALF, 0, whole) + &chart(HALF, late, close)
+    } else {
+        chart(FULL, 0, whole)
     }
-    .svg()
 }

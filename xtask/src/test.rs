@@ -8,8 +8,18 @@ use crate::python::{Environment, built_command};
 use crate::shell::{self, cargo};
 use crate::verify;
 
-const LIBRARIES: [&str; 9] =
-    ["geometry", "prox", "estimators", "tables", "problems", "driver", "auto", "solvers", "store"];
+const LIBRARIES: [&str; 10] = [
+    "geometry",
+    "prox",
+    "estimators",
+    "tables",
+    "problems",
+    "driver",
+    "auto",
+    "models",
+    "solvers",
+    "store",
+];
 const TEST: &str = "test --locked --workspace --release";
 
 #[derive(Debug, clap::Args)]

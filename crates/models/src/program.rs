@@ -78,8 +78,9 @@ pub fn solve(
             active.basis = inverse_columns(curvature, dim);
         }
         let held = Held { index: i, side, price: 0.0 };
-        let is_met = active.enter(held, &inward, excess.abs(), &mut step, &mut settled);
-        if !is_met && distance > ROUNDING.1 * max_abs(&step) {
+        let is_slight = distance <= ROUNDING.1 * max_abs(&step);
+        let is_idle = is_slight && active.image(&inward).1.is_none();
+        if !is_idle && !active.enter(held, &inward, excess.abs(), &mut step, &mut settled) {
             return None;
         }
         settled[i] = true;
@@ -123,6 +124,14 @@ struct Active {
 }
 
 impl Active {
+    /// A `normal` in the basis, and the square of its part that the held ones leave free, if there is one.
+    fn image(&self, normal: &[f64]) -> (Vec<f64>, Option<f64>) {
+        let image: Vec<f64> = self.basis.iter().map(|way| dot(way, normal)).collect();
+        let free = &image[self.held.len()..];
+        let free = Some(dot(free, free)).filter(|&free| free > DEPENDENT * dot(&image, &image));
+        (image, free)
+    }
+
     /// Moves the step by `excess` along a constraint's `inward` normal, and lets go of those whose prices
     /// reach zero on the way. Returns whether that was possible.
     fn enter(
@@ -135,22 +144,22 @@ impl Active {
     ) -> bool {
         loop {
             let count = self.held.len();
-            let mut image: Vec<f64> = self.basis.iter().map(|way| dot(way, inward)).collect();
+            let (mut image, free) = self.image(inward);
             let mut falls = image[..count].to_vec();
             for k in (0..count).rev() {
                 falls[k] /= self.triangle[k][k];
                 let fall = falls[k];
                 axpy(&mut falls[..k], -fall, &self.triangle[k]);
             }
-            let free = dot(&image[count..], &image[count..]);
-            let whole = (free > DEPENDENT * dot(&image, &image)).then(|| excess / free);
-            let until = (0..count).filter(|&k| falls[k] > 0.0);
+            let whole = free.map(|free| excess / free);
+            let least = ROUNDING.0 * max_abs(&falls);
+            let until = (0..count).filter(|&k| falls[k] > least);
             let leaving = until.map(|k| (k, self.held[k].price / falls[k]));
             let leaving = leaving.min_by(|a, b| a.1.total_cmp(&b.1));
             let leaving = leaving.filter(|(_, part)| whole.is_none_or(|whole| *part < whole));
             let Some(share) = leaving.map(|(_, part)| part).or(whole) else { return false };
 
-            if whole.is_some() {
+            if let Some(free) = free {
                 (count..image.len()).for_each(|k| axpy(step, share * image[k], &self.basis[k]));
                 excess -= share * free;
             }

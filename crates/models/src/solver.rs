@@ -46,8 +46,6 @@ pub struct Budget {
 pub trait Search: Clone {
     /// The most parameters that may be free, what they are called in a refusal, and that limit in words.
     const MOST_FREE: (usize, &str, &str);
-    /// The release, and a digest of seeded runs and their states, which a test keeps true.
-    const BUILD: &str;
 
     fn new(point: Vec<f64>, task: Task) -> Self;
     fn task(&self) -> &Task;
@@ -71,7 +69,9 @@ pub trait Search: Clone {
 #[derive(Clone, Debug)]
 pub struct ModelBased<S> {
     pub(crate) search: S,
+    /// The open round, and its points in the chart.
     pub(crate) round: Points,
+    pub(crate) asked: Vec<Vec<f64>>,
     pub(crate) past: Option<Past>,
     pub(crate) horizon: Horizon,
     pub(crate) proposal: Points,
@@ -82,7 +82,6 @@ pub struct ModelBased<S> {
 pub(crate) struct Past {
     pub summary: Summary,
     pub report: Report,
-    pub owns_the_round: bool,
 }
 
 impl<S: Search> ModelBased<S> {
@@ -106,8 +105,15 @@ impl<S: Search> ModelBased<S> {
         Ok(self)
     }
 
-    pub(crate) fn of(search: S, round: Points, past: Option<Past>) -> Self {
-        Self { search, round, past, horizon: Horizon::default(), proposal: Points::default() }
+    pub(crate) fn of(search: S, round: Points, asked: Vec<Vec<f64>>, past: Option<Past>) -> Self {
+        Self {
+            search,
+            round,
+            asked,
+            past,
+            horizon: Horizon::default(),
+            proposal: Points::default(),
+        }
     }
 
     fn chart(&self) -> &Chart {
@@ -133,7 +139,7 @@ impl<S: Search> ModelBased<S> {
         require(chart.dim() <= most, name, chart.dim() as f64, limit)?;
         let point = chart.start();
         let task = Task { chart, seeds: Seeds::new(0), width: 1, weighted: false, old_best: None };
-        Ok(Self::of(S::new(point, task), Points::default(), None))
+        Ok(Self::of(S::new(point, task), Points::default(), Vec::new(), None))
     }
 
     /// Takes a prior's best point, for a run that has not begun.
@@ -182,6 +188,7 @@ impl<S: Search> Solver for ModelBased<S> {
                 rounds: self.horizon.rounds.unwrap_or(u64::MAX),
             });
             self.round = Points::new(self.chart(), &points);
+            self.asked = points.into_iter().map(|(point, _)| point).collect();
         }
         (1..=allowance).contains(&(self.round.len() as u64)).then(|| self.round.batch())
     }
@@ -197,8 +204,9 @@ impl<S: Search> Solver for ModelBased<S> {
         self.check_trials()?;
         same_length("values told", self.round.len(), evaluations.len())?;
         evaluations.iter().try_for_each(|evaluation| self.search.check(evaluation))?;
-        if let Some(past) = self.past.as_mut().filter(|past| past.owns_the_round) {
-            (past.owns_the_round, self.round) = (false, Points::default());
+        if self.asked.is_empty() {
+            // The round was another build's.
+            self.round = Points::default();
             return Ok(None);
         } else if self.search.summary().level.is_none() && !evaluations.iter().any(is_sound) {
             let first = evaluations[0].constraints.iter().find(|level| !level.is_finite());
@@ -206,7 +214,7 @@ impl<S: Search> Solver for ModelBased<S> {
                 Error::Constraint(format!("a measured one is {level} at the start"))
             }));
         }
-        let points = self.round.iter().map(|(x, _)| self.chart().inward(x));
+        let points = std::mem::take(&mut self.asked).into_iter();
         let sound = evaluations.iter().map(|evaluation| Some(evaluation).filter(|e| is_sound(e)));
         let told: Vec<Told<'_>> = points.zip(sound).collect();
         (self.round, self.past) = (Points::default(), None);

@@ -9,6 +9,9 @@ use crate::points::Points;
 use crate::report::{Report, Summary};
 use crate::solver::{ModelBased, Past, Search, Task};
 
+/// The release, and a digest of seeded runs and their states, which a test keeps true.
+const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/00000000");
+
 /// What every later build opens. The names of its fields, and of theirs, are part of the format.
 #[derive(Serialize, Deserialize)]
 struct Core {
@@ -28,8 +31,8 @@ impl<S: Search + Serialize> Serialize for ModelBased<S> {
             summary: self.summary(),
             report: self.report(),
         };
-        let state = (&self.search, self.past.as_ref().map(|past| past.owns_the_round));
-        Layers::new(&core, S::BUILD, &state).map_err(T::Error::custom)?.serialize(serializer)
+        let state = (&self.search, &self.asked, self.past.is_some());
+        Layers::new(&core, BUILD, &state).map_err(T::Error::custom)?.serialize(serializer)
     }
 }
 
@@ -45,8 +48,8 @@ fn open<S: Search + DeserializeOwned>(layers: Layers) -> Option<ModelBased<S>> {
     let fits = task.chart.is_whole()
         && point.len() == task.chart.dim()
         && round.iter().all(|(x, _)| x.len() == task.chart.parameters());
-    let afresh = || fits.then(|| (S::new(point, task), Some(!round.is_empty())));
-    let (search, past): (S, Option<bool>) = layers.state(S::BUILD).or_else(afresh)?;
-    let past = past.map(|owns_the_round| Past { summary, report, owns_the_round });
-    Some(ModelBased::of(search, round, past))
+    let afresh = || fits.then(|| (S::new(point, task), Vec::new(), true));
+    let (search, asked, is_inherited) = layers.state(BUILD).or_else(afresh)?;
+    let past = is_inherited.then_some(Past { summary, report });
+    Some(ModelBased::of(search, round, asked, past))
 }

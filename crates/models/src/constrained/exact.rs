@@ -1,33 +1,26 @@
 //! The search while values can be taken as they are: one step for each evaluation.
 
+mod bundle;
 mod episodes;
+mod noise;
+mod probes;
+mod steps;
 
 use ardfds_driver::Stop;
-use ardfds_geometry::dense::Matrix;
-use ardfds_geometry::kernels::{dot, max_abs};
 
 use super::data::{Answer, Data};
-use super::interpolation::{blind_direction, interpolate};
-use super::noisy::Noisy;
+use super::interpolation::interpolate;
 use super::quadratics::{Quadratic, Quadratics};
-use super::step::Subproblem;
-use crate::chart::uniform;
+use super::step::merit;
 use crate::report::Level;
 use crate::solver::{Asked, Budget, Task};
+use bundle::Bundle;
 use episodes::Episodes;
 
-/// The first and the last radius, in sizes. At the third the test for noise is made again.
-const RADIUS: (f64, f64, f64) = (0.3, 1e-6, 0.02);
-/// A step is poor if it gains less than the first share of what the models expect, and good from the second.
-const RATIO: (f64, f64) = (0.1, 0.6);
-/// A step under this share of the radius shows that the radius is too large.
-const SHORT: f64 = 0.03;
-/// The test for noise moves by this share of the sizes.
-const NUDGE: f64 = 1e-7;
-/// Noise ends this search once it is this share of what an output usually changes along one axis.
-const LOUD: f64 = 0.05;
-/// A step aims inside each constraint by this many times its model's last error.
-const MARGIN: f64 = 1.5;
+/// The first and the last radius, in sizes. Below the third, roughness ends the search.
+const RADIUS: (f64, f64, f64) = (0.3, 1e-6, 4e-4);
+/// The factors on the radius after a poor step, and after a short one.
+const SHRINK: (f64, f64) = (0.5, 0.05);
 
 pub enum Next {
     Round,
@@ -68,10 +61,15 @@ pub struct Exact {
     /// output's noise.
     test: Option<[Vec<f64>; 2]>,
     tests: u32,
+    /// Below this radius, a poor step calls for another.
+    retest: f64,
     noise: Vec<f64>,
     /// How many points have been offered to free workers since the last round.
     spare: usize,
     episodes: Episodes,
+    bundle: Option<Bundle>,
+    /// Beyond these levels no gain in the value makes up for a violation.
+    ceilings: Vec<f64>,
 }
 
 impl Exact {
@@ -81,50 +79,6 @@ impl Exact {
 
     fn scale(&self, task: &Task) -> Vec<f64> {
         task.chart.sizes(&self.centre).iter().map(|size| size * self.radius).collect()
-    }
-
-    /// The side of `from` along a `way` in z that the limits cut less.
-    fn probe(&self, from: &[f64], way: &[f64], task: &Task) -> Vec<f64> {
-        let scale = self.scale(task);
-        let moves: Vec<f64> = way.iter().zip(&scale).map(|(z, scale)| z * scale).collect();
-        let reach = |u: &[f64]| {
-            (0..u.len()).map(|j| way[j] * (u[j] - from[j]) / scale[j]).sum::<f64>().abs()
-        };
-        let ahead = task.chart.moved(from, 1.0, &moves, &scale);
-        let behind = (reach(&ahead) < 0.7 * dot(way, way))
-            .then(|| task.chart.moved(from, -1.0, &moves, &scale));
-        behind.filter(|behind| reach(behind) > reach(&ahead)).unwrap_or(ahead)
-    }
-
-    fn probe_axis(&self, from: &[f64], j: usize, length: f64, task: &Task) -> Vec<f64> {
-        let (mut way, spacing) = (vec![0.0; from.len()], task.chart.axes[j].spacing(from[j]));
-        way[j] = length.abs().max(spacing / self.scale(task)[j]).copysign(length);
-        self.probe(from, &way, task)
-    }
-
-    /// Asks for a point along each axis.
-    fn ask_design(&mut self, task: &Task) {
-        let free = (0..self.centre.len()).filter(|&j| !self.is_frozen(j, task));
-        let design: Vec<_> = free.map(|j| self.probe_axis(&self.centre, j, 1.0, task)).collect();
-        self.queue.extend(design.into_iter().filter(|point| *point != self.centre));
-    }
-
-    fn is_frozen(&self, j: usize, task: &Task) -> bool {
-        let spacing = task.chart.axes[j].spacing(self.centre[j]);
-        let is_small = || self.radius < RADIUS.0 / 2.0 && spacing > 2.0 * self.scale(task)[j];
-        spacing > 0.0 && (self.episodes.holds_integers() || is_small())
-    }
-
-    /// Asks for the centre until it has been evaluated twice, and for a point right beside it.
-    fn ask_test(&mut self, data: &Data, task: &mut Task) {
-        let sizes = task.chart.sizes(&self.centre);
-        let way: Vec<f64> = sizes.iter().map(|size| size * uniform(&mut task.seeds)).collect();
-        let beside = task.chart.moved(&self.centre, NUDGE, &way, &sizes);
-        let known = data.samples.iter().filter(|sample| sample.point == self.centre).count();
-        let repeats = 2usize.saturating_sub(known).max(usize::from(self.tests > 0));
-        self.queue
-            .extend(std::iter::repeat_n(self.centre.clone(), repeats).chain([beside.clone()]));
-        (self.test, self.tests) = (Some([self.centre.clone(), beside]), self.tests + 1);
     }
 
     pub fn round(&mut self, budget: Budget, data: &Data, task: &mut Task) -> Vec<Asked> {
@@ -140,35 +94,10 @@ impl Exact {
         self.queue.drain(..count).map(|point| (point, task.seeds.sample())).collect()
     }
 
-    pub fn propose(&mut self, task: &mut Task) -> Option<Vec<f64>> {
-        let dim = self.centre.len();
-        // Beyond both sides of each axis, more points teach the models little.
-        if self.models.each.is_empty() || self.spare >= 2 * dim {
-            return None;
-        }
-        self.spare += 1;
-        self.beside_the_step(task)
-    }
-
-    /// A point for the next models, which will be about the step.
-    fn beside_the_step(&mut self, task: &mut Task) -> Option<Vec<f64>> {
-        self.episodes.axis = (self.episodes.axis + 1) % self.centre.len();
-        let (from, length) = self
-            .trial
-            .as_ref()
-            .map_or((&self.centre, 1.0), |trial| (&trial.point, trial.length / 2.0));
-        let (j, length) = (self.episodes.axis, length.max(0.1).copysign(uniform(&mut task.seeds)));
-        Some(self.probe_axis(from, j, length, task))
-            .filter(|point| point != from && !self.is_frozen(j, task))
-    }
-
     fn merit(&self, outputs: &[f64]) -> f64 {
-        let costs = outputs
-            .iter()
-            .zip(&self.weights)
-            .skip(1)
-            .map(|(level, weight)| weight * level.max(0.0));
-        outputs[0] + costs.sum::<f64>()
+        let is_beyond = |(level, ceiling): (&f64, &f64)| *ceiling > 0.0 && level > ceiling;
+        let is_beyond = outputs.iter().zip(&self.ceilings).skip(1).any(is_beyond);
+        if is_beyond { f64::MAX } else { merit(outputs, &self.weights) }
     }
 
     pub fn tell(&mut self, answers: &[Answer<'_>], data: &Data, task: &mut Task) -> Next {
@@ -196,38 +125,31 @@ impl Exact {
         Next::Round
     }
 
-    /// Sizes the region by how a step did.
-    fn judge(&mut self, trial: &Trial, outputs: Option<&[f64]>) {
-        let gain = |outputs: &[f64]| trial.merit - self.merit(outputs);
-        let ratio =
-            outputs.map_or(f64::NAN, |outputs| gain(outputs) / gain(&trial.foreseen).max(1e-300));
-        if let Some(outputs) = outputs {
-            self.errors = outputs.iter().zip(&trial.foreseen).map(|(a, b)| (a - b).abs()).collect();
-            self.stride = trial.length * self.radius;
-        }
-        (self.poor, self.short) = (ratio <= RATIO.0 || ratio.is_nan(), trial.length < SHORT);
-        if !self.poor {
-            let most = if ratio > RATIO.1 { 2.0 } else { 1.0 };
-            self.resize((4.0 * trial.length).min(most).max(0.5));
-        } else if outputs.is_none() {
-            self.poor = self.radius <= RADIUS.1;
-            self.resize(0.5);
-        }
-    }
-
     fn resize(&mut self, factor: f64) {
         (self.radius, self.probes) = ((factor * self.radius).max(RADIUS.1), 0);
     }
 
     /// Fits the models, and either asks for points or changes the radius.
     fn plan(&mut self, data: &Data, task: &mut Task) -> Option<Next> {
+        if let Some(mut bundle) = self.bundle.take() {
+            let Some(round) = bundle.go_on(|outputs| self.merit(outputs), data, task) else {
+                return self.episode_ended(Stop::Stalled, data, task);
+            };
+            (self.queue, self.bundle) = (round, Some(bundle));
+            return None;
+        }
         let Some(outputs) = self.recentre(data, task) else {
             return self.episode_ended(Stop::Stalled, data, task);
         };
         self.models.move_to(&self.centre, self.scale(task));
         let points = interpolate(&mut self.models, &outputs, data);
+        if self.ceilings.is_empty() {
+            let each = outputs.iter().zip(&self.models.each);
+            self.ceilings =
+                each.map(|(level, model)| level.max(0.0) + model.range() / self.radius).collect();
+        }
         if self.is_too_noisy(data) {
-            let is_spent = !data.random && self.radius < RADIUS.2.powi(2);
+            let is_spent = !data.random && self.radius < RADIUS.2;
             return if is_spent {
                 self.episode_ended(Stop::Stalled, data, task)
             } else {
@@ -235,8 +157,8 @@ impl Exact {
             };
         } else if self.radius > 1e20 || outputs[0] < -1e100 {
             return Some(Next::End(Stop::Unbounded));
-        } else if self.tests == 1 && self.radius < RADIUS.2 {
-            // Noise can hide at the start: a count may be zero there.
+        } else if self.poor && !self.short && self.radius < self.retest {
+            // Noise can hide at the start: a count may be zero there. It then makes steps fail.
             self.ask_test(data, task);
         } else if !std::mem::take(&mut self.poor) {
             self.plan_step(&outputs, task);
@@ -245,21 +167,22 @@ impl Exact {
             self.queue.push(point);
             self.poor = self.short && self.radius <= RADIUS.1;
         } else if self.radius > RADIUS.1 {
-            self.resize(if self.short { 0.05 } else { 0.5 });
+            self.resize(if self.short { SHRINK.1 } else { SHRINK.0 });
         } else {
-            // On a plateau of rounded values no step is of use either.
-            let is_level = |sample: &super::data::Sample| {
-                sample.point != self.centre && sample.outputs[0] == outputs[0]
-            };
-            let is_flat = self.models.each.len() == 1 && data.samples.back().is_some_and(is_level)
-                || self.models.each[0].range() == 0.0;
-            return self.episode_ended(
-                if self.short && !is_flat { Stop::Converged } else { Stop::Stalled },
-                data,
-                task,
-            );
+            return self.episode_ended(self.verdict(&outputs, data), data, task);
         }
         None
+    }
+
+    /// Why no step is of use from a centre with these `outputs`, at the last radius.
+    fn verdict(&self, outputs: &[f64], data: &Data) -> Stop {
+        let (last, models) = (data.samples.back(), &self.models.each);
+        let is_level =
+            last.is_some_and(|last| last.point != self.centre && last.outputs[0] == outputs[0]);
+        let is_flat = (is_level && models.len() == 1) || models[0].range() == 0.0;
+        let is_outside =
+            outputs.iter().zip(models).skip(1).any(|(&level, model)| level > model.range());
+        if self.short && !is_flat && !is_outside { Stop::Converged } else { Stop::Stalled }
     }
 
     /// Moves to the point of least merit, and gives its outputs.
@@ -284,105 +207,6 @@ impl Exact {
         Some(outputs)
     }
 
-    /// Reads any test, and says whether noise hides the changes within the radius.
-    fn is_too_noisy(&mut self, data: &Data) -> bool {
-        let root = (self.centre.len() as f64).sqrt();
-        if let Some([centre, beside]) = self.test.take() {
-            for (i, (noise, model)) in self.noise.iter_mut().zip(&self.models.each).enumerate() {
-                let spread = |all: Vec<f64>| {
-                    all.iter().map(|each| (each - all[0]).abs()).fold(0.0, f64::max)
-                };
-                let repeats = spread(data.at(&centre).map(|outputs| outputs[i]).collect());
-                let nudged = spread(
-                    data.at(&centre).chain(data.at(&beside)).map(|outputs| outputs[i]).collect(),
-                );
-                let is_rough = nudged > 100.0 * NUDGE / self.radius * model.range();
-                *noise = if is_rough { nudged } else { repeats };
-            }
-        }
-        self.noise
-            .iter()
-            .zip(&self.models.each)
-            .any(|(noise, model)| root * noise > LOUD * model.range())
-    }
-
-    fn plan_step(&mut self, outputs: &[f64], task: &mut Task) {
-        let ranges: Vec<f64> = self.models.each.iter().map(Quadratic::range).collect();
-        let solve = |shifts: &[f64]| {
-            let holds_integers = self.episodes.holds_integers();
-            Subproblem {
-                chart: &task.chart,
-                models: &self.models,
-                shifts,
-                reach: 1.0,
-                damping: 0.0,
-                holds_integers,
-            }
-            .solve()
-        };
-        let mut step = solve(&vec![0.0; ranges.len()]);
-        let unit = if ranges[0] > 0.0 { ranges[0] } else { 1.0 };
-        for (i, weight) in self.weights.iter_mut().enumerate() {
-            let least = 0.2 * unit / ranges[i].max(1e-150);
-            *weight = (2.0 * step.prices[i]).max(0.7 * *weight).max(if ranges[i] > 0.0 {
-                least
-            } else {
-                0.0
-            });
-        }
-        let gain = |point: &[f64]| self.merit(outputs) - self.merit(&self.models.values(point));
-        let is_outside = outputs[1..].iter().any(|&level| level > 0.0);
-        if ranges.len() > 1 {
-            // Steps that aim at a constraint itself would end outside as often as not.
-            let shrunk = (step.length * self.radius / self.stride).powi(2).min(1.0);
-            let margin = |i: usize| {
-                MARGIN * shrunk * self.errors[i]
-                    + 1e-12 * ranges[i] / self.radius
-                    + 3.0 * self.noise[i] * shrunk
-            };
-            let inside = solve(&(0..ranges.len()).map(margin).collect::<Vec<_>>());
-            if gain(&inside.point) > gain(&step.point) / 2.0 || (is_outside && step.length < SHORT)
-            {
-                step = inside;
-            }
-        }
-        let least = 1e-14 * outputs[0].abs() + 1e-11 * ranges[0] / self.radius;
-        let is_worth = gain(&step.point) > least || (is_outside && self.probes == 0 && !self.short);
-        self.prices = step.prices;
-        if !is_worth || step.point == self.centre {
-            (self.poor, self.short) = (true, true);
-            return;
-        }
-        self.queue.push(step.point.clone());
-        let (foreseen, merit) = (self.models.values(&step.point), self.merit(outputs));
-        self.trial = Some(Trial { point: step.point, foreseen, merit, length: step.length });
-        for _ in 1..task.at_once().min(2 * self.centre.len() + 1) {
-            let point = self.beside_the_step(task);
-            self.queue.extend(point);
-        }
-    }
-
-    /// A point in a direction where the models have none near, unless enough have been tried.
-    fn missing_point(&self, points: &Matrix, task: &mut Task) -> Option<Vec<f64>> {
-        let (dim, chart) = (self.centre.len(), &task.chart);
-        let rows = chart.rows(&self.centre, &self.models.scale).into_iter();
-        let mut barred: Vec<_> =
-            rows.filter(|row| row.is_equality()).map(|row| row.normal).collect();
-        let frozen = (0..dim).filter(|&j| self.is_frozen(j, task));
-        barred.extend(frozen.map(|j| (0..dim).map(|i| f64::from(i == j)).collect()));
-        let mut way = blind_direction(points, &barred).filter(|_| self.probes < dim + 2)?;
-        // Downhill at first. If that has not served, the other side may.
-        let side = if self.probes > 0 {
-            uniform(&mut task.seeds)
-        } else {
-            -dot(&way, &self.models.each[0].slope)
-        };
-        let factor = side.signum()
-            / if task.chart.integers().next().is_some() { max_abs(&way) } else { 1.0 };
-        way.iter_mut().for_each(|z| *z *= factor);
-        Some(self.probe(&self.centre, &way, task)).filter(|point| *point != self.centre)
-    }
-
     pub fn levels(&self, data: &Data) -> Vec<Level> {
         let level = |(i, &value): (usize, &f64)| {
             let noise = self.noise.get(i).copied().filter(|_| data.random).unwrap_or(0.0);
@@ -396,15 +220,5 @@ impl Exact {
             }
         };
         data.best.iter().flat_map(|best| best.outputs.iter().enumerate().map(level)).collect()
-    }
-
-    pub fn give_way(&self, data: &Data) -> Noisy {
-        let outputs = data.at(&self.centre).next().unwrap_or_default();
-        let level = |(i, &value): (usize, &f64)| {
-            let noise = self.noise.get(i).copied().unwrap_or(0.0);
-            Level { value, error: noise, noise, random: data.random, near: 0.0 }
-        };
-        let levels = outputs.iter().enumerate().map(level).collect();
-        Noisy::new(self.centre.clone(), 3.0 * self.radius, levels)
     }
 }

@@ -17,13 +17,14 @@ const POISED: (f64, f64) = (2.0, 0.14);
 /// Fits the `models` to the `data`, and to the `outputs` at their origin. Returns the points used, in z.
 pub fn interpolate(models: &mut Quadratics, outputs: &[f64], data: &Data) -> Matrix {
     let dim = models.origin.len();
-    let most = (dim * (dim + 5) / 2).min(5 * dim).min(2 * dim + 100);
+    let most = (dim * (dim + 5) / 2).min((5) * dim).min(2 * dim + 100);
     let recent = data.samples.iter().rev().take(10 * most + 50);
     let mut near: Vec<_> = recent
         .map(|sample| (models.locate(&sample.point), &sample.outputs))
         .map(|(z, outputs)| (dot(&z, &z), z, outputs))
         .collect();
-    near.retain(|near| (1e-12..1e20).contains(&near.0));
+    // A point right beside the origin would pass its noise off as a slope.
+    near.retain(|near| (1e-9 * dim as f64..1e20).contains(&near.0));
     near.sort_by(|a, b| a.0.total_cmp(&b.0));
     near.dedup_by(|a, b| a.1 == b.1);
     near.truncate(most);

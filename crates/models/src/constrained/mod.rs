@@ -69,7 +69,6 @@ pub struct Designing {
 impl Search for Designing {
     const MOST_FREE: (usize, &str, &str) =
         (200, "the number of free parameters under measured constraints", "at most 200");
-    const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/00000000");
 
     fn new(point: Vec<f64>, task: Task) -> Self {
         Self { task, data: Data::default(), regime: Regime::Exact(Exact::new(point).into()) }

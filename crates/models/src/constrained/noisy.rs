@@ -3,16 +3,15 @@
 //! The design is as wide as quadratics fit within the noise. The step keeps inside each constraint by the
 //! error of its level, so that the point can be returned at any time.
 
+mod design;
+
 use std::collections::VecDeque;
 
 use ardfds_driver::Stop;
-use ardfds_driver::support::Mean;
-use ardfds_geometry::kernels::{axpy, dot};
 
 use super::data::{Answer, Data};
 use super::pins::{self, Pins};
 use super::quadratics::Quadratics;
-use super::regression::{Fitted, regress};
 use super::step::{Step, Subproblem};
 use crate::chart::uniform;
 use crate::report::Level;
@@ -22,14 +21,10 @@ use crate::solver::{Asked, Budget, Task};
 const RADIUS: (f64, f64) = (0.15, 0.6);
 /// How many of those a step may go.
 const REACH: f64 = 1.5;
-/// The radius is such that the misfit's variance is this many times the noise's.
-const MISFIT: f64 = 1.6;
 /// The search takes about so many rounds, of at most the second number of evaluations.
 const ROUNDS: (usize, usize) = (14, 2000);
 /// The share of the budget that pins the constraints' levels.
-const PINNING: f64 = 0.25;
-/// The noise is pooled over so many rounds.
-const POOLED: usize = 3;
+const PINNING: f64 = 0.2;
 /// Rough outputs repeat, so the centre's points lie this share of the design apart.
 const JITTER: f64 = 0.02;
 /// So many of the last evaluations look for a point at which rough constraints hold as they are.
@@ -59,6 +54,10 @@ pub struct Noisy {
     stride: f64,
     /// The last centre that gave values.
     sound: Vec<f64>,
+    /// The outputs' means there, and what a violation of each cost.
+    before: Option<(Vec<f64>, Vec<f64>)>,
+    /// For how many rounds the models have seen no feasible point within reach.
+    lost: u32,
     pins: Pins,
     has_witness: bool,
     /// The least priced level so far, and the evaluations until then.
@@ -70,6 +69,7 @@ impl Noisy {
     pub fn new(centre: Vec<f64>, radius: f64, levels: Vec<Level>) -> Self {
         Self {
             sound: centre.clone(),
+            before: None,
             centre,
             levels,
             radius: radius.min(RADIUS.0),
@@ -78,6 +78,7 @@ impl Noisy {
             damping: 0.0,
             scatter: VecDeque::new(),
             stride: 1.0,
+            lost: 0,
             pins: Pins::default(),
             has_witness: false,
             record: f64::MAX,
@@ -125,8 +126,7 @@ impl Noisy {
             (self.round, self.has_witness) = (Round::Pins, false);
             points.extend((0..count).map(|_| self.repeat(data, task)));
         } else {
-            let usual =
-                ((data.used as f64 * 0.3) as usize).min((total - pinning) / ROUNDS.0).max(least);
+            let usual = (3 * data.used / 10).min((total - pinning) / ROUNDS.0).max(least);
             let rest = left.saturating_sub(pinning).max(least / 2);
             let count = whole(if rest < usual + least { rest } else { usual }, allowance);
             let pairs = count.saturating_sub((count / 8).max(4)) / 2;
@@ -211,88 +211,5 @@ impl Noisy {
             offsets.iter().zip(&self.levels).zip(&self.models.each).map(shift).collect();
         let (chart, models, damping) = (&task.chart, &self.models, self.damping);
         Subproblem { chart, models, shifts: &shifts, reach, damping, holds_integers: false }.solve()
-    }
-
-    /// The standard deviation of the outputs' sum with these `weights`, from the recent repeats.
-    fn noise(&self, weights: &[f64]) -> f64 {
-        let freedom: usize = self.scatter.iter().map(|round| round.len() - 1).sum();
-        let squares = self.scatter.iter().flatten().map(|repeat| dot(repeat, weights).powi(2));
-        (squares.sum::<f64>() / freedom.max(1) as f64).sqrt()
-    }
-
-    fn take_design(
-        &mut self,
-        answers: &[Answer<'_>],
-        repeats: usize,
-        data: &Data,
-        task: &Task,
-    ) -> Option<Stop> {
-        let mut at_centre: Vec<_> =
-            answers[..repeats].iter().filter_map(|each| each.1.clone()).collect();
-        if at_centre.is_empty() {
-            self.retreat(task);
-            return (self.radius < 1e-12).then_some(Stop::Blocked);
-        }
-        self.sound.clone_from(&self.centre);
-        let outputs = at_centre[0].len();
-        let mean = |i: usize| {
-            at_centre.iter().map(|each| each[i]).collect::<Mean>().value().unwrap_or(0.0)
-        };
-        let means: Vec<f64> = (0..outputs).map(mean).collect();
-        at_centre.iter_mut().for_each(|repeat| axpy(repeat, -1.0, &means));
-        self.scatter.push_back(at_centre);
-        self.scatter.drain(..self.scatter.len().saturating_sub(POOLED));
-        let unit = |i: usize| (0..outputs).map(|j| f64::from(i == j)).collect::<Vec<_>>();
-        let noise: Vec<f64> = (0..outputs).map(|i| self.noise(&unit(i))).collect();
-        let sound = answers.iter().filter(|each| each.1.is_some()).count();
-        let Fitted { models, count, misfits } =
-            regress(data, &self.centre, self.scale(task), &noise, sound)?;
-
-        let square = |all: &[f64]| dot(all, all) / all.len().max(1) as f64;
-        let bias = |i: usize| (square(&misfits[i]) - noise[i].powi(2)).max(0.0).sqrt();
-        self.pins.prepare((0..outputs).map(bias).collect(), &noise, count);
-        let error = |i: usize, stride: f64| {
-            libm::hypot(noise[i] * ((3.0 + stride) / count).sqrt(), 0.3 * bias(i))
-        };
-        let level = |i: usize| Level {
-            value: models.each[i].level,
-            error: error(i, self.stride),
-            noise: noise[i],
-            random: data.random,
-            near: 1e-3 * models.each[i].range(),
-        };
-        (self.levels, self.damping) = ((0..outputs).map(level).collect(), 0.0);
-        self.models = models;
-        // The noise that matters is that of the outputs at their prices, which a first step gives.
-        let (none, reach) = (vec![0.0; outputs], REACH);
-        let prices = self.step(&none, reach, task).prices;
-        let priced = self.noise(&prices);
-        self.damping = priced / count.sqrt();
-        let step = self.step(&none, reach, task);
-
-        let (z, foreseen) = (self.models.locate(&step.point), self.models.values(&step.point));
-        (self.centre, self.stride) = (step.point, dot(&z, &z));
-        for (i, level) in self.levels.iter_mut().enumerate() {
-            (level.value, level.error) = (foreseen[i], error(i, self.stride));
-        }
-        let merit = |y: &[f64]| {
-            y[0] + y.iter().zip(&prices).skip(1).map(|(g, price)| price * g.max(0.0)).sum::<f64>()
-        };
-        if merit(&means) < self.record - priced {
-            (self.record, self.gained_at) = (merit(&means), data.used);
-        }
-        // While steps go as far as they may, a misfit that is small beside their gain does no harm.
-        let travel = if step.length > 0.9 * reach {
-            0.1 * (merit(&means) - merit(&foreseen)).max(0.0)
-        } else {
-            0.0
-        };
-        let mut misfit = vec![0.0; misfits[0].len()];
-        misfits.iter().zip(&prices).for_each(|(each, &price)| axpy(&mut misfit, price, each));
-        let fit = (MISFIT * priced.powi(2) + travel.powi(2)) / square(&misfit).max(1e-300);
-        let factor =
-            libm::pow(fit, 0.4).clamp(0.6, 1.4) * (sound as f64 / answers.len() as f64).max(0.5);
-        self.radius = (self.radius * factor).clamp(1e-9, RADIUS.1);
-        None
     }
 }

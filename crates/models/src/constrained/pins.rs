@@ -8,11 +8,13 @@ use crate::report::Level;
 
 /// A point this near a group, in the mean square of z, belongs to it.
 const NEAR: f64 = 0.01;
+/// Over a unit of z the models' levels drift by this share of their misfit's variance.
+const DRIFT: f64 = 0.2;
 
 /// By how many standard errors a point keeps inside, where so many noisy constraints bind. All of them then
 /// hold in about 99 runs of 100.
 pub fn margin(binding: usize) -> f64 {
-    2.3 + 0.35 * libm::log(binding.max(1) as f64)
+    2.5 + 0.35 * libm::log(binding.max(1) as f64)
 }
 
 #[derive(Clone, Debug, Default)]
@@ -28,8 +30,8 @@ pub struct Pins {
 
 impl Pins {
     /// Takes what a fit to so many values has left: each output's `bias` and `noise`.
-    pub fn prepare(&mut self, bias: Vec<f64>, noise: &[f64], count: f64) {
-        let drift = |(bias, noise): (&f64, &f64)| 0.2 * bias.powi(2) + noise.powi(2) / count;
+    pub fn prepare(&mut self, bias: &[f64], noise: &[f64], count: f64) {
+        let drift = |(bias, noise): (&f64, &f64)| DRIFT * bias.powi(2) + noise.powi(2) / count;
         *self = Self {
             groups: Vec::new(),
             drifts: bias.iter().zip(noise).map(drift).collect(),

@@ -166,6 +166,12 @@ impl Subproblem<'_> {
     }
 }
 
+/// The value, plus each violation at its weight.
+pub fn merit(outputs: &[f64], weights: &[f64]) -> f64 {
+    let costs = outputs.iter().zip(weights).skip(1).map(|(level, weight)| weight * level.max(0.0));
+    outputs[0] + costs.sum::<f64>()
+}
+
 /// The program about a point with these `outputs`. Its last coordinate is the worst violation.
 fn program_for(
     curvature: Matrix,

@@ -69,11 +69,10 @@ fn by_prices(room: &[[f64; 2]], rows: &[Row]) -> Option<Vec<f64>> {
         // A step may pass the best price only by a little.
         let most = -0.01 * dot(&slack, &way.step);
         let mut shares = std::iter::successors(Some(1.0), |share| Some(share / 2.0)).take(STEPS);
-        let next = moved(shares.find(|share| slope(share) <= most)?);
-        if next == prices || !max_abs(&next).is_finite() {
-            break;
+        match shares.find(|share| slope(share) <= most).map(moved) {
+            Some(next) if next != prices && max_abs(&next).is_finite() => prices = next,
+            _ => break,
         }
-        prices = next;
     }
     Some(point(&prices))
 }

@@ -9,7 +9,7 @@ use super::{Fitting, Linear, square};
 use crate::report::Report;
 
 /// A direction is seen if the residuals change along it by this many times the Jacobian's error.
-const SEEN: f64 = 3.0;
+const SEEN: f64 = 2.0;
 /// A hidden direction leans towards the seen ones by chance. A parameter is unknown if it has this many times
 /// that share in it, or the second share in any case.
 const LEAN: (f64, f64) = (1.5, 0.1);
@@ -164,7 +164,7 @@ impl Fitting {
         let variance = self.variance(count - found.seen);
         if self.task.weighted && sum > variance * (freedom + MISFIT * (2.0 * freedom).sqrt()) {
             let factor = (sum / freedom / variance).sqrt();
-            report.note(format!("the residuals are {factor:.3} times what sigma allows, so the errors are too small or the model is wrong"));
+            report.note(format!("the residuals are {factor:.1} times what sigma allows, so the errors are too small or the model is wrong"));
         }
         let normal = self.normal();
         if self.stalls.is_moving()

@@ -6,8 +6,10 @@
 
 mod errors;
 mod integers;
+mod line;
 mod linear;
 mod sharp;
+mod stalls;
 mod step;
 mod trials;
 mod wide;
@@ -20,7 +22,8 @@ use crate::report::{Report, Summary};
 use crate::solver::{Asked, Budget, ModelBased, Search, Task, Told};
 use integers::Neighbour;
 use linear::Linear;
-use sharp::{Probe, Stalls};
+use sharp::Probe;
+use stalls::Stalls;
 use trials::{Trial, Trust};
 use wide::{Pair, Wide};
 
@@ -149,7 +152,6 @@ impl Fitting {
 impl Search for Fitting {
     const MOST_FREE: (usize, &str, &str) =
         (1000, "the number of free parameters in a least-squares fit", "at most 1000");
-    const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/00000000");
 
     fn new(centre: Vec<f64>, task: Task) -> Self {
         let size = |(axis, u): (&crate::chart::Axis, &f64)| {

@@ -1,27 +1,22 @@
-//! Sweeps of short differences, for residuals with little or no noise, and what follows when they stall.
-//!
-//! A stall is followed by one sweep of central differences, which the errors come from, and then by sweeps
-//! of long secants, which see over kinks and steps.
+//! Sweeps of short differences, for residuals with little or no noise.
 
 use ardfds_driver::Stop;
 use ardfds_driver::support::median;
 
-use super::{Fitting, Linear, Stage, mix, square};
+use super::{Fitting, Stage, mix, square};
 use crate::chart::uniform;
 use crate::solver::{Asked, Told};
 
 /// The lengths of differences in exact residuals, in units: forward, and central.
-const LENGTH: (f64, f64) = (1e-7, 3e-6);
+pub const LENGTH: (f64, f64) = (1e-7, 3e-6);
 /// The share of a slope that is taken for its error at least: forward, and central.
 const PRECISION: (f64, f64) = (1e-6, 5e-8);
 /// Residuals are rough if their second difference is this share of the first.
-const ROUGH: f64 = 0.02;
+pub const ROUGH: f64 = 0.02;
 /// Under noise, forward differences do while they need be no longer than this share of a unit.
 const LONGEST: f64 = 0.1;
-/// A sweep and its steps have stalled if they gain less than this share of the sum.
-const STALL: f64 = 1e-8;
-/// The stalls in a row that end a run: where all has been smooth, and otherwise.
-const STALLS: (u32, u32) = (4, 12);
+/// A secant is about this share of a unit, within the second factor.
+const SECANT: (f64, f64) = (0.056, 5.6);
 /// So many evaluations are kept for steps, when the budget ends within a sweep.
 const FOR_STEPS: usize = 3;
 
@@ -35,84 +30,7 @@ pub struct Probe {
     again: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Stalls {
-    count: u32,
-    /// The sum at the last sweep.
-    sum: f64,
-    /// Whether the last central sweep found a slope that no step could follow, and whether secants have gained.
-    kinked: bool,
-    secants_gained: bool,
-    /// How many sweeps there have been.
-    sweeps: u64,
-}
-
-impl Stalls {
-    pub fn looks_far(&self) -> bool {
-        self.count > 1
-    }
-
-    pub fn is_moving(&self) -> bool {
-        self.count == 0
-    }
-
-    pub fn stop(&self) -> Stop {
-        if self.kinked { Stop::Stalled } else { Stop::Converged }
-    }
-}
-
 impl Fitting {
-    /// The centre, and two more points on a line from it that leads away from the nearer bounds.
-    pub(super) fn line(&mut self) -> Vec<Vec<f64>> {
-        let (chart, seeds) = (&self.task.chart, &mut self.task.seeds);
-        let nudge = |((axis, u), size): ((&crate::chart::Axis, &f64), &f64)| {
-            let side = if axis.upper - u < u - axis.lower { -1.0 } else { 1.0 };
-            side * LENGTH.0 * size * (0.75 + 0.25 * uniform(seeds))
-        };
-        let way: Vec<f64> =
-            chart.axes.iter().zip(&self.centre).zip(&self.sizes).map(nudge).collect();
-        let far = chart.moved(&self.centre, 2.0, &way, &self.sizes);
-        vec![
-            self.centre.clone(),
-            chart.moved(&self.centre, 0.5, &self.offset(&far), &self.sizes),
-            far,
-        ]
-    }
-
-    pub(super) fn take_line(&mut self, told: &[Told<'_>]) -> Option<Stop> {
-        let sound: Vec<_> = told.iter().filter_map(|(u, told)| Some((u, (*told)?))).collect();
-        let Some(&(u, first)) = sound.first() else {
-            self.stage = Stage::Line;
-            self.stalls.count += 1;
-            return (self.stalls.count > STALLS.1).then_some(Stop::Blocked);
-        };
-        let is_still = sound.iter().all(|each| each.0 == u);
-        let (change, off) = match sound[..] {
-            [(_, a), (_, b), (_, c)] => {
-                let middle = mix(0.5, &a.residuals, 0.5, &c.residuals);
-                let [change, off] =
-                    [&a.residuals, &b.residuals].map(|r| mix(1.0, r, -1.0, &middle));
-                (square(&change), square(&off))
-            }
-            _ => (0.0, 0.0),
-        };
-        // Residuals that do not change at all may be rounded.
-        self.exact = off < ROUGH * ROUGH * change || (is_still && change + off == 0.0);
-        self.noise = if self.exact { 0.0 } else { off / 1.5 };
-        if self.first == 0.0 {
-            self.first = first.value;
-        }
-        (self.centre, self.sample, self.wide) = (u.clone(), self.trust.sample, None);
-        self.model = Linear::new(u.len(), &first.residuals, self.noise);
-        (0..u.len()).for_each(|j| self.model.forget(j, self.unknown(j)));
-        self.stalls = Stalls { sum: first.value, ..Stalls::default() };
-        if !self.exact && (self.noise == 0.0 || self.forward_length() > LONGEST) {
-            self.widen();
-        }
-        None
-    }
-
     /// The variance of a slope that has not been measured.
     pub(super) fn unknown(&self, j: usize) -> f64 {
         1e4 * (self.model.sum() + self.noise + 1e-100) / self.sizes[j].powi(2)
@@ -124,10 +42,14 @@ impl Fitting {
         (2.0 * (self.noise.sqrt() / change).sqrt()).max(LENGTH.0)
     }
 
+    pub(super) fn is_too_noisy(&self) -> bool {
+        self.forward_length() > LONGEST
+    }
+
     pub(super) fn sharp_sweep(&mut self, most: usize) -> Vec<Asked> {
         let (mut length, (_, units)) = (self.forward_length(), self.units());
         if self.stalls.looks_far() {
-            length = libm::pow(10.0, -1.25 + 0.75 * uniform(&mut self.task.seeds));
+            length = SECANT.0 * libm::pow(SECANT.1, uniform(&mut self.task.seeds));
         }
         let mut probes = Vec::new();
         for (j, (axis, &u)) in self.task.chart.axes.iter().zip(&self.centre).enumerate() {
@@ -281,34 +203,5 @@ impl Fitting {
         self.measured = Some(self.model.clone());
         self.trust.radius = self.trust.radius.max(1e-3);
         self.swept()
-    }
-
-    /// Chooses the next sweep by what the last one gained, or ends the run.
-    pub(super) fn count_stall(&mut self) -> Option<Stop> {
-        let is_too_long = self.forward_length() > LONGEST;
-        let (sum, stalls) = (self.model.sum(), &mut self.stalls);
-        let has_gained = sum < (1.0 - STALL) * stalls.sum - self.model.doubt_for(self.noise);
-        if stalls.count == 1 {
-            stalls.kinked =
-                self.trust.poor > 2 && self.trust.expected > 1e3 * STALL * sum + 1e-20 * self.first;
-        }
-        stalls.secants_gained |= has_gained && stalls.looks_far() && sum < 0.999 * stalls.sum;
-        (stalls.count, stalls.sum) = (if has_gained { 0 } else { stalls.count + 1 }, sum);
-        let most = if stalls.kinked || stalls.secants_gained { STALLS.1 } else { STALLS.0 };
-        match stalls.count {
-            _ if !self.exact && (!has_gained || is_too_long) => self.widen(),
-            1 => self.stage = Stage::Central,
-            count if count >= most || (count > 1 && sum <= 1e-20 * self.first) => {
-                return self.try_neighbours();
-            }
-            _ => {}
-        }
-        None
-    }
-
-    /// Goes on as after a gain.
-    pub(super) fn revive(&mut self) {
-        (self.stalls.count, self.stalls.sum) = (0, self.model.sum());
-        (self.stage, self.trust) = (Stage::Sweep, super::Trust::new(self.dim()));
     }
 }

@@ -8,11 +8,9 @@ use ardfds_geometry::kernels::dot;
 use super::{Fitting, square};
 use crate::program::{self, Row};
 
-/// A coordinate's unit is its size, unless the residuals are this many times steeper along it than usual.
-const STEEP: f64 = 2.0;
 /// A step goes this share of the way to a bound, where slopes often vanish, until it is within the second
 /// share of a size.
-const TO_A_BOUND: (f64, f64) = (0.9, 0.02);
+const TO_A_BOUND: (f64, f64) = (0.99, 0.02);
 /// The least damping, beside the largest curvature.
 const LEAST_DAMPING: f64 = 1e-14;
 /// A step fits its radius within this share.
@@ -30,13 +28,14 @@ pub struct Normal<'a> {
 }
 
 impl Fitting {
-    /// How much the residuals usually change over one size, and each coordinate's unit.
+    /// How much the residuals usually change over one size, and each coordinate's unit. That is its size, or
+    /// less where they are steeper than usual.
     pub(super) fn units(&self) -> (f64, Vec<f64>) {
         let change = |j: usize| square(self.model.slope(j)).sqrt() * self.sizes[j];
         let changes: Vec<f64> = (0..self.dim()).map(change).collect();
         let usual = -median(changes.iter().filter(|&&change| change > 0.0).map(|change| -change));
         let unit = |(j, change): (usize, &f64)| {
-            let unit = self.sizes[j] / (change / (STEEP * usual)).max(1.0);
+            let unit = self.sizes[j] / (change / usual).max(1.0);
             unit.max(self.task.chart.axes[j].spacing(self.centre[j]))
         };
         (usual.abs(), changes.iter().enumerate().map(unit).collect())

@@ -12,9 +12,15 @@ use crate::solver::{Asked, Told};
 const FIRST: (f64, f64) = (0.1, 0.5);
 const LONGEST: f64 = 2.0;
 /// The centre's points lie this share of a probe apart, so that rounding shows as noise.
-const JITTER: f64 = 0.15;
-/// Over one unit a slope is taken to change by at least this share of a usual one.
-const LEAST_BEND: f64 = 0.1;
+const JITTER: f64 = 0.1;
+/// Over one unit a slope is taken to change by at least this share of a usual one: where wide probes
+/// measure the bend, and where nothing does.
+const LEAST_BEND: (f64, f64) = (0.03, 0.5);
+/// The slopes are taken to drift by this share of the bend that their probes are allowed.
+const DRIFT: f64 = 0.3;
+/// The squared bend that is borne at first: as a multiple of the noise's variance, and of the noise times the
+/// probe's change.
+const BORNE: (f64, f64) = (2.0, 0.4);
 /// A run has converged once noise moves the parameters by less than this share of their errors.
 const SETTLED: f64 = 0.01;
 
@@ -59,19 +65,19 @@ impl Fitting {
     pub(super) fn bends(&self) -> Vec<f64> {
         let (usual, units) = self.units();
         let measured = |j: usize| {
-            self.wide.as_ref().map_or(0.0, |wide| wide.bent[j] / wide.lengths[j].powi(2))
+            self.wide.as_ref().map_or(0.0, |wide| DRIFT * wide.bent[j] / wide.lengths[j].powi(2))
         };
-        let least = if self.wide.is_some() { LEAST_BEND } else { 0.5 } * usual;
+        let least = if self.wide.is_some() { LEAST_BEND.0 } else { LEAST_BEND.1 } * usual;
         units.iter().enumerate().map(|(j, unit)| (least / unit / unit).max(measured(j))).collect()
     }
 
     fn probe(&self, wide: &Wide, j: usize, side: f64) -> Vec<f64> {
         let length = wide.lengths[j].max(self.task.chart.axes[j].spacing(self.centre[j]));
-        // Slopes often vanish on a bound, so a probe stops short of one.
-        let axis = &self.task.chart.axes[j];
-        let room =
-            if side > 0.0 { axis.upper - self.centre[j] } else { self.centre[j] - axis.lower };
-        let length = if axis.kind.is_integer() { length } else { length.min(room) };
+        // Only sides of one length cancel the bend, so both are cut at a bound unless that is very near.
+        let (axis, u) = (&self.task.chart.axes[j], self.centre[j]);
+        let room = 0.9 * (axis.upper - u).min(u - axis.lower);
+        let is_even = room > length / 3.0 && room >= axis.spacing(u);
+        let length = if is_even { length.min(room) } else { length };
         self.task.chart.along(&self.centre, j, side * length, &wide.lengths)
     }
 
@@ -79,10 +85,7 @@ impl Fitting {
     pub(super) fn wide_sweep(&mut self, most: usize) -> Vec<Asked> {
         let (Some(wide), dim) = (self.wide.clone(), self.dim()) else { return Vec::new() };
         // The centre gets more as the slopes become known.
-        let centres = (dim / 4)
-            .max((wide.sweeps as f64 * dim as f64 * 0.1) as usize)
-            .min((2.0 * dim as f64) as usize)
-            .max(2);
+        let centres = (dim / 4).max(wide.sweeps * dim / 10).min(2 * dim).max(2);
         let whole = 2 * dim + centres;
         let count = whole.next_multiple_of(self.task.at_once()).min(most);
         let mut pairs: Vec<Pair> = (0..dim).collect();
@@ -156,7 +159,7 @@ impl Fitting {
         wide.unshared = (surprises / weights).clamp(1e-3, 10.0);
         centres.iter().for_each(|(z, r)| self.model.observe_at(z, r, self.noise));
         for (&j, pair) in pairs.iter().zip(probes.chunks(2)) {
-            self.fit_length(&mut wide, j, pair, &level);
+            self.fit_length(&mut wide, j, pair, (&level, self.noise / levels.len() as f64));
             self.probed[j] |= pair.iter().any(Option::is_some);
         }
 
@@ -173,11 +176,20 @@ impl Fitting {
     }
 
     /// Makes axis `j`'s probes as long as its bend allows beside the noise.
-    fn fit_length(&self, wide: &mut Wide, j: usize, pair: &[Option<Reading>], level: &[f64]) {
+    fn fit_length(
+        &self,
+        wide: &mut Wide,
+        j: usize,
+        pair: &[Option<Reading>],
+        (level, level_variance): (&[f64], f64),
+    ) {
         let length = wide.lengths[j];
         let change = square(self.model.slope(j)).sqrt() * length;
-        // A central difference errs by about the squared bend over the change.
-        let allowed = 2.0 * self.noise + 0.2 * change * self.noise.sqrt() + 0.0 * square(level);
+        // A central difference errs by about the squared bend over the change. Pooling sweeps takes away
+        // noise but not that, so ever less is borne.
+        let borne = BORNE.0 * self.noise + BORNE.1 * change * self.noise.sqrt();
+        let borne = borne / (1.0 + wide.sweeps as f64).sqrt();
+        let allowed = borne + self.noise * (1.0 - wide.unshared.min(1.0) / 2.0) + level_variance;
         let factor = match pair {
             [Some((p, up)), Some((q, down))] if p[j].min(-q[j]) > length / 4.0 => {
                 let (p, q) = (p[j], q[j]);
@@ -190,7 +202,7 @@ impl Fitting {
             _ => 0.5,
         };
         wide.lengths[j] = (factor * length).min(LONGEST * self.sizes[j]).max(1e-9 * self.sizes[j]);
-        wide.bent[j] = (allowed - self.noise).max(0.0).sqrt();
+        wide.bent[j] = borne.sqrt();
     }
 
     /// Goes back towards the last centre that gave residuals.
@@ -214,7 +226,7 @@ impl Fitting {
             (normal.gain(point), normal.length(&vec![0.0; self.dim()], &lengths) / root);
         let is_free = normal.length(&self.centre, point) < self.trust.radius / 2.0;
         let is_settled = is_free && self.is_settled(gain, SETTLED);
-        let share = 1.0 / reach;
+        let share = reach.recip();
         let has_integers = self.task.chart.integers().next().is_some();
         let cut = (share < 1.0 && !has_integers)
             .then(|| self.task.chart.moved(&self.centre, share, &step, &lengths));

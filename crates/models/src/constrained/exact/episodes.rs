@@ -2,7 +2,7 @@
 
 use ardfds_driver::Stop;
 
-use super::{Exact, Next, RADIUS};
+use super::{Bundle, Exact, Next, RADIUS};
 use crate::chart::uniform;
 use crate::constrained::data::{Data, Sample};
 use crate::solver::Task;
@@ -23,6 +23,7 @@ pub struct Episodes {
     /// The neighbours still to be searched from, and whether this episode began at one.
     neighbours: Vec<Vec<f64>>,
     holds_integers: bool,
+    has_planes: bool,
     starts: u32,
     /// The axis that a spare worker last probed.
     pub axis: usize,
@@ -57,8 +58,15 @@ impl Exact {
             episodes.neighbours = neighbours(best, task);
         }
         let is_feasible = best.violation() == 0.0;
-        // A kink or a wall can stop a search that a wider look gets past.
-        let (start, holds_integers) = if has_gained && stop == Stop::Stalled && is_feasible {
+        // A kink calls for cutting planes. A wall or a plateau can stop a search that a wider look gets past.
+        let is_stuck = has_gained && stop == Stop::Stalled && is_feasible;
+        let had_planes = std::mem::take(&mut episodes.has_planes);
+        if is_stuck && !had_planes {
+            let (bundle, probes) = Bundle::new(&best.point, task);
+            (episodes.has_planes, self.bundle, self.queue) = (true, Some(bundle), probes);
+            return None;
+        }
+        let (start, holds_integers) = if had_planes {
             (best.point.clone(), false)
         } else if let Some(neighbour) = episodes.neighbours.pop() {
             (neighbour, true)
@@ -73,6 +81,7 @@ impl Exact {
         };
         (episodes.began, episodes.holds_integers) = (data.used, holds_integers);
         (self.centre, self.radius, self.probes) = (start, RADIUS.0 / 3.0, 0);
+        self.ceilings.clear();
         // What was learnt at the last radius is rounding at this one.
         for model in &mut self.models.each {
             *model = super::Quadratic::flat(0.0, self.centre.len());

@@ -46,12 +46,14 @@ fn parameters_that_show_only_as_a_product_have_no_finite_error() {
     run.drive(from_fn(|x| Evaluation::of_residuals(line(&[x[0], x[1] * x[2]]))), ()).unwrap();
     let errors = run.outcome().fit.unwrap().x_error;
     assert!(errors[0].is_finite() && errors[1..] == [f64::INFINITY; 2], "{errors:?}");
-    assert!(run.notes().iter().any(|note| note.ends_with("apart: `gain`, `rate`")));
+    assert!(
+        run.notes().iter().any(|note| note.contains("apart") && note.ends_with(": `gain`, `rate`"))
+    );
 }
 
 #[test]
 fn the_best_of_a_prior_is_measured_again() {
-    let settings = settings().budget(5);
+    let settings = settings().budget(6);
     let mut prior = settings.prior(2);
     prior.push(&[5.0, 5.0], 500.0).unwrap();
     prior.push_evaluation(&[1.06, 1.97], Evaluation::of_residuals(line(&[1.06, 1.97]))).unwrap();
@@ -106,4 +108,75 @@ fn bad_residuals_are_an_error_that_keeps_the_result_so_far() {
     let changed = Error::Changed { what: "residuals", expected: 5, found: 4 };
     assert_eq!(failure.error, RunError::Input(changed));
     assert_eq!(failure.outcome.unwrap().stop, Stop::Failed);
+}
+
+fn notes_of(
+    settings: ardfds_solvers::Settings,
+    f: fn(&[f64]) -> Vec<f64>,
+    x0: &[f64],
+) -> (Vec<f64>, String) {
+    let mut run = settings.start(x0).unwrap();
+    run.drive(from_fn(|x| Evaluation::of_residuals(f(x))), ()).unwrap();
+    (run.outcome().fit.unwrap().x_error, run.notes().join("; "))
+}
+
+#[test]
+fn too_few_residuals_or_evaluations_give_no_finite_error() {
+    let (errors, notes) = notes_of(settings(), |x| line(x)[..2].to_vec(), &[0.0; 2]);
+    assert!(errors == [f64::INFINITY; 2] && notes.contains("2 residuals are too few"), "{notes}");
+    let (errors, notes) = notes_of(settings().budget(4), line, &[0.0; 2]);
+    assert!(errors == [f64::INFINITY; 2] && notes.contains("too few evaluations"), "{notes}");
+}
+
+#[test]
+fn a_bound_a_poor_model_and_an_early_end_each_get_a_note() {
+    let boxed = settings().lower(vec![0.0; 2]).upper(vec![9.0, 1.5]);
+    assert!(notes_of(boxed, line, &[1.0; 2]).1.ends_with("means less: coordinate 1"));
+    assert!(notes_of(settings().sigma(vec![0.01; 5]), line, &[1.0; 2]).1.contains("17.4 times"));
+    assert!(notes_of(settings().budget(6), line, &[30.0; 2]).1.contains("still gaining"));
+    assert_eq!(notes_of(settings(), line, &[1.0; 2]).1, "");
+}
+
+fn decay(x: &[f64]) -> Vec<f64> {
+    let at = |t: f64| {
+        x[0] * (-t / x[1]).exp() + x[2] - 5.0 * (-t / 7.0).exp() - 1.0 + 0.01 * (9.0 * t).sin()
+    };
+    (0..30).map(f64::from).map(at).collect()
+}
+
+#[test]
+fn an_integer_is_found_with_the_reals_that_go_with_it() {
+    for (kind, start) in [(Kind::Integer, 2.0), (Kind::Integer, 40.0), (Kind::LogInteger, 300.0)] {
+        let boxed = settings().lower(vec![0.0, 1.0, -9.0]).upper(vec![99.0, 1000.0, 9.0]);
+        let outcome =
+            fit(boxed.kinds(vec![Kind::Real, kind, Kind::Real]), decay, &[1.0, start, 0.0]);
+        assert!(outcome.x[1] == 7.0 && outcome.evaluations < 200, "{start}: {outcome:?}");
+    }
+}
+
+#[test]
+fn it_backs_away_from_failures_and_outgrows_a_tiny_start() {
+    let walled = |x: &[f64]| if x[1] > 7.1 || x[0] > 5.1 { vec![f64::NAN; 30] } else { decay(x) };
+    assert_near(&fit(settings(), walled, &[1.0, 1.0, 0.0]).x, &[5.0, 7.0, 1.0], 0.01);
+    assert_near(&fit(settings().budget(100), line, &[1e-12, 1.0]).x, &[1.06, 1.97], 1e-6);
+}
+
+#[test]
+fn rounded_residuals_converge_with_the_errors_of_exact_ones() {
+    let exact = fit(settings(), decay, &[1.0, 3.0, 0.0]);
+    for digits in [1e3, 1e5, 1e9] {
+        let rounded = |x: &[f64]| decay(x).iter().map(|r| (r * digits).round() / digits).collect();
+        let outcome = fit(settings(), rounded, &[1.0, 3.0, 0.0]);
+        assert_eq!(outcome.stop, Stop::Converged, "{digits}");
+        assert_near(&outcome.x, &exact.x, 3e-4);
+        assert_near(&outcome.fit.unwrap().x_error, &exact.fit.as_ref().unwrap().x_error, 0.05);
+    }
+}
+
+#[test]
+fn workers_save_rounds() {
+    let [alone, shared] =
+        [1, 4].map(|width| fit(settings().width(width), decay, &[0.1, 90.0, 0.0]));
+    assert_near(&shared.x, &alone.x, 1e-5);
+    assert!(shared.iterations < alone.iterations, "{shared:?}");
 }

@@ -1,4 +1,0 @@
-//! Least squares as its users meet it.
-
-mod common;
-mod interface;

@@ -10,7 +10,7 @@ use crate::report::{Report, Summary};
 use crate::solver::{ModelBased, Past, Search, Task};
 
 /// The release, and a digest of seeded runs and their states, which a test keeps true.
-const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/00000000");
+const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/d6abf2f6");
 
 /// What every later build opens. The names of its fields, and of theirs, are part of the format.
 #[derive(Serialize, Deserialize)]

@@ -61,20 +61,31 @@ fn by_prices(room: &[[f64; 2]], rows: &[Row]) -> Option<Vec<f64>> {
         let moved = |share: f64| {
             prices.iter().zip(&way.step).map(|(price, way)| price + share * way).collect::<Vec<_>>()
         };
-        let slope = |share: &f64| {
-            let x = point(&moved(*share));
+        let slope = |share: f64| {
+            let x = point(&moved(share));
             let slack = rows.iter().zip(&sides).map(|(row, side)| side - dot(&row.normal, &x));
             slack.zip(&way.step).map(|(slack, way)| slack * way).sum::<f64>()
         };
-        // A step may pass the best price only by a little.
-        let most = -0.01 * dot(&slack, &way.step);
-        let mut shares = std::iter::successors(Some(1.0), |share| Some(share / 2.0)).take(STEPS);
-        match shares.find(|share| slope(share) <= most).map(moved) {
-            Some(next) if next != prices && max_abs(&next).is_finite() => prices = next,
+        match moved(level_share(slope, -0.01 * dot(&slack, &way.step))) {
+            next if next != prices && max_abs(&next).is_finite() => prices = next,
             _ => break,
         }
     }
     Some(point(&prices))
+}
+
+/// The share of a step at which a rising `slope` is within `tolerance` of zero, or 1 if it never gets there.
+fn level_share(slope: impl Fn(f64) -> f64, tolerance: f64) -> f64 {
+    let (mut low, mut high, mut share) = (0.0, 1.0, 1.0);
+    for _ in 0..STEPS {
+        match slope(share) {
+            found if found > tolerance => high = share,
+            found if found < -tolerance && share < 1.0 => low = share,
+            _ => return share,
+        }
+        share = f64::midpoint(low, high);
+    }
+    low
 }
 
 #[cfg(test)]

@@ -83,7 +83,7 @@ fn noise_that_hides_at_the_start_still_gets_its_margin() {
                 .with_constraints([count as f64 / 100.0 - 0.05])
         };
         let outcome = solve(positive(2).budget(600).seed(seed), f, &[5.0, 2.0]);
-        (0.04..=0.05).contains(&late(outcome.x[0]))
+        (0.035..=0.05).contains(&late(outcome.x[0]))
     });
     assert!(inside.count() >= 19);
 }

@@ -24,6 +24,8 @@ pub struct Episodes {
     neighbours: Vec<Vec<f64>>,
     holds_integers: bool,
     has_planes: bool,
+    /// Whether this episode began at the best point, so that its end says more of it than the last did.
+    looks_again: bool,
     starts: u32,
     /// The axis that a spare worker last probed.
     pub axis: usize,
@@ -56,11 +58,14 @@ impl Exact {
         if has_gained {
             (episodes.record, episodes.stop) = (Some(best.rank()), Some(stop));
             episodes.neighbours = neighbours(best, task);
+        } else if episodes.looks_again {
+            episodes.stop = Some(stop);
         }
         let is_feasible = best.violation() == 0.0;
         // A kink calls for cutting planes. A wall or a plateau can stop a search that a wider look gets past.
         let is_stuck = has_gained && stop == Stop::Stalled && is_feasible;
         let had_planes = std::mem::take(&mut episodes.has_planes);
+        episodes.looks_again = had_planes;
         if is_stuck && !had_planes {
             let (bundle, probes) = Bundle::new(&best.point, task);
             (episodes.has_planes, self.bundle, self.queue) = (true, Some(bundle), probes);

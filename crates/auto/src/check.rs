@@ -4,7 +4,7 @@ use ardfds_estimators::{Along, Batch, Query};
 use ardfds_geometry::{Direction, DirectionLaw, Directions, Metric};
 
 use crate::context::{Context, NEGLIGIBLE, View};
-use crate::evidence::{Lattice, Poll, quantum};
+use crate::evidence::{Lattice, Poll, quantum, rounding};
 
 /// The distances tried on each side, in radii.
 const RUNGS: [f64; 6] = [3.7, 0.9, 1e-1, 1e-3, 1e-5, 1e-7];
@@ -127,11 +127,10 @@ impl Check {
         }
         let (values, dim) = (self.poll.values().collect::<Vec<_>>(), self.centre.len());
         values.chunks(3).for_each(|some| self.lattice.see(some.iter().copied()));
-        let rounding = quantum(values.iter().copied()).max(self.lattice.step());
+        let step = quantum(values.iter().copied()).max(self.lattice.step());
         // Coarser rounding excuses nothing: its steps then show as a plateau.
-        let is_fine = rounding <= NEGLIGIBLE * self.level.abs().max(NEGLIGIBLE * context.gained());
-        let error =
-            (8.0 * f64::EPSILON * self.level.abs()).max(if is_fine { rounding } else { 0.0 });
+        let is_fine = step <= NEGLIGIBLE * self.level.abs().max(NEGLIGIBLE * context.gained());
+        let error = rounding(self.level).max(if is_fine { step } else { 0.0 });
         for (&(line, further), values) in self.open.iter().zip(values.chunks(2 * RUNGS.len())) {
             let is_level = |value: &f64| (value - self.level).abs() <= RESOLVED * error;
             let changed = values.iter().rposition(|value| !is_level(value) && !value.is_nan());
@@ -158,6 +157,13 @@ impl Check {
             }
         }
         if self.lines.is_empty() {
+            // A late value may have taken the anchor elsewhere.
+            if context.budget.by_trials
+                && context.sizes.between(&self.centre, context.anchor()) > RUNGS[RUNGS.len() - 1]
+                && context.level() < self.level - RESOLVED * error
+            {
+                return Some(Finding::Lower);
+            }
             self.idle.sort_unstable();
             return Some(Finding::Minimum { idle: std::mem::take(&mut self.idle) });
         }

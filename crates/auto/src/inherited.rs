@@ -1,7 +1,7 @@
 //! A wrapper for a run that another build stored. Its result stands until the new search has its own.
 
 use ardfds_driver::support::same_length;
-use ardfds_driver::{Error, Horizon, Status, Stop};
+use ardfds_driver::{Arrival, Error, Horizon, Status, Stop};
 use ardfds_estimators::{Along, Batch, Query, Scratch};
 use ardfds_geometry::dense::Matrix;
 use ardfds_geometry::{Directions, Metric};
@@ -104,6 +104,25 @@ impl Inherited {
         }
         past.round = None;
         Ok(None)
+    }
+
+    pub fn propose(&mut self, allowance: u64, horizon: Horizon) -> Option<u64> {
+        self.standing().is_none().then(|| self.inner.search.propose(allowance, horizon))?
+    }
+
+    pub fn receive(&mut self, arrival: Arrival<'_>) -> Result<Option<Stop>, Error> {
+        let search = &mut self.inner.search;
+        // The other build's trials may still be out, and the least may move a start that has not been asked.
+        if let Some(past) = self.past.as_mut().filter(|past| past.stands)
+            && let Some(told) = arrival.evaluation
+            && past.report.calibration.deterministic
+            && (f64::MIN..past.level).contains(&told.value)
+            && search.queries.is_empty()
+        {
+            search.move_to(arrival.point);
+            (past.level, past.report.gained) = (told.value, true);
+        }
+        self.inner.receive(arrival)
     }
 
     #[inline]

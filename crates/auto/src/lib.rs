@@ -17,6 +17,7 @@
 //! | Neighbours | A pattern search over the integers, between turns | `neighbours` |
 //! | Check | The look along every axis that `converged` needs | `check` |
 //! | Turn | The values that an engine gets before the choice is made again | `turns` |
+//! | Offer | Points for free workers, whose values come back late | `search` |
 //!
 //! # One round
 //!
@@ -28,6 +29,12 @@
 //! 3. Each value goes to the archive, and the least exact one to the anchor. Then the part takes them.
 //! 4. If the part has finished something, `turns/transitions.rs` says what comes next. Only a check ends
 //!    the run as converged.
+//!
+//! # By trials
+//!
+//! An engine that can take late values then has no rounds: `propose` hands out its offers, and `receive`
+//! brings their values back. The other parts keep their rounds, and while one is under way such an engine
+//! gets the free workers. See `search/trials.rs`.
 
 mod check;
 mod context;
@@ -52,8 +59,8 @@ mod stored;
 mod testing;
 mod turns;
 
-use ardfds_driver::support::{Space, Start, require};
-use ardfds_driver::{Calibration, Error, Horizon, Minimum, Solver, Status, Stop, Warning};
+use ardfds_driver::support::{Space, Start, require, same_length};
+use ardfds_driver::{Arrival, Calibration, Error, Horizon, Minimum, Solver, Status, Stop, Warning};
 use ardfds_estimators::{Batch, Seeds};
 use ardfds_geometry::{Fold, Norm};
 
@@ -194,6 +201,20 @@ impl Solver for Auto {
     #[inline]
     fn tell(&mut self, told: &[f64]) -> Result<Option<Stop>, Error> {
         self.run.tell(told)
+    }
+
+    fn propose(&mut self, allowance: u64) -> Option<(u64, Batch<'_>)> {
+        let ticket = self.run.propose(allowance, self.horizon)?;
+        let (batch, (scale, fold)) = (self.run.inner.search.proposal(), self.frame());
+        Some((ticket, batch.with_scale(scale).with_fold(fold)))
+    }
+
+    fn receive(&mut self, arrival: Arrival<'_>) -> Result<Option<Stop>, Error> {
+        same_length("coordinates in a late point", self.context().dim(), arrival.point.len())?;
+        if arrival.evaluation.is_some_and(|told| !told.constraints.is_empty()) {
+            return Err(Error::Cannot("honour constraints"));
+        }
+        self.run.receive(arrival)
     }
 
     fn write_point(&self, x: &mut [f64]) {

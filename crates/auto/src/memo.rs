@@ -50,6 +50,10 @@ impl Memo {
         self.values.contains_key(&digest)
     }
 
+    pub fn get(&self, digest: u64) -> Option<f64> {
+        self.values.get(&digest).copied()
+    }
+
     pub fn insert(&mut self, digest: u64, value: f64) {
         self.values.insert(digest, value);
     }

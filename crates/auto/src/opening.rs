@@ -28,7 +28,7 @@ impl Opening {
     pub fn ask(&self, context: &mut Context, queries: &mut Vec<Query>) {
         if self.at_start.is_empty() {
             let count = (context.budget.left / 200)
-                .max(context.policy.width as u64)
+                .max(context.width_to_fill())
                 .clamp(2, if context.dim() > 0 { Context::AT_START } else { 2 })
                 .min(context.budget.allowance.max(2));
             return queries.extend((0..count).map(|_| Query::new(0, 0.0, context.seeds.sample())));

@@ -59,6 +59,19 @@ impl Outage {
         false
     }
 
+    /// Takes a value that was `read` outside any round.
+    pub fn see(&mut self, read: f64) {
+        (self.failures, self.cleared) =
+            if read.is_nan() { (self.failures + 1, self.cleared) } else { (0, 0) };
+    }
+
+    /// Has the anchor asked for, if more of those have failed in a row than there are `workers`.
+    pub fn suspect(&mut self, workers: usize) {
+        if self.failures >= SUSPICIOUS.max(2 * self.cleared).max(workers as u64) {
+            self.held.get_or_insert_default();
+        }
+    }
+
     /// Whether to give up, with so many values `used` and `left`.
     #[inline]
     pub fn is_final(&self, used: u64, left: u64) -> bool {

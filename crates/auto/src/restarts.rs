@@ -1,7 +1,7 @@
 //! A wrapper that starts the search again elsewhere whenever it has ended, and keeps the minima.
 
 use ardfds_driver::support::copy;
-use ardfds_driver::{Error, Horizon, Status, Stop};
+use ardfds_driver::{Arrival, Error, Horizon, Status, Stop};
 use ardfds_estimators::Seeds;
 
 use crate::context::Context;
@@ -120,13 +120,47 @@ impl Restarts {
     #[inline]
     pub fn tell(&mut self, told: &[f64]) -> Result<Option<Stop>, Error> {
         let outcome = self.search.tell(told);
+        self.follow(outcome, told.len())
+    }
+
+    pub fn receive(&mut self, arrival: Arrival<'_>) -> Result<Option<Stop>, Error> {
+        let is_foreign = self.past().is_some() && !self.search.has_proposed(arrival.ticket);
+        if let Some(told) =
+            arrival.evaluation.filter(|_| is_foreign || self.search.turns.is_opening())
+        {
+            self.keep_if_best(arrival.point, told.value);
+        }
+        // An earlier search's point would draw this one back to the same minimum.
+        let stop = if is_foreign { None } else { self.search.receive(arrival) };
+        if self.search.queries.is_empty() { self.follow(Ok(stop), 1) } else { Ok(stop) }
+    }
+
+    /// Lists a point that the search cannot take, if its exact `value` is the least of all.
+    fn keep_if_best(&mut self, point: &[f64], value: f64) {
+        let is_best = value.is_finite() && self.level().is_some_and(|level| value < level);
+        if is_best
+            && self.past().is_some_and(|past| past.report.calibration.deterministic)
+            && let Some(history) = &mut self.history
+        {
+            history.minima = history.with((point.into(), value), true, &self.search.context);
+            (history.unsettled, history.report.gained) = (true, true);
+        }
+    }
+
+    /// Ends the search if the `outcome` of so many more `values` calls for that.
+    #[inline]
+    fn follow(
+        &mut self,
+        outcome: Result<Option<Stop>, Error>,
+        values: usize,
+    ) -> Result<Option<Stop>, Error> {
         let Some(history) = &mut self.history else { return outcome };
         let Search { context, progress, turns, .. } = &mut self.search;
         let patience = (PATIENCE * (context.dim() as u64 + 1)).max(context.budget.used / 2);
         match outcome {
             // A random point may have no value.
             Err(Error::ValueAtStart(_)) if !history.minima.is_empty() => {
-                history.idle_for += told.len() as u64;
+                history.idle_for += values as u64;
             }
             Ok(Some(Stop::Converged | Stop::Stalled)) if context.dim() > 0 => self.close(true),
             Ok(None) if progress.idle_for() > patience => {
@@ -176,14 +210,18 @@ impl Restarts {
 impl History {
     /// The minima with the `search`'s point among them, if it has a `level`, which may be `exact`.
     pub fn minima_with(&self, search: &Search, level: Option<f64>, exact: bool) -> Vec<Found> {
-        let (context, mut minima) = (&search.context, self.minima.clone());
-        let Some(level) = level else { return minima };
+        let with = |level| self.with((search.point(), level), exact, &search.context);
+        level.map_or_else(|| self.minima.clone(), with)
+    }
+
+    fn with(&self, (point, level): Found, exact: bool, context: &Context) -> Vec<Found> {
+        let mut minima = self.minima.clone();
         let boxed = |point: &[f64]| {
             let mut boxed = point.to_vec();
             context.frame.enbox(&mut boxed);
             boxed
         };
-        let (point, near) = (search.point(), if exact { SAME.0 } else { SAME.1 });
+        let near = if exact { SAME.0 } else { SAME.1 };
         let own = boxed(&point);
         let is_same = |(other, _): &Found| context.sizes.between(&boxed(other), &own) < near;
         if self.unsettled && minima.first().is_some_and(|best| level < best.1) {

@@ -6,6 +6,7 @@ mod replay;
 mod script;
 mod table;
 mod timers;
+mod trials;
 
 use anyhow::{Result, ensure};
 use ardfds_geometry::kernels::Width;
@@ -58,6 +59,7 @@ pub fn run(options: &Options) -> Result<()> {
     );
     let met = [
         own_cost(&table)?,
+        trials::rows(&table)?,
         against_python(&table, &peers)?,
         engines(&table, &peers)?,
         logistic(&table, &peers)?,

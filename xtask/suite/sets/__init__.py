@@ -7,9 +7,21 @@ import sys
 from collections.abc import Sequence
 
 from ..shape import Set
-from . import bbob, classics, coco, endings, own, progress, reports, training, traps, workloads
+from . import (
+    bbob,
+    classics,
+    coco,
+    endings,
+    own,
+    pace,
+    progress,
+    reports,
+    training,
+    traps,
+    workloads,
+)
 
-MODULES = [progress, training, workloads, coco, bbob, own, traps, reports, classics, endings]
+MODULES = [progress, pace, training, workloads, coco, bbob, own, traps, reports, classics, endings]
 SETS: dict[str, Set] = {each.name: each for module in MODULES for each in module.SETS}
 
 

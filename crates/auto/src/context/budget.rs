@@ -16,18 +16,20 @@ pub struct Budget {
     pub allowance: u64,
     /// Whether no more is left than the last review needs.
     pub closing: bool,
+    /// Whether values come back one by one, and in any order.
+    pub by_trials: bool,
 }
 
 impl Budget {
-    /// Takes the limits before a round of this `width`.
+    /// Takes the limits before a round for so many `workers`.
     #[inline]
-    pub fn plan(&mut self, allowance: u64, horizon: Horizon, width: usize) {
-        let in_rounds = horizon.rounds.map(|rounds| rounds.saturating_mul(2 * width as u64));
+    pub fn plan(&mut self, allowance: u64, horizon: Horizon, workers: usize) {
+        let in_rounds = horizon.rounds.map(|rounds| rounds.saturating_mul(workers as u64));
         let in_budget = (allowance < u64::MAX / 2).then_some(allowance);
         self.counted = in_budget.into_iter().chain(in_rounds).min();
         self.left = self.counted.or(horizon.values_in_time).unwrap_or(allowance);
         self.hurried = in_rounds.is_some_and(|values| values < allowance);
-        self.allowance = allowance;
+        (self.allowance, self.by_trials) = (allowance, horizon.under_way.is_some());
     }
 
     /// Whether a `reserve` would leave too little for a round.

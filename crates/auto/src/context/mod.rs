@@ -6,6 +6,7 @@ mod view;
 
 use std::borrow::Cow;
 
+use ardfds_driver::Horizon;
 use ardfds_driver::support::Scatter;
 use ardfds_estimators::Seeds;
 use ardfds_geometry::{Frame, Norm};
@@ -17,8 +18,14 @@ pub use best::Best;
 pub use budget::Budget;
 pub use view::View;
 
+/// Up to this dimension every axis is scanned, and a quadratic has few enough terms to be fitted.
+pub const FEW_DIMS: usize = 32;
+/// From this dimension on a move may be sparse.
+pub const SPARSE_FROM: usize = 64;
 /// More values a dimension than this are plenty: engines that cost little time do as well as any.
 const PLENTY: u64 = 150;
+/// By trials a round may hold so many values for each worker.
+const LONG_ROUND: u64 = 32;
 /// A change of this share of a value may be rounding, and is worth no search.
 pub const NEGLIGIBLE: f64 = 1e-6;
 
@@ -34,6 +41,14 @@ pub struct Policy {
     pub ends: bool,
     /// How many earlier searches the leading engine has led, each of which should look more widely.
     pub breadth: u32,
+}
+
+impl Policy {
+    /// How many values can be computed at once.
+    #[inline]
+    pub fn workers(&self) -> usize {
+        2 * self.width
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -120,7 +135,34 @@ impl Context {
     /// How many values the next round should hold.
     #[inline]
     pub fn round(&self) -> usize {
-        (2 * self.policy.width as u64).min(self.budget.allowance) as usize
+        (self.policy.workers() as u64).min(self.budget.allowance) as usize
+    }
+
+    /// The same for a list that is of no use until it is whole. By trials each round waits for its slowest
+    /// value, so few and long ones are best.
+    #[inline]
+    pub fn long_round(&self) -> usize {
+        let rounds = if self.budget.by_trials { LONG_ROUND } else { 1 };
+        (rounds * self.round() as u64).min(self.budget.allowance) as usize
+    }
+
+    /// Takes the limits before a round or an offer. It is as wide as the most trials that were under way.
+    #[inline]
+    pub fn plan(&mut self, allowance: u64, horizon: Horizon) {
+        let busy = horizon.under_way.map_or(0, |trials| trials.div_ceil(2));
+        self.policy.width = self.policy.width.max(busy as usize);
+        self.budget.plan(allowance, horizon, self.policy.workers());
+    }
+
+    /// The width that a round must fill. By trials, free workers have other things to do.
+    #[inline]
+    pub fn width_to_fill(&self) -> u64 {
+        if self.budget.by_trials { 1 } else { self.policy.width as u64 }
+    }
+
+    /// The values used. By trials a width of them counts as one, since they could not learn from each other.
+    pub fn depth(&self) -> u64 {
+        self.budget.used / if self.budget.by_trials { self.policy.width as u64 } else { 1 }
     }
 
     /// The values that the whole run is likely to have. No clock decides it.

@@ -4,6 +4,7 @@
 mod descent;
 mod fit;
 mod list;
+mod offer;
 mod order;
 mod population;
 mod sweep;
@@ -14,7 +15,8 @@ use ardfds_geometry::Norm;
 use crate::context::{Context, View};
 use crate::sizes::Sizes;
 pub use list::{AnyEngine, Id};
-pub use order::{first, order, polisher};
+pub use offer::{Late, Offer};
+pub use order::{first, order, polisher, takes_trials};
 
 /// A way to search, as a state machine that proposes rounds and candidates.
 ///
@@ -46,6 +48,16 @@ pub trait Engine {
 
     /// Takes their values.
     fn tell(&mut self, queries: &[Query], read: &[f64], context: &mut View) -> Status;
+
+    /// Points for free workers, if it [`takes_trials`]. Any number may be under way, and some never return.
+    fn offer(&mut self, _context: &mut View) -> Option<Offer> {
+        None
+    }
+
+    /// Takes their values, whatever it has done since. They may be those of an engine that it replaced.
+    fn receive(&mut self, _late: Late<'_>, _context: &mut View) -> Status {
+        Status::Busy
+    }
 
     /// Whether each step asks for a point that should be lower, so that exact values show its gains.
     fn shows_gains(&self) -> bool {

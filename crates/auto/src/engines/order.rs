@@ -1,8 +1,7 @@
 //! Who leads when no engine has a claim.
 
 use super::Id::{self, Descent, Fit, Population, Sweep};
-use super::descent::SPARSE_FROM;
-use crate::context::Context;
+use crate::context::{Context, SPARSE_FROM};
 
 /// Under noise Fit leads any run for this many values a dimension.
 const OPENING: u64 = 30;
@@ -39,6 +38,11 @@ pub fn polisher(context: &Context) -> Option<Id> {
     }
 }
 
+/// Whether it can go on while some of its values are out. A sweep needs all of its own.
+pub fn takes_trials(id: Id) -> bool {
+    id != Sweep
+}
+
 pub(super) fn is_late_in_noise(context: &Context) -> bool {
-    !context.values.are_exact() && context.budget.used >= OPENING * (context.dim() as u64 + 1)
+    !context.values.are_exact() && context.depth() >= OPENING * (context.dim() as u64 + 1)
 }

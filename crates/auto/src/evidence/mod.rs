@@ -8,4 +8,4 @@ mod values;
 pub use archive::Archive;
 pub use lattice::Lattice;
 pub use poll::Poll;
-pub use values::{Findings, Values, quantum};
+pub use values::{Findings, Values, quantum, rounding};

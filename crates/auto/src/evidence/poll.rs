@@ -113,6 +113,11 @@ impl Poll {
         self.readings.iter().map(Reading::value)
     }
 
+    /// The query at `index`.
+    pub fn query(&self, index: usize) -> Query {
+        self.readings[index].query
+    }
+
     /// The value of the query at `index`.
     pub fn value(&self, index: usize) -> f64 {
         self.readings.get(index).map_or(f64::NAN, Reading::value)

@@ -147,6 +147,12 @@ impl Values {
     }
 }
 
+/// How far a few operations on doubles may have put an exact `value` off.
+#[inline]
+pub fn rounding(value: f64) -> f64 {
+    8.0 * f64::EPSILON * value.abs()
+}
+
 /// The step between the numbers that `values` were rounded to, as far as their last bits show it.
 pub fn quantum(values: impl IntoIterator<Item = f64>) -> f64 {
     let last_bit = |value: f64| {

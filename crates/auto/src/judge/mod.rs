@@ -9,7 +9,7 @@ use ardfds_geometry::kernels::{Vector, max_abs};
 
 use crate::context::Context;
 use crate::engines::Verdict;
-use crate::evidence::Poll;
+use crate::evidence::{Poll, rounding};
 use comparison::{Comparison, has_outcomes, mostly_agree};
 
 /// In loud noise, reviews can show together what none can alone. The earlier ones keep this weight
@@ -51,6 +51,8 @@ pub(super) struct Judge {
     /// The anchor's values and then each candidate's, of which so many are still to be asked.
     polls: Vec<Poll>,
     waiting: usize,
+    /// The anchor under review and its value, if a late value has since moved it.
+    former: Option<(Vec<f64>, f64)>,
 }
 
 /// How a review ended.
@@ -76,6 +78,7 @@ impl Judge {
             candidate: Vector::default(),
             polls: Vec::new(),
             waiting: 0,
+            former: None,
         }
     }
 
@@ -87,7 +90,7 @@ impl Judge {
     #[inline]
     pub fn gain(&self, context: &Context) -> f64 {
         let gain = if context.values.are_exact() { context.gained() } else { self.shown };
-        if gain > 8.0 * f64::EPSILON * context.level().abs() { gain } else { 0.0 }
+        if gain > rounding(context.level()) { gain } else { 0.0 }
     }
 
     pub fn claims_gain(&self, context: &Context) -> bool {
@@ -132,7 +135,12 @@ impl Judge {
             poll.open((0..count).map(|_| Query::new(0, 0.0, seeds.sample())), twice);
         }
         *seeds = Seeds::new(first.clone().draw() ^ samples);
-        self.waiting = 1 + candidates;
+        (self.waiting, self.former) = (1 + candidates, None);
+    }
+
+    /// Keeps the open review to the anchor as it is, which is about to move.
+    pub fn hold(&mut self, context: &Context) {
+        self.former.get_or_insert_with(|| (context.anchor().into(), context.level()));
     }
 
     /// Which candidate is being asked, unless the anchor is.
@@ -145,6 +153,7 @@ impl Judge {
     }
 
     pub fn batch<'a>(&'a self, anchor: &'a [f64], queries: &'a [Query]) -> Batch<'a> {
+        let anchor = self.former.as_ref().map_or(anchor, |former| &former.0);
         Batch::new(
             if self.waiting > 1 { &self.candidate } else { anchor },
             &Directions::Signs,
@@ -170,7 +179,8 @@ impl Judge {
         if self.waiting > usize::from(self.polls[0].values().len() == 0) {
             return None;
         }
-        let (level, outliers) = (context.level(), self.polls.iter().any(mostly_agree));
+        let level = self.former.take().map_or(context.level(), |former| former.1);
+        let outliers = self.polls.iter().any(mostly_agree);
         let values = &mut context.values;
         if values.are_exact() {
             self.polls[0].values().for_each(|value| values.repeated(level, value));

@@ -1,7 +1,7 @@
 //! The search along one line for the distance at which the value changes as much as is wanted.
 
 /// A change within this factor of the goal is near enough, and so are two distances.
-const NEAR: f64 = 4.0;
+pub(super) const NEAR: f64 = 4.0;
 /// The guess stands while its change is within these factors of the goal.
 pub(super) const ALIKE: (f64, f64) = (0.03, 15.0);
 /// Under noise it needs this share, since a faint line would be lost among the others.

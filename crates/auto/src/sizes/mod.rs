@@ -30,6 +30,11 @@ impl Sizes {
         self.each = better.each;
     }
 
+    /// Whether any of `dim` sizes is far from the `other`'s.
+    pub fn differ(&self, other: &Self, dim: usize) -> bool {
+        (0..dim).any(|i| !(line::NEAR.recip()..=line::NEAR).contains(&(self.of(i) / other.of(i))))
+    }
+
     /// The list that [`new`](Self::new) would take.
     pub fn list(&self) -> &[f64] {
         &self.each
@@ -38,7 +43,19 @@ impl Sizes {
     /// Multiplies the size of one of `dim` coordinates by `factor`.
     pub fn stretch(&mut self, coordinate: usize, dim: usize, factor: f64) {
         self.each.resize(dim, self.each[0]);
-        self.each[coordinate] = (factor * self.each[coordinate]).clamp(1e-300, 1e300);
+        self.each[coordinate] = self.times(coordinate, factor);
+    }
+
+    /// A coordinate's size times `factor`, kept within what doubles hold.
+    fn times(&self, coordinate: usize, factor: f64) -> f64 {
+        (factor * self.of(coordinate)).clamp(1e-300, 1e300)
+    }
+
+    /// What a move from `x` must be measured against to tell whether it is lost in rounding. Near zero,
+    /// doubles would resolve moves that mean nothing.
+    #[inline]
+    pub fn magnitude(&self, coordinate: usize, x: f64) -> f64 {
+        x.abs() + 1e-3 * self.of(coordinate)
     }
 
     /// A coordinate's size.

@@ -169,7 +169,7 @@ impl Scan {
             return None;
         }
         let factors = self.lines.iter().map(|line| line.found(self.aim));
-        let size = |(i, factor): (usize, f64)| (factor * context.sizes.of(i)).clamp(1e-300, 1e300);
+        let size = |(i, factor): (usize, f64)| context.sizes.times(i, factor);
         let sizes = Sizes::new(match self.axes {
             Some(_) => factors.enumerate().map(size).collect(),
             None => std::iter::repeat_n(median(factors), context.sizes.list().len())

@@ -27,7 +27,7 @@ use crate::search::Search;
 use lasting::{Core, Report};
 
 /// The release, and a digest of the state's shape and of seeded runs, which a test keeps true.
-const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/1eca8f3c");
+const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "/1b0c4a69");
 
 /// Format versions 3 and 4.
 #[derive(Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use ardfds_driver::Stop;
 use super::transitions::{Action, Event, Facts, next};
 use super::{Stage, Turns};
 use crate::check::Check;
-use crate::context::Context;
+use crate::context::{Context, FEW_DIMS, SPARSE_FROM};
 use crate::neighbours::Neighbours;
 use crate::sizes::{Reference, Scan};
 
@@ -90,7 +90,11 @@ impl Turns {
         let was_trusted = self.trusted().is_some() && self.standings.is_leading();
         self.standings.begin(context);
         let goes_on = self.standings.is_leading() && self.standings.running().values > 0;
-        self.stage = Stage::Turn { trusted: was_trusted && goes_on };
+        // A run by trials may be cut off before a review can end.
+        let is_first =
+            context.budget.by_trials && self.standings.is_leading() && self.reviewed == 0;
+        self.stage = Stage::Turn { trusted: (was_trusted && goes_on) || is_first };
+        self.has_stalled = false;
         self.judge.begin_turn(context);
     }
 
@@ -108,6 +112,6 @@ impl Turns {
 
 /// Whether the first scan can go along every axis.
 fn affords_every_axis(context: &Context) -> bool {
-    let dim = context.dim() as u64;
-    dim <= 32 || (dim < 64 && context.budget.left >= 40 * dim)
+    let dim = context.dim();
+    dim <= FEW_DIMS || (dim < SPARSE_FROM && context.budget.left >= 40 * dim as u64)
 }

@@ -7,13 +7,14 @@ mod actions;
 mod reviews;
 mod standings;
 mod transitions;
+mod trials;
 
 use ardfds_driver::{Error, Stop};
 use ardfds_estimators::{Batch, Query};
 use ardfds_geometry::Directions;
 
 use crate::check::{Check, Finding};
-use crate::context::Context;
+use crate::context::{Context, View};
 use crate::engines::{AnyEngine, Id, Status};
 use crate::judge::Judge;
 use crate::neighbours::Neighbours;
@@ -65,6 +66,8 @@ pub(crate) struct Turns {
     pub prior: WarmStart,
     /// The prior's exact values, until the memo takes them.
     pub known: Vec<Kept>,
+    /// Whether the running engine has stalled while a round was open.
+    has_stalled: bool,
 }
 
 impl Turns {
@@ -80,6 +83,7 @@ impl Turns {
             idle: None,
             idle_at: None,
             known: Vec::new(),
+            has_stalled: false,
             prior: WarmStart::default(),
         }
     }
@@ -160,13 +164,13 @@ impl Turns {
         }
     }
 
-    /// Lists the next round's queries, or none if nothing more fits.
+    /// Lists the next round's queries, or none if nothing more fits or the engine has `offers` instead.
     #[inline]
-    pub fn ask(&mut self, context: &mut Context, queries: &mut Vec<Query>) {
+    pub fn ask(&mut self, offers: bool, context: &mut Context, queries: &mut Vec<Query>) {
         if self.review.is_none() && !self.is_opening() && !self.hold_back(context) {
             return;
         }
-        let round = context.round();
+        let round = context.long_round();
         match &self.stage {
             _ if self.review.is_some() => {
                 let most = context.budget.allowance.min(1 << 30) as usize;
@@ -178,7 +182,7 @@ impl Turns {
             Stage::Neighbours { search, .. } => search.ask(round, queries),
             Stage::Check(check) => check.ask(round, queries),
             Stage::Turn { .. } => {
-                if let Some(engine) = self.standings.engine_mut() {
+                if let Some(engine) = self.standings.engine_mut().filter(|_| !offers) {
                     engine.ask(&mut context.view(), queries);
                 }
             }
@@ -195,7 +199,8 @@ impl Turns {
         let allowance = context.budget.allowance;
         context.budget.hold_back(reserve);
         // An exact value needs no review, so the last ones can go to the search.
-        let spent = allowance < 2 + reserve && !(context.values.are_exact() && !self.has_idle());
+        let needs_review = !context.values.are_exact() || self.has_idle();
+        let spent = allowance < 2 + reserve && needs_review;
         self.review.is_some() || !(allowance == 0 || (context.budget.closing && spent))
     }
 
@@ -238,6 +243,9 @@ impl Turns {
             }),
             (_, Stage::Waiting) => None,
             (_, Stage::Scan(scan)) => scan.tell(read, &mut context.view()).map(|scanned| {
+                if context.sizes.differ(&scanned.sizes, context.dim()) {
+                    self.standings.drop_helper();
+                }
                 context.sizes.correct(scanned.sizes);
                 self.idle = scanned.idle;
                 Event::Free
@@ -255,9 +263,20 @@ impl Turns {
             }
             (_, Stage::Turn { .. }) => {
                 self.standings.count(paid, read.len() - paid);
-                self.tell_engine(queries, read, context)
+                self.tell_engine(read, context, |engine, view| engine.tell(queries, read, view))
             }
         };
+        self.follow(event, was_exact, context)
+    }
+
+    /// Does what follows from any `event`, and from noise that has just shown.
+    #[inline]
+    fn follow(
+        &mut self,
+        event: Option<Event>,
+        was_exact: bool,
+        context: &mut Context,
+    ) -> Option<Stop> {
         let stop = event.and_then(|event| self.raise(event, context));
         if was_exact && !context.values.are_exact() {
             // Single values may have shown their gains by luck.
@@ -271,9 +290,9 @@ impl Turns {
     #[inline]
     fn tell_engine(
         &mut self,
-        queries: &[Query],
         read: &[f64],
         context: &mut Context,
+        tell: impl FnOnce(&mut AnyEngine, &mut View) -> Status,
     ) -> Option<Event> {
         // Noise can vanish at the start, or repeat there by chance.
         let untested = self.reviewed == 0
@@ -284,7 +303,7 @@ impl Turns {
             self.distrust();
         }
         let engine = self.standings.engine_mut()?;
-        let status = engine.tell(queries, read, &mut context.view());
+        let status = tell(engine, &mut context.view());
         if status == Status::Busy {
             return None;
         }

@@ -3,6 +3,7 @@
 use super::transitions::{Event, Why};
 use super::{Stage, Turns};
 use crate::context::Context;
+use crate::engines::AnyEngine;
 use crate::judge::{Decision, Terms};
 
 /// A review takes one sample for so many values since the last. While no gain is shown, it takes
@@ -22,7 +23,7 @@ impl Turns {
         let used = context.budget.used;
         let unproven = if self.judge.claims_gain(context) { 0 } else { used / VALUES_A_SAMPLE.1 };
         let samples = ((used - self.reviewed) / VALUES_A_SAMPLE.0).max(unproven);
-        samples.clamp(SAMPLES.0, SAMPLES.1).max((context.policy.width as u64).min(used / 16))
+        samples.clamp(SAMPLES.0, SAMPLES.1).max(context.width_to_fill().min(used / 16))
     }
 
     /// As many of those as the last review can afford.
@@ -33,7 +34,7 @@ impl Turns {
     /// The values that a review takes for each sample.
     #[inline]
     fn each_sample(&self, context: &Context) -> u64 {
-        let points = 1 + self.engine().map_or(0, |engine| engine.candidates()) as u64;
+        let points = 1 + self.engine().map_or(0, |engine| candidates(engine, context)) as u64;
         points * if context.values.findings().outliers { 3 } else { 1 }
     }
 
@@ -41,7 +42,7 @@ impl Turns {
     #[inline]
     pub(super) fn reserve(&self, context: &Context) -> u64 {
         let hurried = context.budget.hurried;
-        let round = if hurried { 2 * context.policy.width as u64 } else { 1 };
+        let round = if hurried { context.policy.workers() as u64 } else { 1 };
         if context.values.are_exact() {
             return round * (1 + 2 * u64::from(self.has_idle())) - u64::from(hurried);
         }
@@ -93,7 +94,7 @@ impl Turns {
             Why::Due | Why::Stalled | Why::Last => {
                 let Some(engine) = &self.standings.running().engine else { return 0 };
                 let exact = context.values.are_exact();
-                let count = if exact { 1 } else { engine.candidates() };
+                let count = if exact { 1 } else { candidates(engine, context) };
                 engine.write_candidate(count - 1, self.judge.candidate());
                 return count - usize::from(exact && self.judge.candidate() == context.anchor());
             }
@@ -127,7 +128,8 @@ impl Turns {
                 if self.standings.is_leading() || decision.accepted {
                     self.looked = context.budget.used;
                 }
-                let trusted = decision.accepted && self.standings.is_leading();
+                let is_likely = context.budget.by_trials && decision.verdict.gain > 0.0;
+                let trusted = (decision.accepted || is_likely) && self.standings.is_leading();
                 self.stage = Stage::Turn { trusted };
                 let engine = self.standings.engine_mut()?;
                 engine.heed(decision.verdict, decision.which, &mut context.view());
@@ -158,4 +160,10 @@ impl Turns {
         };
         self.judge.tell(read, (noise, terms), write, context)
     }
+}
+
+/// By trials the engine moves on during a review, so it could not write a second guess twice.
+#[inline]
+fn candidates(engine: &AnyEngine, context: &Context) -> usize {
+    if context.budget.by_trials { 1 } else { engine.candidates() }
 }

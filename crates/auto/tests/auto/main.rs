@@ -11,4 +11,5 @@ mod promises;
 mod restarts;
 mod traces;
 mod traps;
+mod trials;
 mod wrapped;

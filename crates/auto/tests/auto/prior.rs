@@ -127,7 +127,8 @@ fn a_best_point_on_a_bound_is_asked_there_whatever_the_scale() {
             let settings = Settings::new().budget(8).scale(vec![scale, 1.0]);
             let boxed = settings.lower(vec![-bound, -9.0]).upper(vec![bound, 9.0]);
             let (run, _) = informed(boxed, [([side, 0.0], f(&[side, 0.0]))], f);
-            assert_eq!(run.point(), [side, 0.0], "{scale}");
+            // The way through the scale may round.
+            assert!((0.0..1e-14).contains(&(bound - run.point()[0] * side.signum())), "{scale}");
         }
     }
 }

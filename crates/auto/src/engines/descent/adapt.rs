@@ -204,7 +204,7 @@ impl Descent {
         self.gauge =
             Gauge::new((self.gauge.smoothing() * smoothing).min(MOST_SMOOTHING * self.trusted()));
         (self.span, self.next_survey, self.survey_gap) = (None, self.age, 0);
-        (self.sound, self.retreats) = (self.age, self.retreats + 1);
+        (self.sound, self.retreats, self.tag) = (self.age, self.retreats + 1, None);
     }
 }
 

@@ -3,6 +3,7 @@
 mod adapt;
 mod fading;
 mod gauge;
+mod late;
 mod noise;
 mod pace;
 mod path;
@@ -13,8 +14,8 @@ use ardfds_estimators::{Along, Batch, Query};
 use ardfds_geometry::kernels::Vector;
 use ardfds_geometry::{Directions, Metric, Norm};
 
-use crate::context::{Context, View};
-use crate::engines::{Engine, Readings, Status, Verdict};
+use crate::context::{Context, FEW_DIMS, SPARSE_FROM, View};
+use crate::engines::{Engine, Late, Offer, Readings, Status, Verdict};
 use crate::evidence::Poll;
 use gauge::Gauge;
 use pace::Pace;
@@ -32,8 +33,6 @@ const PLATEAU_END: f64 = 1e6;
 /// No slope or curvature beyond this is used, so that its square stays finite.
 const HUGE: f64 = 1e150;
 
-/// From this dimension on a move may be sparse, so it starts in the 1-norm.
-pub(super) const SPARSE_FROM: usize = 64;
 /// A common size in this range needs no metric to keep its squares in range.
 const PLAIN_SIZES: std::ops::Range<f64> = 1e-30..1e30;
 
@@ -75,6 +74,8 @@ pub struct Descent {
     /// What the curvature has cost the steps since the last review.
     cost: f64,
     retreats: u64,
+    /// What marks this path's offers, once it has made any.
+    tag: Option<u64>,
 }
 
 impl Engine for Descent {
@@ -84,7 +85,8 @@ impl Engine for Descent {
             return Some(14 * dim + 40 * width);
         }
         // Random directions pay where whole gradients would be wasted, or cannot be afforded.
-        (context.dim() >= SPARSE_FROM || (context.budget.left < 10 * dim && dim > 32))
+        (context.dim() >= SPARSE_FROM
+            || (context.budget.left < 10 * dim && context.dim() > FEW_DIMS))
             .then_some(6 * dim + 60 * (width - 1))
     }
 
@@ -125,6 +127,7 @@ impl Engine for Descent {
             failures: 0,
             cost: 0.0,
             retreats: 0,
+            tag: None,
         })
     }
 
@@ -180,6 +183,14 @@ impl Engine for Descent {
             }
             Some(span) => self.survey(span, context.budget.left, context),
         }
+    }
+
+    fn offer(&mut self, context: &mut View) -> Option<Offer> {
+        Some(self.next_offer(context))
+    }
+
+    fn receive(&mut self, late: Late<'_>, context: &mut View) -> Status {
+        self.take_late(late, context)
     }
 
     /// Only a review asks for the iterate itself.
@@ -238,11 +249,11 @@ impl Descent {
     /// Steps against the slopes of a round of central differences.
     #[inline]
     fn step(&mut self, queries: &[Query], read: &[f64], quiet: bool) {
-        let (t, mut failed) = (self.gauge.smoothing(), 0);
+        let mut failed = 0;
         self.slopes.clear();
         for ([up, down], [query, _]) in read.as_chunks().0.iter().zip(queries.as_chunks().0) {
             self.age += 1;
-            let slope = (up - down) / (2.0 * t);
+            let slope = (up - down) / (2.0 * query.offset);
             let energy = self.pace.energy();
             if (self.gauge.is_flat() || (quiet && energy > 0.0))
                 && energy * PLATEAU_END < slope * slope

@@ -1,5 +1,6 @@
 //! The step, and as much momentum as the noise and the conditioning allow.
 
+use super::HUGE;
 use super::fading::Fading;
 use super::gauge::Gauge;
 use ardfds_geometry::Norm;
@@ -12,8 +13,9 @@ const NOISY_SHARE: (f64, f64) = (0.03, 0.01);
 const STEP_SHARE: (f64, f64) = (0.65, 1.1);
 /// Under noise h is this share of that, for each gradient's worth of directions in the run.
 const TIMID: f64 = 0.13;
-/// The walk is shortened by this power of that number: a longer run can afford to settle lower.
-const SETTLING: f64 = 0.3;
+/// A longer run can afford to settle lower, so its walk is shortened by this power of that number, which
+/// counts up to the second figure.
+const SETTLING: (f64, f64) = (0.3, 400.0);
 /// A slope counts for at most this many times the usual one.
 const CLIP: f64 = 3.0;
 /// The random walk is planned at least this many directions ahead.
@@ -131,7 +133,7 @@ impl Pace {
         }
         self.energy.mean =
             self.energy.mean.max((gauge.noise().size() / gauge.smoothing()).powi(2) / 4.0);
-        let slope = (self.energy.mean * width as f64).sqrt().max(1e-150);
+        let slope = (self.energy.mean * width as f64).sqrt().max(HUGE.recip());
         self.step = self.caution * (share / curvature).min(trusted / slope);
     }
 
@@ -145,9 +147,9 @@ impl Pace {
             let horizon = past + left.min(ahead * self.dim + LEAST_AHEAD);
             let grace = GRACE.0.min(GRACE.1 * GRACE.1 / (past + left));
             let horizon = horizon * horizon / (horizon + grace);
-            let spread = (self.energy.mean * noise_share * horizon).sqrt().max(1e-150);
+            let spread = (self.energy.mean * noise_share * horizon).sqrt().max(HUGE.recip());
             let stable = self.step * if self.momentum > 0.0 { 2.0 } else { 1.0 };
-            let walk = walk * libm::pow(self.gradients, -SETTLING);
+            let walk = walk * libm::pow(self.gradients.min(SETTLING.1), -SETTLING.0);
             (self.caution * walk / spread).min(stable) * (left / (left + past)).sqrt()
         });
     }

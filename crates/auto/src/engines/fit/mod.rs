@@ -3,6 +3,7 @@
 //! Each round fits the `model`, and `plan`s the step within the `region` and the points that the model
 //! most needs. This file sizes the region by how the step did.
 
+mod late;
 mod model;
 mod plan;
 mod quadratic;
@@ -12,14 +13,12 @@ use ardfds_estimators::{Along, Batch, Query};
 use ardfds_geometry::Norm;
 use ardfds_geometry::dense::Matrix;
 
-use crate::context::{Context, View};
-use crate::engines::{Engine, Readings, Status};
+use crate::context::{Context, FEW_DIMS, View};
+use crate::engines::{Engine, Late, Offer, Readings, Status};
 use crate::sizes::Sizes;
 use quadratic::Weights;
 use region::Region;
 
-/// The largest dimension served. Beyond it a quadratic has too many terms for the values that a fit takes.
-const MOST_DIM: usize = 32;
 /// Where values are plenty, a model is fitted once in n values, or in so many if that is more.
 const BATCH: usize = 6;
 /// The first radii, in sizes.
@@ -77,6 +76,10 @@ pub struct Fit {
     /// The sample in use, and the points asked under it.
     sample: u64,
     asked: u64,
+    /// By trials: the steps that are under way, the latest points offered, and the region's growth so far.
+    steps: Vec<late::Step>,
+    offered: Vec<Vec<f64>>,
+    growth: f64,
 }
 
 impl Engine for Fit {
@@ -85,9 +88,9 @@ impl Engine for Fit {
         // no sample cancels, or to move integers and reals together.
         let found = context.values.findings();
         let opens = (found.random && !found.shared) || context.frame.has_integers();
-        let early = context.are_few(if opens { context.budget.used } else { context.planned() });
+        let early = context.are_few(if opens { context.depth() } else { context.planned() });
         let dim = context.dim() as u64;
-        let serves = context.dim() <= MOST_DIM && early && !context.is_coarse();
+        let serves = context.dim() <= FEW_DIMS && early && !context.is_coarse();
         let late = super::order::is_late_in_noise(context);
         serves.then_some(if late {
             16 * dim + 50 * context.policy.width as u64
@@ -101,7 +104,9 @@ impl Engine for Fit {
     }
 
     fn resume(&mut self, overtaken: bool, context: &mut View) -> bool {
-        !overtaken && !self.has_stalled(context)
+        // By trials others move the anchor all the time, and with exact values the region follows it.
+        let follows = context.budget.by_trials && context.values.are_exact();
+        (follows || !overtaken) && !self.has_stalled(context)
     }
 
     fn ask(&mut self, context: &mut View, queries: &mut Vec<Query>) {
@@ -109,11 +114,7 @@ impl Engine for Fit {
             self.open(context);
         }
         for i in (self.read.len()..self.points.rows()).take(context.round()) {
-            if i > 1 || !context.values.findings().shared {
-                self.renew_sample(context);
-            }
-            self.asked += 1;
-            queries.push(Query::new(i as u64, 1.0, self.sample));
+            queries.push(self.query(i, context));
         }
     }
 
@@ -128,33 +129,20 @@ impl Engine for Fit {
         }
         let read = std::mem::take(&mut self.read);
         let factor = match self.trial.take() {
-            Some(trial) => self.judge(&trial, &read, context),
+            Some(trial) => self.judge(&trial, &trial.step, &read, context),
             None if read.iter().all(|value| value.is_nan()) => 0.7,
             None => 1.0,
         };
-        let ones = vec![1.0; context.dim()];
-        let (directions, mut factors) =
-            self.bend.take().unwrap_or_else(|| (Matrix::diagonal(&ones), ones));
-        factors.iter_mut().for_each(|each| *each *= factor);
-        self.region.reshape(&directions, &factors);
-        self.region.confine(context);
+        self.reshape(factor, context);
+        self.follow(read.len(), context)
+    }
 
-        // The weights are relative to the curvature within the region, and so follow its size.
-        let factor =
-            libm::exp(factors.iter().map(|&f| libm::log(f)).sum::<f64>() / factors.len() as f64);
-        let exact = context.values.are_exact();
-        self.weights.misfit *= factor * factor;
-        if !exact {
-            self.weights.noise /= factor.powi(4);
-        } else {
-            self.candidate.copy_from_slice(context.anchor());
-            self.idle = if context.level() < self.least { 0 } else { self.idle + read.len() };
-            self.least = context.level();
-            if self.idle > IDLE * (context.dim() + 2 * context.policy.width) {
-                *self = Self { reopened: self.reopened + 1, ..Self::new(context) };
-            }
-        }
-        if self.has_stalled(context) { Status::Stalled } else { Status::Stepped }
+    fn offer(&mut self, context: &mut View) -> Option<Offer> {
+        Some(self.next_offer(context))
+    }
+
+    fn receive(&mut self, late: Late<'_>, context: &mut View) -> Status {
+        self.take_late(late, context)
     }
 
     fn write_candidate(&self, _: usize, x: &mut [f64]) {
@@ -205,6 +193,9 @@ impl Fit {
             reopened: 0,
             sample: 0,
             asked: 0,
+            steps: Vec::new(),
+            offered: Vec::new(),
+            growth: 1.0,
         }
     }
 
@@ -229,6 +220,15 @@ impl Fit {
         }
     }
 
+    /// The query for a plan's point `i`. The first two share any sample that is worth sharing.
+    fn query(&mut self, i: usize, context: &mut View) -> Query {
+        if i > 1 || !context.values.findings().shared {
+            self.renew_sample(context);
+        }
+        self.asked += 1;
+        Query::new(i as u64, 1.0, self.sample)
+    }
+
     /// Draws a sample, unless a shared one has yet to show a whole slope.
     fn renew_sample(&mut self, context: &mut View) {
         let is_kept = (1..context.dim() as u64 + 2).contains(&self.asked);
@@ -237,23 +237,55 @@ impl Fit {
         }
     }
 
+    /// Bends the region as the last plan wants, and multiplies it by `factor`.
+    fn reshape(&mut self, factor: f64, context: &Context) {
+        let ones = vec![1.0; context.dim()];
+        let (directions, mut factors) =
+            self.bend.take().unwrap_or_else(|| (Matrix::diagonal(&ones), ones));
+        factors.iter_mut().for_each(|each| *each *= factor);
+        self.region.reshape(&directions, &factors);
+        self.region.confine(context);
+
+        // The weights are relative to the curvature within the region, and so follow its size.
+        let factor =
+            libm::exp(factors.iter().map(|&f| libm::log(f)).sum::<f64>() / factors.len() as f64);
+        self.growth *= factor;
+        self.weights.misfit *= factor * factor;
+        if !context.values.are_exact() {
+            self.weights.noise /= factor.powi(4);
+        }
+    }
+
+    /// Follows the anchor after so many more `values`, if they are exact.
+    fn follow(&mut self, values: usize, context: &Context) -> Status {
+        if context.values.are_exact() {
+            self.candidate.copy_from_slice(context.anchor());
+            self.idle = if context.level() < self.least { 0 } else { self.idle + values };
+            self.least = context.level();
+            if self.idle > IDLE * (context.dim() + context.policy.workers()) {
+                *self = Self { reopened: self.reopened + 1, ..Self::new(context) };
+            }
+        }
+        if self.has_stalled(context) { Status::Stalled } else { Status::Stepped }
+    }
+
     fn has_stalled(&self, context: &Context) -> bool {
         self.reopened > 1 || self.region.is_spent(context)
     }
 
-    /// Takes the values `read`, of which the step's is the first, and gives the factor on the radius.
-    fn judge(&mut self, trial: &Trial, read: &[f64], context: &Context) -> f64 {
+    /// Takes the values `read`, of which the first is the step's, now at `z`. Gives the factor on the radius.
+    fn judge(&mut self, trial: &Trial, z: &[f64], read: &[f64], context: &Context) -> f64 {
         let exact = context.values.are_exact();
         let (got, length) =
             (trial.level.unwrap_or_else(|| read[1]) - read[0], Norm::TWO.of(&trial.step));
         if got > 0.0 && !exact {
-            self.region.centre = self.region.point(&trial.step, context);
+            self.region.centre = self.region.point(z, context);
         }
         let ratio = (got + if exact { 0.0 } else { self.noise }) / trial.gain;
         self.poor = ratio < RATIO.0 || ratio.is_nan();
         if got.is_nan() {
             // Only that way is barred.
-            self.region.stretch(&trial.step, length.clamp(0.2, 1.0) / 2.0);
+            self.region.stretch(z, length.clamp(0.2, 1.0) / 2.0);
             self.bend = None;
             1.0
         } else if ratio >= RATIO.1 {

@@ -87,11 +87,7 @@ impl Model {
         let trial = |factor: f64| {
             let mut tried = *weights;
             *(if tries_noise { &mut tried.noise } else { &mut tried.misfit }) *= factor;
-            tried = Weights {
-                misfit: tried.misfit.clamp(1e-16, 1e4),
-                noise: tried.noise.clamp(1e-16, 1e4),
-                ..tried
-            };
+            [tried.misfit, tried.noise] = [tried.misfit, tried.noise].map(|w| w.clamp(1e-16, 1e4));
             design.fit(tried).map(|fit| (fit, tried))
         };
         let fits = [1.0, WEIGHT_STEP.recip(), WEIGHT_STEP].into_iter().filter_map(trial);

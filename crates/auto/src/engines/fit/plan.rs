@@ -73,6 +73,12 @@ impl Fit {
             points.extend(level.is_none().then(|| self.region.centre.clone()));
             self.trial = Some(Trial { step, level, gain, blind: model.blind && count < dim });
         }
+        // Points that are under way count as part of the design.
+        let offered = self.region.locate(self.offered.iter().map(Vec::as_slice));
+        for i in 0..offered.rows() {
+            let way = offered[i].iter().zip(&around).map(|(z, around)| z - around).collect();
+            unit(way).inspect(|way| learn(&mut covariance, way));
+        }
         while points.len() < count {
             let way = least_known(&mut covariance, context);
             // Downhill, or under noise away from the other points, unless the box cuts that side off.
@@ -116,10 +122,15 @@ fn least_known(covariance: &mut Matrix, context: &mut View) -> Vec<f64> {
         axpy(&mut way, 0.7, &chance);
         way = unit(way).unwrap_or(chance);
     }
-    let image = covariance.times(&way);
-    let variance = dot(&image, &way).max(f64::MIN_POSITIVE);
-    (0..way.len()).for_each(|i| axpy(&mut covariance[i], -0.99 * image[i] / variance, &image));
+    learn(covariance, &way);
     way
+}
+
+/// Reduces the slope's `covariance` as a value along `way` will.
+fn learn(covariance: &mut Matrix, way: &[f64]) {
+    let image = covariance.times(way);
+    let variance = dot(&image, way).max(f64::MIN_POSITIVE);
+    (0..way.len()).for_each(|i| axpy(&mut covariance[i], -0.99 * image[i] / variance, &image));
 }
 
 fn random(context: &mut View) -> Vec<f64> {

@@ -159,7 +159,7 @@ impl Region {
     /// Whether the region is too small or too thin for doubles to tell its points apart.
     pub fn is_spent(&self, context: &Context) -> bool {
         let grains: Vec<f64> = (self.centre.iter().zip(self.reach()).enumerate())
-            .map(|(i, (x, reach))| 1e-12 * (x.abs() + reach + 1e-3 * context.sizes.of(i)))
+            .map(|(i, (x, reach))| 1e-12 * context.sizes.magnitude(i, x.abs() + reach))
             .collect();
         let resolves =
             |(j, grain): (usize, &f64)| self.inverse[j].iter().all(|b| b.abs() * grain < 1.0);

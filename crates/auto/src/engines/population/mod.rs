@@ -2,6 +2,7 @@
 //!
 //! Equations are those of Hansen, "The CMA Evolution Strategy: A Tutorial" (arXiv 1604.00772).
 
+mod late;
 mod rates;
 mod shape;
 
@@ -10,7 +11,7 @@ use ardfds_geometry::dense::Matrix;
 use ardfds_geometry::kernels::{axpy, dot, fill_normal};
 
 use crate::context::{Context, View};
-use crate::engines::{Engine, Readings, Status, Verdict};
+use crate::engines::{Engine, Late, Offer, Readings, Status, Verdict};
 use crate::evidence::Poll;
 use rates::Rates;
 use shape::Shape;
@@ -42,6 +43,9 @@ pub struct Population {
     idle: usize,
     /// Whether its last review showed a gain.
     gained: bool,
+    /// By trials: how many of the moves have been offered, and each point, value and sample that is back.
+    offered: usize,
+    arrived: Vec<(Vec<f64>, f64, u64)>,
 }
 
 impl Engine for Population {
@@ -86,26 +90,15 @@ impl Engine for Population {
             return Status::Busy;
         }
         let values: Vec<f64> = self.poll.values().map(|value| value.min(f64::INFINITY)).collect();
-        let mut ranked: Vec<usize> = (0..values.len()).collect();
-        ranked.sort_by(|&i, &j| values[i].total_cmp(&values[j]));
-        self.update(&ranked, &values);
+        self.close(&values, context)
+    }
 
-        self.level = values[ranked[ranked.len() / 2]];
-        self.began = if self.began.is_finite() { self.began } else { self.level };
-        self.idle = if self.level < self.record { 0 } else { self.idle + 1 };
-        self.record = self.record.min(self.level);
-        if self.has_stalled() && !context.values.are_exact() {
-            // More values to a generation average the noise.
-            self.rates = Rates::new(context.dim(), Self::size(context, 2 * self.rates.size()));
-            (self.record, self.idle) = (f64::INFINITY, 0);
-        }
-        // Rounding would otherwise freeze an integer (Hamano and others, arXiv 2205.13482).
-        context.integers().for_each(|(i, step)| self.shape.widen(i, INTEGER_MARGIN * step));
-        if self.shape.is_lost_in(&self.mean, &context.sizes) {
-            self.idle = usize::MAX / 2;
-        }
-        self.draw(context);
-        if self.has_stalled() { Status::Stalled } else { Status::Stepped }
+    fn offer(&mut self, context: &mut View) -> Option<Offer> {
+        Some(self.next_offer(context))
+    }
+
+    fn receive(&mut self, late: Late<'_>, context: &mut View) -> Status {
+        self.take_late(late, context)
     }
 
     fn write_candidate(&self, _: usize, x: &mut [f64]) {
@@ -131,7 +124,7 @@ impl Population {
         let least = 4 + (3.0 * libm::log(context.dim() as f64)) as usize;
         let wanted = wanted.max(least << context.policy.breadth.min(12));
         let most = (MOST_NUMBERS / context.dim()).min(4096);
-        wanted.max(least).next_multiple_of(2 * context.policy.width).min(most).max(least)
+        wanted.max(least).next_multiple_of(context.policy.workers()).min(most).max(least)
     }
 
     /// A population of `size` about the anchor. It starts at the full sizes: what stopped a local
@@ -152,6 +145,8 @@ impl Population {
             record: f64::INFINITY,
             idle: 0,
             gained: false,
+            offered: 0,
+            arrived: Vec::new(),
         };
         population.draw(context);
         population
@@ -169,9 +164,33 @@ impl Population {
         fill_normal(context.seeds().draw(), &mut normals);
         self.draws = Matrix::zeros(size, dim);
         (0..size).for_each(|k| self.draws[k].copy_from_slice(&normals[k * dim..][..dim]));
-        self.moves = self.shape.image(&self.draws);
+        (self.moves, self.offered) = (self.shape.image(&self.draws), 0);
         let sample = context.seeds().sample();
         self.poll.open((0..size as u64).map(|k| Query::new(k, 1.0, sample)), false);
+    }
+
+    /// Closes a generation whose moves had these `values`, and opens the next.
+    fn close(&mut self, values: &[f64], context: &mut View) -> Status {
+        let mut ranked: Vec<usize> = (0..values.len()).collect();
+        ranked.sort_by(|&i, &j| values[i].total_cmp(&values[j]));
+        self.update(&ranked, values);
+
+        self.level = values[ranked[ranked.len() / 2]];
+        self.began = if self.began.is_finite() { self.began } else { self.level };
+        self.idle = if self.level < self.record { 0 } else { self.idle + 1 };
+        self.record = self.record.min(self.level);
+        if self.has_stalled() && !context.values.are_exact() {
+            // More values to a generation average the noise.
+            self.rates = Rates::new(context.dim(), Self::size(context, 2 * self.rates.size()));
+            (self.record, self.idle) = (f64::INFINITY, 0);
+        }
+        // Rounding would otherwise freeze an integer (Hamano and others, arXiv 2205.13482).
+        context.integers().for_each(|(i, step)| self.shape.widen(i, INTEGER_MARGIN * step));
+        if self.shape.is_lost_in(&self.mean, &context.sizes) {
+            self.idle = usize::MAX / 2;
+        }
+        self.draw(context);
+        if self.has_stalled() { Status::Stalled } else { Status::Stepped }
     }
 
     /// Moves the mean and the shape towards the draws that are `ranked` first by their `values`.

@@ -1,7 +1,7 @@
 //! The population's covariance, step size included, as a root A with σ²C = AᵀA.
 
 use ardfds_geometry::Norm;
-use ardfds_geometry::dense::Matrix;
+use ardfds_geometry::dense::{Cholesky, Matrix};
 use ardfds_geometry::kernels::{axpy, dot};
 
 use super::rates::Rates;
@@ -39,6 +39,22 @@ impl Shape {
         }
     }
 
+    /// The draws whose image the `moves` are, unless the shape has all but lost its rank.
+    pub fn preimage(&self, moves: &Matrix) -> Option<Matrix> {
+        let mut draws = moves.clone();
+        match self {
+            Self::Dense(root) => {
+                let covariance = Cholesky::new(root.transposed().product(root))?;
+                (0..draws.rows()).for_each(|k| {
+                    draws[k].copy_from_slice(&root.times(&covariance.solve(&moves[k])))
+                });
+            }
+            Self::Diagonal(lengths) => (0..draws.rows())
+                .for_each(|k| draws[k].iter_mut().zip(lengths).for_each(|(z, a)| *z /= a)),
+        }
+        draws.max_abs().is_finite().then_some(draws)
+    }
+
     pub fn scale(&mut self, factor: f64) {
         match self {
             Self::Dense(root) => root.scale(factor),
@@ -71,8 +87,7 @@ impl Shape {
     /// Whether every move from `mean` would be lost in rounding, or some would overflow.
     pub fn is_lost_in(&self, mean: &[f64], sizes: &Sizes) -> bool {
         let is_lost = |moves: &[f64]| {
-            let lost =
-                |(i, a): (usize, &f64)| a.abs() < 1e-13 * (mean[i].abs() + 1e-3 * sizes.of(i));
+            let lost = |(i, a): (usize, &f64)| a.abs() < 1e-13 * sizes.magnitude(i, mean[i]);
             moves.iter().enumerate().all(lost) || !Norm::MAX.of(moves).is_finite()
         };
         match self {

@@ -43,7 +43,7 @@ impl Sweep {
         self.changes.fill([f64::NAN; 2]);
         // Workers that would be idle in the last round take the other side of some columns.
         let spare = if context.policy.width > 1 {
-            dim.next_multiple_of(2 * context.policy.width) - dim
+            dim.next_multiple_of(context.policy.workers()) - dim
         } else {
             0
         };

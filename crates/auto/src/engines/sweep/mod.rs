@@ -153,7 +153,7 @@ impl Engine for Sweep {
     }
 
     fn ask(&mut self, context: &mut View, queries: &mut Vec<Query>) {
-        self.poll.ask(context.round(), queries);
+        self.poll.ask(context.long_round(), queries);
     }
 
     fn batch<'a>(&'a self, queries: &'a [Query]) -> Batch<'a> {
@@ -274,7 +274,7 @@ impl Sweep {
 
     /// Whether `step` along the way changes some coordinate by this `share` of its size.
     fn moves(&self, step: f64, share: f64, context: &Context) -> bool {
-        let size = |i: usize| self.x[i].abs() + 1e-3 * context.sizes.of(i);
+        let size = |i: usize| context.sizes.magnitude(i, self.x[i]);
         self.way.iter().enumerate().any(|(i, way)| step * way.abs() > share * size(i))
     }
 
@@ -284,7 +284,7 @@ impl Sweep {
     }
 
     fn open_line(&mut self, step: f64, context: &Context) {
-        let steps = self.line.spread(step, 2 * context.policy.width);
+        let steps = self.line.spread(step, context.policy.workers());
         self.poll.open(steps.map(|step| Query::new(0, step, self.sample)), self.is_wary(context));
         self.phase = Phase::Line;
     }

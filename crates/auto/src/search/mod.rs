@@ -1,5 +1,8 @@
 //! One search, from a start to a minimum: the way of a round between the caller and its part.
 
+mod offers;
+mod trials;
+
 use ardfds_driver::support::{copy, same_length};
 use ardfds_driver::{Error, Horizon, Stop};
 use ardfds_estimators::{Batch, Query, Scratch};
@@ -13,6 +16,7 @@ use crate::memo::Memo;
 use crate::outage::Outage;
 use crate::progress::Progress;
 use crate::turns::Turns;
+use offers::Offers;
 
 /// After so many rounds in a row whose values were all known, the search gives way to the next, or else
 /// pays for a round so that the run's limits get their say.
@@ -32,6 +36,7 @@ pub(super) struct Search {
     pub queries: Vec<Query>,
     /// A stop that came in a round that cost nothing, which only a round that is told can pass on.
     pub ended: Option<Stop>,
+    offers: Offers,
     /// Room for a round's values as read, and for a point.
     #[cfg_attr(feature = "serde", serde(skip))]
     room: (Vec<f64>, Scratch),
@@ -48,6 +53,7 @@ impl Search {
                 .then(Memo::default),
             queries: Vec::new(),
             ended: None,
+            offers: Offers::default(),
             room: Default::default(),
             context,
         }
@@ -71,7 +77,8 @@ impl Search {
     pub fn write_point(&self, x: &mut [f64]) {
         let guesses = !self.context.values.are_exact()
             && !self.outage.is_testing()
-            && !self.context.budget.closing;
+            && (!self.context.budget.closing
+                || (self.context.budget.by_trials && self.turns.is_in_the_last_review()));
         let running = self.turns.trusted().filter(|_| guesses);
         running.inspect(|engine| engine.write_candidate(0, x));
         if running.is_none() || !max_abs(x).is_finite() {
@@ -108,17 +115,18 @@ impl Search {
                 self.ended.get_or_insert(Stop::Budget);
                 return;
             }
-            let Self { context, turns, queries, .. } = self;
             if self.ended.is_some() {
-                return queries.push(Query::new(0, 0.0, 0));
+                return self.queries.push(Query::new(0, 0.0, 0));
             }
-            context.budget.plan(allowance, horizon, context.policy.width);
+            self.context.plan(allowance, horizon);
+            let offers = self.context.budget.by_trials && free_rounds == 0 && self.goes_by_offers();
+            let Self { context, turns, queries, .. } = self;
             if self.outage.is_testing() {
                 return queries.extend(
                     (0..context.round()).map(|_| Query::new(0, 0.0, context.seeds.sample())),
                 );
             }
-            turns.ask(context, queries);
+            turns.ask(offers, context, queries);
             let Some(memo) = self.memo.as_mut().filter(|_| context.values.are_exact()) else {
                 return;
             };
@@ -165,7 +173,8 @@ impl Search {
         let passed = turns.is_opening() || told.is_empty() || outage.pass(queries, read);
         let blocked =
             outage.is_final(context.budget.used, context.budget.left).then_some(Stop::Blocked);
-        if !passed {
+        // A test for an outage that late values caused has held no round back.
+        if !passed || queries.is_empty() {
             memo.iter_mut().filter(|_| outage.is_down()).for_each(Memo::forgive);
             return Ok(blocked);
         }
@@ -176,15 +185,24 @@ impl Search {
         }
         let stop = turns.tell(queries, read, told.len(), context);
         queries.clear();
+        self.note_progress();
+        if !self.turns.known.is_empty() {
+            self.remember();
+        }
+        if !self.offers.early.is_empty() && !self.turns.is_opening() {
+            self.take_early();
+        }
+        Ok(stop.or(blocked))
+    }
+
+    #[inline]
+    fn note_progress(&mut self) {
+        let Self { context, turns, progress, .. } = self;
         if turns.looked() == context.budget.used {
             progress.note(context.budget.used, turns.judge().gain(context), |gain| {
                 context.is_negligible(gain)
             });
         }
-        if !turns.known.is_empty() {
-            self.remember();
-        }
-        Ok(stop.or(blocked))
     }
 
     /// Leaves a start that has no value for a point of the prior, if there is one.

@@ -4,6 +4,8 @@
 //! times that engine's own turn, and takes the lead if it then gains more for each value. One that loses
 //! or stalls waits twice as long, so losers take a bounded share.
 
+mod helper;
+
 use crate::context::Context;
 use crate::engines::{AnyEngine, Id, first, order, polisher};
 
@@ -42,12 +44,24 @@ pub(crate) struct Standings {
     running: Id,
     began: (u64, f64),
     ends: u64,
+    /// By trials: who has the workers that the turn leaves free, and whether one has gained during it.
+    helper: Option<Id>,
+    helped: bool,
 }
 
 impl Standings {
     pub fn new(only: Option<Id>) -> Self {
         let records = Default::default();
-        Self { records, only, leader: None, running: Id::ALL[0], began: (0, 0.0), ends: 0 }
+        Self {
+            records,
+            only,
+            leader: None,
+            running: Id::ALL[0],
+            began: (0, 0.0),
+            ends: 0,
+            helper: None,
+            helped: false,
+        }
     }
 
     pub fn records(&self) -> impl Iterator<Item = (Id, &Record)> {
@@ -136,7 +150,9 @@ impl Standings {
 
     /// Whether a search that can end has yet to go to the engine that finds the bottom of the basin.
     pub fn can_polish(&self, context: &Context) -> bool {
-        polisher(context).is_some_and(|id| self.of(id).engine.is_none())
+        let has_begun =
+            |id| self.of(id).ended.0 > 0 || (id == self.running && self.leader.is_some());
+        polisher(context).is_some_and(|id| !has_begun(id))
     }
 
     pub fn polish(&mut self, context: &Context) {
@@ -154,14 +170,19 @@ impl Standings {
             staying.and_then(|leader| self.challenger(leader, context)).unwrap_or(own_turn);
         (self.leader, self.running) = (Some(leader), running);
         (self.began, self.ends) = ((used, context.gained()), used.saturating_add(length));
+        (self.helper, self.helped) = (None, false);
+        self.wake(running, context);
+    }
 
-        let record = &mut self.records[running as usize];
+    /// Has an engine go on, or else start afresh.
+    fn wake(&mut self, id: Id, context: &mut Context) {
+        let record = &mut self.records[id as usize];
         let overtaken = context.gained() != record.ended.1;
         let view = &mut context.view();
         if !record.engine.as_mut().is_some_and(|engine| engine.resume(overtaken, view)) {
             // The old one goes first, so that two are never in memory.
             record.engine = None;
-            record.engine = running.start(view);
+            record.engine = id.start(view);
         }
     }
 
@@ -194,7 +215,9 @@ impl Standings {
 
         let record = &mut self.records[running as usize];
         (record.rate, record.stalled) = (rate, stalled);
-        record.ended = (context.budget.used, context.gained());
+        // A helper's gain overtakes it as any other engine's would.
+        record.ended =
+            (context.budget.used, if self.helped { f64::INFINITY } else { context.gained() });
         if stalled || (!leading && !closing_in && rate <= rival / OUTPACED) {
             record.losses += 1;
         } else if rate > rival {

@@ -70,6 +70,10 @@ fn by_prices(room: &[[f64; 2]], rows: &[Row]) -> Option<Vec<f64>> {
             next if next != prices && max_abs(&next).is_finite() => prices = next,
             _ => break,
         }
+        // A price that rounding has left beside zero would keep its row's side in force.
+        let pulls: Vec<_> = prices.iter().zip(&squares).map(|(p, a)| p.abs() * a.sqrt()).collect();
+        let least = 1e-13 * max_abs(&pulls);
+        prices.iter_mut().zip(&pulls).filter(|each| *each.1 < least).for_each(|each| *each.0 = 0.0);
     }
     Some(point(&prices))
 }
@@ -98,7 +102,7 @@ mod tests {
     #[test]
     fn both_methods_find_one_point() {
         let mut seeds = Seeds::new(0);
-        for case in 0..100 {
+        for case in 0..1000 {
             let mut vector = || (0..20).map(|_| uniform(&mut seeds)).collect::<Vec<_>>();
             let inside = vector();
             let room: Vec<_> = inside.iter().map(|x| [x - 0.1, x + 0.5]).collect();

@@ -89,7 +89,7 @@ def test_the_logs_order_gives_the_same_bits(tmp_path):
     assert {"0", "1"} <= {row["worker"] for row in rows} <= set("0123")
 
 
-@pytest.mark.parametrize("hung", [range(30, 10**6)], ids=["all"])
+@pytest.mark.parametrize("hung", [{0}, {30}, range(30, 10**6)], ids=["first", "one", "all"])
 def test_evaluations_that_hang_hold_up_neither_the_others_nor_the_end(hung):
     calls, release = iter(range(10**6)), threading.Event()
 

@@ -16,7 +16,7 @@ use crate::split::Splitter;
 /// ```
 /// use ardfds_tables::Table;
 ///
-/// let text = "Gauge 7\nday;flow\nMon;1,5D+01\nTue;NA\n";
+/// let text = "Gauge 7\nDay;FLOW\nMon;1,5D+01\nTue;NA\n";
 /// let mut table = Table::with_columns(text.as_bytes(), &["flow", "day"])?;
 /// let (day, flow) = (table.column("day")?, table.column("flow")?);
 /// let mut rows = Vec::new();
@@ -34,10 +34,16 @@ pub struct Table<'a> {
     pub(crate) marks: Marks,
 }
 
+/// Letter case tells symbols such as `t` and `T` apart, but not words.
+fn is_like(cell: &str, title: &str) -> bool {
+    cell == title || (title.len() > 2 && cell.eq_ignore_ascii_case(title))
+}
+
 impl<'a> Table<'a> {
     /// The table whose header is the first line with all of these `titles`.
     pub fn with_columns(source: impl BufRead + 'a, titles: &[&str]) -> Result<Self> {
-        let count = |row: &Row| titles.iter().filter(|t| row.cells().any(|c| c == **t)).count();
+        let count =
+            |row: &Row| titles.iter().filter(|t| row.cells().any(|c| is_like(c, t))).count();
         let lines = Lines::new(source, MAX_LINE);
         let table = Self::find(lines, |row, _| Some(count(row)).filter(|&count| count > 0))?;
         let absent = || Error::Whole(format!("there is no header with {}", listed(titles)));
@@ -80,9 +86,11 @@ impl<'a> Table<'a> {
         self.header.cells()
     }
 
-    /// The place of the one column with this `title`.
+    /// The place of the one column with this `title`, or else with it in another letter case.
     pub fn column(&self, title: &str) -> Result<usize> {
-        let mut places = (0..self.header.len()).filter(|&at| self.header.get(at) == title);
+        let is_exact = self.titles().any(|cell| cell == title);
+        let fits = |cell| if is_exact { cell == title } else { is_like(cell, title) };
+        let mut places = (0..self.header.len()).filter(|&at| fits(self.header.get(at)));
         let title = shown(title);
         Err(self.header.fault(match (places.next(), places.next()) {
             (Some(at), None) => return Ok(at),

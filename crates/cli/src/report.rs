@@ -37,6 +37,8 @@ pub fn of(
     if !goal.constraints.is_empty() {
         report.settings.entries.insert("constraints".into(), json!(goal.constraints));
     }
+    // A run that ended before its first measurement does not know that it had any to make.
+    report.feasible &= report.constraints.len() == goal.labels().constraints.len();
     if let Some(known) = known {
         let (x, minimizes) = (&report.x.numbers, !report.settings.entries.contains_key("maximize"));
         (report.value, report.standard_error) = (Some(known.exact(x)?), Some(0.0));

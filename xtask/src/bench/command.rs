@@ -23,7 +23,7 @@ const STUDY: [(&str, &str); 3] = [
     (
         "study.toml",
         "command = ['cat', 'in']\ncopy = ['mesh']\ntemplates = { in = 'template' }\nminimize = 'y'\n\
-         parameters = { a = 3, b = 4 }\noutputs = { y = { after = 'Y' }, z = { pattern = 'Z (\\S+)' } }",
+         parameters = { a = 3, b = 4 }\noutputs = { y = { after = 'Y' }, z = { pattern = 'Z +(\\S+)' } }",
     ),
     ("template", "Y {{ a * a + b * b + (seed * a) % 1 }}\nZ {{ b | field(12) }}\n"),
     ("mesh", "1 2 3\n"),

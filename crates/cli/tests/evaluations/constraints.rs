@@ -84,6 +84,9 @@ fn an_infeasible_result_says_so_first_and_fails() {
         "{text}"
     );
     assert_eq!(output.status.code(), Some(1));
+    let mut crash =
+        program(folder.path(), &format!("--json {OPTIONS} --constraint load<=9"), "break");
+    assert_eq!(json_with_status(&mut crash, 1)["feasible"], false);
     assert_eq!(
         json_with_status(&mut program(folder.path(), &format!("--json {options}"), DESIGN), 1)["feasible"],
         false

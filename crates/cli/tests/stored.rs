@@ -89,3 +89,19 @@ fn a_killed_run_of_a_published_method_ends_as_its_release_ended_it() {
     let (folder, then) = released("v3-killed");
     assert_holds(&timeless(resume_from_the_log(folder.path())), &timeless(then));
 }
+
+#[test]
+#[cfg(feature = "study")]
+fn a_fit_and_a_constrained_run_open_and_go_on() {
+    for (name, best) in [("v4-fit", [2.0, 3.0]), ("v4-constrained", [1.0, 2.0])] {
+        let (folder, then) = released(name);
+        let (now, before) = (resume(folder.path(), ""), read(folder.path(), "run.log"));
+        for key in ["x", "value", "evaluations", "feasible", "outputs", "residuals"] {
+            assert_holds(&now[key], &then[key]);
+        }
+        let later = resume(folder.path(), "--budget 100");
+        assert!((0..2).all(|i| (number(&later["x"][i]) - best[i]).abs() < 1e-4), "{name}: {later}");
+        let after = read(folder.path(), "run.log");
+        assert!(after.len() > before.len() && after.starts_with(&before), "{name}");
+    }
+}

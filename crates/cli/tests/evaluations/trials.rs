@@ -15,20 +15,33 @@ const BOWL: &str = "print((x[0] - 1) ** 2 + (x[1] + 2) ** 2)";
 const HANG: &str = "if n == 3 and os.system('mkdir hung 2>&-') == 0: time.sleep(600)\n";
 
 #[test]
-fn a_value_that_hangs_does_not_hold_up_the_end() {
-    for (options, answer) in [("", BOWL), ("--residuals", "print(x[0] - 1, x[1] + 2, 1)")] {
+fn a_value_that_hangs_holds_up_no_other() {
+    let limited =
+        ("--outputs f,g --constraint g<=1", "print((x[0] - 2) ** 2 + (x[1] + 2) ** 2, x[0])");
+    let kinds = [("", BOWL), ("--residuals", "print(x[0] - 1, x[1] + 2, 1)")];
+    for (options, answer) in kinds.into_iter().chain(cfg!(feature = "study").then_some(limited)) {
         let folder = tempdir().unwrap();
         let options = format!(
-            "--json --dim 2 --asynchronous --workers 4 --max-seconds 2 --log log {options}"
+            "--json --dim 2 --asynchronous --workers 4 --max-seconds 30 --log log {options}"
         );
         let result =
             json_with_status(&mut program(folder.path(), &options, &format!("{HANG}{answer}")), 0);
         assert!(folder.path().join("hung").exists());
-        assert!(number(&result["seconds"]) < 300.0, "{result}");
+        assert_near(&result["x"], &[1.0, -2.0], 1e-3);
         let workers: BTreeSet<_> =
             column(&read(folder.path(), "log"), "worker").into_iter().collect();
         assert!(workers.len() > 1, "{workers:?}");
     }
+}
+
+#[test]
+fn a_time_limit_ends_a_run_whose_evaluations_all_hang() {
+    let (options, body) = (
+        "--json --dim 2 --asynchronous --workers 2 --max-seconds 0.5",
+        format!("if n == 3: time.sleep(600)\n{BOWL}"),
+    );
+    let result = json_with_status(&mut program(tempdir().unwrap().path(), options, &body), 0);
+    assert!(result["stop"] == "time" && number(&result["seconds"]) < 300.0, "{result}");
 }
 
 #[test]

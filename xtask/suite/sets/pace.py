@@ -15,7 +15,7 @@ import ardfds
 
 from .. import kept
 from ..peers import Task, Vector
-from ..shape import Goal, Results, Row, Score, Set, Share, Table, digits, median
+from ..shape import Goal, Measure, Results, Row, Score, Set, Share, Table, digits, median
 from ..workload import Workload
 from .progress import Progress
 
@@ -77,7 +77,7 @@ def _run(work: Callable[[], Workload], clock: Clock, seed: int) -> dict[str, flo
 
 
 def _row(work: Callable[[], Workload], floor: float, clock: Clock, seeds: int = 16) -> Row:
-    measures = {"gap": Score(floor), "busy": Share(higher_is_better=True)}
+    measures: dict[str, Measure] = {"gap": Score(floor), "busy": Share(higher_is_better=True)}
     return Row(functools.partial(_run, work, clock), seeds, measures)
 
 

@@ -42,9 +42,9 @@ def sleepy(x: Array, noise: float, seed: int) -> float:
 
 
 def uneven(x: Array) -> float:
-    """A noisy bowl whose times are log-normal."""
+    """A noisy bowl whose times are log-normal, with a median of half a second and sigma 1."""
     rng = np.random.default_rng()
-    time.sleep(SLEEP * rng.lognormal(1, 1))
+    time.sleep(0.5 * rng.lognormal(0, 1))
     return bowl(x) + rng.normal(0, 0.1)
 
 
@@ -165,8 +165,8 @@ class Benchmarks(contextlib.ExitStack):
         client = self.cluster(16)
         with tempfile.TemporaryDirectory() as folder:
             given: dict[str, Any] = {"log": Path(folder, "log"), "asynchronous": how != "rounds"}
-            start = time.perf_counter()
-            ardfds.minimize(uneven, np.ones(20), budget=1200, seed=0, executor=client, **given)
+            budget, start = 300 if how == "rounds" else 2000, time.perf_counter()
+            ardfds.minimize(uneven, np.ones(20), budget=budget, seed=0, executor=client, **given)
             seconds = np.loadtxt(given["log"], delimiter=",", skiprows=1, usecols=3)
         return float(seconds.sum()) / 16 / (time.perf_counter() - start)
 

@@ -108,6 +108,24 @@ def test_evaluations_that_hang_hold_up_neither_the_others_nor_the_end(hung):
     assert result.nfev == 30 if len(hung) > 1 else result.nfev > 40
 
 
+def test_a_fit_that_can_start_nothing_else_gives_up_a_trial_that_hangs():
+    calls, release = iter(range(10**6)), threading.Event()
+
+    def misfit(x):
+        call = next(calls)
+        # Its answer comes after all, and is dropped.
+        release.wait(60 if call == 0 else 0.001)
+        if call == 12:
+            release.set()
+        return x - [1, 2, x[0] ** 2]
+
+    with ThreadPoolExecutor(4) as pool:
+        given = {"executor": pool, "asynchronous": True, "budget": 100}
+        fit = ardfds.least_squares(misfit, np.zeros(3), seed=0, **given)
+    assert fit.x == pytest.approx([1, 2, 1], abs=1e-4)
+    assert fit.seconds < 30
+
+
 def test_idle_rounds_get_a_note_that_names_the_option():
     def one_is_slow(x):
         time.sleep(0.06 if next(calls) % 8 == 0 else 0)

@@ -33,7 +33,7 @@
 //!
 //! The log does not show a [`Run::finish`] of your own, so save after one.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use ardfds_solvers::{Error, Run, Solver, Stop, Trial};
@@ -44,6 +44,9 @@ use crate::log::{Fate, Logged, Stamp};
 /// After the time limit, a silence of so many times the longest evaluation ends the run, if it has
 /// lasted a second.
 const GRACE: f64 = 2.0;
+/// When nothing can start, trials count as hung after a silence of so many times the longest evaluation,
+/// and a second. Each time that happens, the next silence must be the second factor longer.
+const HUNG: (f64, f64) = (16.0, 4.0);
 
 /// Asks and tells a run's trials, in place of its own `ask_one`, `tell_one` and `forget`.
 pub struct Dispatcher {
@@ -55,6 +58,11 @@ pub struct Dispatcher {
     /// The most seconds that an evaluation has taken, and when one last began or ended.
     longest: f64,
     heard: Instant,
+    /// Whether a finite value has shown how long evaluations take, and how often some have seemed to hang.
+    is_timed: bool,
+    hangs: i32,
+    /// The trials that were given up for their silence, whose answers may yet come.
+    silent: HashSet<u64>,
 }
 
 fn under_way(run: &Run, id: u64) -> Option<&Trial> {
@@ -71,7 +79,8 @@ impl Dispatcher {
             keeper.ledger().known_rows = rows;
         }
         let (keeper, orphans) = (keeper.clone(), run.under_way().cloned().collect());
-        Ok(Self { keeper, orphans, waits: false, longest: 0.0, heard: Instant::now() })
+        let (waits, longest, is_timed, hangs, silent) = Default::default();
+        Ok(Self { keeper, orphans, waits, longest, heard: Instant::now(), is_timed, hangs, silent })
     }
 
     /// A trial for a free worker: first those that were under way when the run was cut off. There is
@@ -102,7 +111,8 @@ impl Dispatcher {
     /// Tells and logs a trial's answer. [`Keeper::check`] says if the log failed.
     pub fn tell(&mut self, run: &mut Run, id: u64, answer: Answer) -> Result<(), Error> {
         self.longest = self.longest.max(answer.seconds);
-        self.settle(run, id, Some(answer))
+        self.is_timed |= answer.evaluation.value.is_finite();
+        if self.silent.remove(&id) { Ok(()) } else { self.settle(run, id, Some(answer)) }
     }
 
     /// Gives a trial up for good.
@@ -136,27 +146,44 @@ impl Dispatcher {
         told
     }
 
-    /// How long to wait for an answer before [`expire`](Self::expire). Without a time limit, for ever.
+    /// How long to wait for an answer before [`expire`](Self::expire). `None` is for ever.
     pub fn timeout(&self, run: &Run) -> Option<Duration> {
-        let mut left = run.limits().max_seconds? - run.seconds();
-        if run.stop().is_some() {
-            left = left.max((GRACE * self.longest).max(1.0) - self.heard.elapsed().as_secs_f64());
-        }
+        let left = self.until_hung().min(self.until_late(run));
         Duration::try_from_secs_f64(left.max(0.0)).ok()
     }
 
-    /// Ends the search once its time is up, and later the final estimate if nothing arrives for that.
-    /// Before the [`timeout`](Self::timeout) it does nothing, so it may be called at any time.
+    fn until_hung(&self) -> f64 {
+        let silence = (HUNG.0 * self.longest).max(1.0) * HUNG.1.powi(self.hangs);
+        let left = silence - self.heard.elapsed().as_secs_f64();
+        if self.waits && self.is_timed { left } else { f64::INFINITY }
+    }
+
+    fn until_late(&self, run: &Run) -> f64 {
+        let left = run.limits().max_seconds.unwrap_or(f64::INFINITY) - run.seconds();
+        let grace = (GRACE * self.longest).max(1.0) - self.heard.elapsed().as_secs_f64();
+        if run.stop().is_some() { left.max(grace) } else { left }
+    }
+
+    fn forget_all(&mut self, run: &mut Run) -> Result<(), Error> {
+        let ids: Vec<_> = run.under_way().map(|trial| trial.id).collect();
+        self.silent.extend(&ids);
+        ids.into_iter().try_for_each(|id| self.forget(run, id))
+    }
+
+    /// Gives up trials that hang and hold up all the rest. Ends the search once its time is up, and later
+    /// the final estimate if nothing arrives for that. Before the [`timeout`](Self::timeout) it does
+    /// nothing, so it may be called at any time.
     pub fn expire(&mut self, run: &mut Run) -> Result<(), Error> {
-        if self.timeout(run) != Some(Duration::ZERO) {
-            return Ok(());
+        if self.until_late(run) > 0.0 {
+            let is_hung = self.until_hung() <= 0.0;
+            self.hangs += i32::from(is_hung);
+            return if is_hung { self.forget_all(run) } else { Ok(()) };
         } else if run.stop().is_none() {
             run.finish(Stop::Time);
             (self.waits, self.heard) = (false, Instant::now());
             return Ok(());
         }
-        let silent: Vec<_> = run.under_way().map(|trial| trial.id).collect();
-        silent.into_iter().try_for_each(|id| self.forget(run, id))?;
+        self.forget_all(run)?;
         while let Some(trial) = self.ask(run)? {
             run.forget(trial.id)?;
         }

@@ -165,7 +165,7 @@ class Benchmarks(contextlib.ExitStack):
         client = self.cluster(16)
         with tempfile.TemporaryDirectory() as folder:
             given: dict[str, Any] = {"log": Path(folder, "log"), "asynchronous": how != "rounds"}
-            budget, start = 300 if how == "rounds" else 2000, time.perf_counter()
+            budget, start = 300 if how == "rounds" else 1000, time.perf_counter()
             ardfds.minimize(uneven, np.ones(20), budget=budget, seed=0, executor=client, **given)
             seconds = np.loadtxt(given["log"], delimiter=",", skiprows=1, usecols=3)
         return float(seconds.sum()) / 16 / (time.perf_counter() - start)

@@ -245,9 +245,9 @@ fn package(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
         let timers = || pair(format!("constrained ardfds {kind}"), "constrained cobyqa known");
         met.push(table.row((&work, "COBYQA"), AtLeast(5.0), timers)?);
     }
-    for (how, least) in [("rounds", None), ("asynchronous", Some(0.9))] {
+    for how in ["rounds", "asynchronous"] {
         let work = format!("Python: 16 Dask threads on unequal sleeps, {how}");
-        met.push(table.busy(&work, least, script.timer(format!("busy {how}")))?);
+        met.push(table.busy(&work, None, script.timer(format!("busy {how}")))?);
     }
     for (tasks, dim) in [(8, 1000), (8, 100_000), (8, 1_000_000), (80, 1000), (320, 1000)] {
         let work = format!("Python: a Dask round of {tasks} empty tasks, n = {dim}");

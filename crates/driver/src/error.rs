@@ -122,6 +122,9 @@ pub enum Error {
     /// A published method was given bounds.
     #[error("the method {0} cannot honour bounds, since its theorem is for all of space: use auto")]
     BoundsRefused(Method),
+    /// Two settings exclude each other.
+    #[error("{0} cannot be given with {1}")]
+    Conflict(&'static str, &'static str),
     /// No theorem covers the request, or no plan meets it.
     #[error("no plan is possible: {0}")]
     Impossible(String),

@@ -1,5 +1,6 @@
 /// What a least-squares fit says of its parameters, in the user's own units.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Fit {
     /// The derivatives of the residuals, each over its sigma if it has one: a row for each residual, and a

@@ -11,6 +11,8 @@
 //!
 //! The `serde` feature makes runs serialisable, and adds the `checkpoint` format.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod calibration;
 #[cfg(feature = "serde")]
 pub mod checkpoint;

@@ -2,6 +2,7 @@
 
 /// Why a run that has not failed is no success either.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Warning {
     /// No point was shown to be better than the start.

@@ -28,10 +28,13 @@
 //! The `rayon` feature adds `Workers`, which spreads a batch over threads. The `serde` feature
 //! makes the estimators and seeds serialisable.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod batch;
 mod difference;
 mod evaluation;
 mod oracle;
+mod random;
 mod seeds;
 #[cfg(feature = "rayon")]
 mod workers;
@@ -43,6 +46,7 @@ pub use batch::{Batch, Query, Scratch};
 pub use difference::{Difference, Estimator, MAX_BATCH};
 pub use evaluation::Evaluation;
 pub use oracle::{FromFn, IntoValue, Oracle, from_fn, from_seeded_fn};
+pub use random::{FromRngFn, SampleRng, from_rng_fn};
 pub use seeds::Seeds;
 #[cfg(feature = "rayon")]
 pub use workers::{MAX_WORKERS, Workers};

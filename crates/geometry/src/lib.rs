@@ -19,7 +19,10 @@
 //! assert!(Directions::Signs.rho(100, q) < Directions::Sphere.rho(100, q) / 60.0);
 //! ```
 //!
-//! The `serde` feature makes every type serialisable.
+//! The `rand` feature makes the laws distributions of that crate. The `serde` feature makes every type
+//! serialisable.
+
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 #[doc(hidden)]
 pub mod dense;
@@ -32,6 +35,8 @@ mod kind;
 mod law;
 mod metric;
 mod norm;
+#[cfg(feature = "rand")]
+mod random;
 
 pub use direction::Direction;
 // These serve the solvers of this workspace, and may change with them.
@@ -41,3 +46,5 @@ pub use {fold::Fold, fold::power_of_two, frame::Frame, metric::Metric, metric::m
 pub use kind::Kind;
 pub use law::{DirectionLaw, Directions};
 pub use norm::{Norm, NormError};
+#[cfg(feature = "rand")]
+pub use random::RandomDirection;

@@ -3,6 +3,7 @@ use crate::{Calibration, Fit, Solver, Stop, Warning};
 
 /// What a run has reached.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Outcome {
     /// The returned point. After a failure it is the last good one.

@@ -20,7 +20,8 @@ const LIBRARIES: [&str; 10] = [
     "solvers",
     "store",
 ];
-const TEST: &str = "test --locked --workspace --release";
+/// The features that no crate of the workspace asks for.
+const FEATURES: &str = "--features ardfds-solvers/argmin,ardfds-solvers/rand";
 
 #[derive(Debug, clap::Args)]
 pub struct Options {
@@ -45,13 +46,17 @@ pub fn run(options: &Options) -> Result<()> {
     Ok(())
 }
 
+fn workspace(task: &str) -> Command {
+    cargo(&format!("{task} --locked --workspace --release {FEATURES}"))
+}
+
 fn has_data() -> bool {
     std::env::var_os("ARDFDS_DATA").is_some_and(|folder| !folder.is_empty())
 }
 
 /// The tests that need the data sets are the ones marked as ignored.
 fn rust_tests() -> Result<()> {
-    shell::run_aside(cargo(TEST).arg("--").args(has_data().then_some("--include-ignored")))
+    shell::run_aside(workspace("test").arg("--").args(has_data().then_some("--include-ignored")))
 }
 
 /// One profile for every step, so that macros and build scripts are compiled once.
@@ -61,15 +66,14 @@ fn clippy(arguments: &str) -> Command {
 
 /// Lints and documents the crates, and builds their tests.
 fn rust() -> Result<()> {
-    shell::run(&mut clippy("--workspace --all-targets"))?;
+    shell::run(&mut clippy(&format!("--workspace --all-targets {FEATURES}")))?;
     // In a workspace build, one crate's features would hide what another lacks on its own.
     for library in LIBRARIES {
         shell::run(&mut clippy(&format!("-p ardfds-{library} --no-default-features")))?;
     }
     shell::run(&mut clippy("-p ardfds-cli -p xtask --no-default-features"))?;
-    let mut doc = cargo("doc --locked --release --workspace --no-deps");
-    shell::run(doc.env("RUSTDOCFLAGS", "-D warnings"))?;
-    shell::run(cargo(TEST).arg("--no-run"))
+    shell::run(workspace("doc --no-deps").env("RUSTDOCFLAGS", "-D warnings"))?;
+    shell::run(workspace("test").arg("--no-run"))
 }
 
 fn python(environment: &Environment) -> Result<()> {

@@ -13,6 +13,8 @@ const RESOLVABLE: f64 = 1e-8;
 #[derive(Serialize)]
 struct Printed {
     iterations: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stages: Option<u32>,
     batch: u64,
     smoothing: f64,
     delta: f64,
@@ -28,10 +30,15 @@ pub fn print(args: &PlanArgs) -> Result<()> {
     let PlanArgs { method, norm, directions, exponent, dim, lipschitz, theta, .. } = *args;
     let theorem =
         Theorem::new(method, norm, directions, dim, lipschitz, theta)?.sigma(args.sigma)?;
-    let plan = match args.accuracy {
-        Some(accuracy) => theorem.plan_for_accuracy(accuracy)?,
-        None => theorem.plan_for_noise(args.delta.unwrap_or_default())?,
-    };
+    let staged = args.strong_convexity.map(|mu| theorem.strongly_convex(mu, exponent));
+    let delta = args.delta.unwrap_or_default();
+    let plan = match (staged.transpose()?, args.accuracy) {
+        (None, Some(accuracy)) => theorem.plan_for_accuracy(accuracy),
+        (None, None) => theorem.plan_for_noise(delta),
+        (Some(staged), Some(accuracy)) => staged.plan_for_accuracy(accuracy),
+        (Some(staged), None) => staged.plan_for_noise(delta),
+    }?;
+    let stages = args.strong_convexity.map(|_| plan.stages);
     let Plan { iterations, batch, smoothing, delta, bound: terms, .. } = plan;
     let (bound, evaluations) = (terms.total(), plan.evaluations());
     let notes = [
@@ -44,6 +51,7 @@ pub fn print(args: &PlanArgs) -> Result<()> {
         if args.json {
             let printed = Printed {
                 iterations,
+                stages,
                 batch,
                 smoothing,
                 delta,
@@ -57,6 +65,7 @@ pub fn print(args: &PlanArgs) -> Result<()> {
             return message::write_json(out, &printed);
         }
         writeln!(out, "iterations   {iterations}")?;
+        stages.iter().try_for_each(|stages| writeln!(out, "stages       {stages}"))?;
         writeln!(out, "batch        {batch}")?;
         writeln!(out, "smoothing    {}", short(smoothing))?;
         writeln!(out, "delta        {}", short(delta))?;
@@ -77,6 +86,9 @@ pub fn print(args: &PlanArgs) -> Result<()> {
             out,
             "run with     --method {method} --norm {p} {set_up} --lipschitz {lipschitz} \\"
         )?;
+        if let Some(mu) = args.strong_convexity {
+            writeln!(out, "             --strong-convexity {mu} \\")?;
+        }
         writeln!(
             out,
             "             --iterations {iterations} --batch {batch} --smoothing {smoothing:e}"

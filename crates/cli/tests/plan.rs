@@ -33,3 +33,15 @@ fn a_request_needs_exactly_one_possible_goal() {
         assert_fails(&mut ardfds(&format!("{PROBLEM} {goal}")), 2, &[word]);
     }
 }
+
+#[test]
+fn a_plan_in_stages_is_met_by_the_run_that_it_describes() {
+    let method = "--method ardfds --norm 2 --lipschitz 10 --strong-convexity 0.01";
+    let plan = json(&format!("plan {method} --dim 8 --theta 5 --accuracy 1e-4 --directions signs"));
+    assert_eq!(plan["stages"], 10);
+    let (iterations, smoothing) = (&plan["iterations"], &plan["smoothing"]);
+    let run = json(&format!(
+        "run nesterov --dim 8 {method} --iterations {iterations} --smoothing {smoothing}"
+    ));
+    assert!(run["gap"].as_f64().unwrap() < 1e-4 && run["settings"]["strong_convexity"] == 0.01);
+}

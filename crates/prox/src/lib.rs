@@ -21,6 +21,8 @@
 //!
 //! The `serde` feature makes every type serialisable.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod mirror;
 mod prox;
 mod setup;

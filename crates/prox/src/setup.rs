@@ -21,6 +21,23 @@ pub enum Exponent {
     Paper,
 }
 
+impl Exponent {
+    fn r(self, dim: usize) -> f64 {
+        let r = match self {
+            Self::Integer => libm::log(dim as f64).ceil(),
+            Self::Paper => libm::log(dim as f64),
+        };
+        // Below n = 3, ln n would put κ above 2, where ‖·‖²_κ is not strongly convex.
+        r.max(1.0)
+    }
+
+    /// The constant C of [`Setup::one_norm`] in `dim` dimensions.
+    pub fn constant(self, dim: usize) -> f64 {
+        let r = self.r(dim);
+        r * libm::pow(dim as f64, 2.0 / (r + 1.0))
+    }
+}
+
 /// The prox-function d(x) = (C/2)‖x − c‖²_κ, with κ = 1 + 1/r and r ≥ 1.
 ///
 /// | Set-up | r | C | Strongly convex in |
@@ -48,14 +65,7 @@ impl Setup {
     /// The set-up for the 1-norm. Centre it at the start of a run: the theorems' Θ is then
     /// d(x*), which is small when x* − x₀ is sparse.
     pub fn one_norm(center: &[f64], exponent: Exponent) -> Result<Self, Error> {
-        let n = center.len() as f64;
-        let r = match exponent {
-            Exponent::Integer => libm::log(n).ceil(),
-            Exponent::Paper => libm::log(n),
-        };
-        // Below n = 3, ln n would put κ above 2, where ‖·‖²_κ is not strongly convex.
-        let r = r.max(1.0);
-        let constant = r * libm::pow(n, 2.0 / (r + 1.0));
+        let (r, constant) = (exponent.r(center.len()), exponent.constant(center.len()));
         Ok(Self { norm: Norm::ONE, r, constant, ..Self::euclidean(center)? })
     }
 

@@ -2,6 +2,7 @@
 
 #![cfg(feature = "bindings")]
 
+mod directional;
 mod job;
 mod known;
 mod points;
@@ -41,6 +42,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<told::Recalled>()?;
     module.add_class::<store::Keeper>()?;
     module.add_function(wrap_pyfunction!(default_width, module)?)?;
+    module.add_function(wrap_pyfunction!(directional::directional, module)?)?;
     module.add_function(wrap_pyfunction!(write_report, module)?)?;
     module.add_function(wrap_pyfunction!(settings::middle, module)?)?;
     module.add_function(wrap_pyfunction!(points::rebuild, module)?)

@@ -82,6 +82,7 @@ impl Given<'_> {
             "batch" => settings.batch(self.count()?),
             "step_scale" => settings.step_scale(self.number()?),
             "iterate" => settings.iterate(self.choice()?),
+            "strong_convexity" => settings.strong_convexity(self.number()?),
             "width" => settings.width(self.count()?),
             "scale" => settings.scale(self.vector()?),
             "radius" => settings.radius(self.number()?),

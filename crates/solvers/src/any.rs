@@ -1,12 +1,14 @@
 //! From [`Settings`] to the solver that they describe.
 
-use ardfds_driver::support::{check_start, require};
+use ardfds_driver::support::check_start;
 use ardfds_geometry::Fold;
 use ardfds_models::{Constrained, Constraint, LeastSquares, Projected};
 
+use crate::extensions::Staged;
+use crate::published::Chosen;
 use crate::{Ardfds, Batch, Center, Difference, Directions, Error, Iterate, Method, Norm, Rdfds};
 use crate::{Arrival, Configured, Evaluation, Horizon, Limits, Minimum, Outcome, Status};
-use crate::{Auto, Calibration, Exponent, Kind, Rsgf, Settings, Setup, Solver, Stop, Warning};
+use crate::{Auto, Calibration, Exponent, Kind, Rsgf, Settings, Solver, Stop, Warning};
 
 /// Whichever built-in solver some [`Settings`] chose.
 #[derive(Clone, Debug)]
@@ -33,6 +35,7 @@ pub(crate) enum Inner {
     Ardfds(Box<Ardfds>),
     Rdfds(Box<Rdfds>),
     Rsgf(Box<Rsgf>),
+    Staged(Box<Staged<Difference>>),
 }
 
 impl AnySolver {
@@ -56,7 +59,7 @@ impl AnySolver {
     }
 }
 
-fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
+pub(crate) fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
     const MIRROR: &[Method] = &[Method::Ardfds, Method::Rdfds];
     const PUBLISHED: &[Method] = &[Method::Ardfds, Method::Rdfds, Method::Rsgf];
     const SELF_TUNING: &[Method] = &[Method::Auto, Method::LeastSquares];
@@ -80,6 +83,7 @@ fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
         ("batch", settings.batch.is_some(), PUBLISHED),
         ("step_scale", settings.step_scale.is_some(), PUBLISHED),
         ("iterate", settings.iterate.is_some(), PUBLISHED),
+        ("strong_convexity", settings.strong_convexity.is_some(), MIRROR),
         ("width", settings.width.is_some(), SELF_TUNING),
         ("scale", settings.scale.is_some(), SELF_TUNING),
         ("kinds", settings.kinds.iter().flatten().any(|&kind| kind != Kind::Real), SELF_TUNING),
@@ -98,14 +102,14 @@ fn refuse_unsupported(settings: &Settings) -> Result<(), Error> {
 /// Builds a published method, and records each default that it takes in `settings`.
 fn published(settings: &mut Settings, x0: &[f64]) -> Result<Inner, Error> {
     let Settings { method, seed, limits, .. } = *settings;
-    let lipschitz = settings.lipschitz.ok_or(Error::Missing { method, name: "lipschitz" })?;
+    let lipschitz = settings.needed_lipschitz()?;
     let smoothing = *settings.smoothing.get_or_insert(1e-8);
     let batch = *settings.batch.get_or_insert(1);
-    let scale = *settings.step_scale.get_or_insert(1.0);
-    let iterate = *settings.iterate.get_or_insert_default();
     let estimator = Difference::forward(smoothing, batch)?;
 
     if method == Method::Rsgf {
+        let scale = *settings.step_scale.get_or_insert(1.0);
+        let iterate = *settings.iterate.get_or_insert_default();
         let estimator = Difference::forward(smoothing * (x0.len() as f64).sqrt(), batch)?;
         let mut solver = Rsgf::new(x0, lipschitz, Directions::Gaussian, estimator)?;
         let affordable = limits.budget.map(|budget| budget.div_ceil(2 * batch as u64));
@@ -113,33 +117,13 @@ fn published(settings: &mut Settings, x0: &[f64]) -> Result<Inner, Error> {
             solver = solver.horizon(horizon, 1.0)?;
         }
         return Ok(Inner::Rsgf(solver.seed(seed).step_scale(scale)?.iterate(iterate).into()));
+    } else if settings.strong_convexity.is_some() {
+        return Ok(Inner::Staged(Staged::new(settings, x0, estimator)?.into()));
     }
-
-    let law = *settings.directions.get_or_insert_default();
-    let prox = setup(settings, x0)?;
-    Ok(if method == Method::Ardfds {
-        let solver = Ardfds::new(x0, lipschitz, prox, law, estimator)?;
-        Inner::Ardfds(solver.seed(seed).step_scale(scale)?.into())
-    } else {
-        let solver = Rdfds::new(x0, lipschitz, prox, law, estimator)?;
-        Inner::Rdfds(solver.seed(seed).step_scale(scale)?.iterate(iterate).into())
+    Ok(match Chosen::new(settings, x0, estimator)? {
+        Chosen::Ardfds(solver) => Inner::Ardfds(solver),
+        Chosen::Rdfds(solver) => Inner::Rdfds(solver),
     })
-}
-
-fn setup(settings: &mut Settings, x0: &[f64]) -> Result<Setup, Error> {
-    let norm = *settings.norm.get_or_insert(Norm::ONE);
-    require(norm == Norm::ONE || norm == Norm::TWO, "norm", norm.exponent(), "1 or 2")?;
-    let exponent = *settings.exponent.get_or_insert_default();
-    let center = match settings.center.get_or_insert_default() {
-        Center::Start => x0,
-        Center::Origin => &vec![0.0; x0.len()],
-    };
-    let setup = if norm == Norm::ONE {
-        Setup::one_norm(center, exponent)
-    } else {
-        Setup::euclidean(center)
-    };
-    Ok(setup?)
 }
 
 /// Evaluates `$body` with `$solver` bound to whichever solver `$inner` holds.
@@ -153,6 +137,7 @@ macro_rules! delegate {
             Inner::Ardfds($solver) => $body,
             Inner::Rdfds($solver) => $body,
             Inner::Rsgf($solver) => $body,
+            Inner::Staged($solver) => $body,
         }
     };
 }

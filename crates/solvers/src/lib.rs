@@ -16,12 +16,19 @@
 //! - [`Ardfds`], [`Rdfds`] and [`Rsgf`] take any prox-function, direction law and estimator, and a
 //!   [`Solver`] of your own runs under the same driver.
 //!
-//! A [`Theorem`] gives the paper's bounds, and plans the parameters that they call for.
+//! A [`Theorem`] gives the paper's bounds, and plans the parameters that they call for. [`Stages`] does so for
+//! a strongly convex function, and [`Settings::minimize_directional`] takes derivatives in place of differences.
 //!
 //! The `rayon` feature adds `Workers`, which evaluates on threads. The `serde` feature makes runs
-//! serialisable, and adds the `checkpoint` format.
+//! serialisable, and adds the `checkpoint` format. `argmin` adds `Argmin`, a solver for that crate's `Executor`,
+//! and `rand` makes the direction laws distributions.
+
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod any;
+#[cfg(feature = "argmin")]
+mod argmin;
+mod extensions;
 mod prior;
 mod published;
 mod self_tuning;
@@ -40,17 +47,20 @@ pub use ardfds_driver::{
 pub use ardfds_estimators::Workers;
 pub use ardfds_estimators::{
     Batch, Difference, Error as EstimatorError, Estimator, Evaluation, IntoValue, Oracle, Query,
-    Scratch, Seeds, from_fn, from_seeded_fn,
+    SampleRng, Scratch, Seeds, from_fn, from_rng_fn, from_seeded_fn,
 };
 pub use ardfds_geometry::{Direction, DirectionLaw, Directions, Kind, Norm};
 pub use ardfds_models::{Constrained, Constraint, LeastSquares};
 pub use ardfds_prox::{Error as ProxError, Exponent, Prox, Setup};
 
+#[cfg(feature = "argmin")]
+pub use self::argmin::Argmin;
 pub use any::AnySolver;
+pub use extensions::IntoSlope;
 pub use prior::Prior;
 pub use published::{Ardfds, Iterate, Rdfds, Rsgf};
 pub use settings::{Center, Settings, least_squares, minimize};
-pub use theory::{Bound, Plan, Theorem};
+pub use theory::{Bound, Plan, Stages, Theorem};
 
 /// A solver under [`Limits`], by default the one that [`Settings`] chose. Its methods are those of
 /// [`ardfds_driver::Run`].

@@ -64,6 +64,10 @@ pub struct Settings {
     pub step_scale: Option<f64>,
     /// Which point to return. The default is the theorem's.
     pub iterate: Option<Iterate>,
+    /// μ, with f(x) − f* ≥ (μ/2)‖x − x*‖² in the set-up's norm, whose default is then 2. ARDFDS or RDFDS then runs
+    /// in [`Stages`](crate::Stages), and `batch` is the first one's. It is unrelated to `restarts`.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub strong_convexity: Option<f64>,
     /// W, the directions that `auto` asks about in one round. The default is 1.
     pub width: Option<usize>,
     /// Each coordinate's typical size, for `auto` on parameters in different units.
@@ -158,6 +162,7 @@ impl Settings {
         batch: usize = batch,
         step_scale: f64 = step_scale,
         iterate: Iterate = iterate,
+        strong_convexity: f64 = strong_convexity,
         width: usize = width,
         scale: Vec<f64> = scale,
         radius: f64 = radius,
@@ -167,6 +172,10 @@ impl Settings {
         names: Vec<String> = names,
         sigma: Vec<f64> = sigma,
     );
+
+    pub(crate) fn needed_lipschitz(&self) -> Result<f64, Error> {
+        self.lipschitz.ok_or(Error::Missing { method: self.method, name: "lipschitz" })
+    }
 
     pub(crate) fn at<'a>(&'a self, x0: &'a [f64]) -> Start<'a> {
         let [scale, lower, upper] = [&self.scale, &self.lower, &self.upper].map(Option::as_deref);

@@ -3,7 +3,9 @@
 use ardfds_prox::Mirror;
 use ardfds_solvers::*;
 
+use super::bowl::Bowl;
 use super::case::add;
+use super::checks::STAGES;
 use super::subject::{Parts, Subject, direction};
 use super::{Options, rows};
 
@@ -203,4 +205,31 @@ fn ardfds_with_the_wrong_tau() {
     let options = Options { filter: Some("exact:Alg:ARDFDS".into()), ..Options::default() };
     assert_eq!(rows(&[outside::<2>()], &options)[0].verdict, "holds");
     assert_caught(outside::<3>(), &["exact:Alg:ARDFDS"]);
+}
+
+/// Stages made of whole runs, whose batch grows by `GROWTH`, and which lose their progress if `FORGETS`.
+fn in_stages<const GROWTH: usize, const FORGETS: bool>(
+    settings: &Settings,
+    bowl: &Bowl,
+    x0: &[f64],
+) -> anyhow::Result<Vec<f64>> {
+    let mut stage = settings.clone();
+    stage.limits.iterations = settings.limits.iterations.map(|all| all / u64::from(STAGES));
+    stage.strong_convexity = None;
+    (0..STAGES).try_fold(x0.to_vec(), |x, _| {
+        let end = stage.minimize(bowl, if FORGETS { x0 } else { &x })?.x;
+        stage.batch = stage.batch.map(|batch| GROWTH * batch);
+        stage.seed = Seeds::new(!stage.seed).draw();
+        Ok(end)
+    })
+}
+
+#[test]
+fn restarts_that_keep_their_batch_or_lose_their_point() {
+    let name = "exact:restart/RDFDS/p=2";
+    let options = Options { filter: Some(name.into()), ..Options::default() };
+    let sound = Subject { staged: in_stages::<2, false>, ..Subject::paper() };
+    assert_eq!(rows(&[sound], &options)[0].verdict, "holds");
+    assert_caught(Subject { staged: in_stages::<1, false>, ..sound }, &[name]);
+    assert_caught(Subject { staged: in_stages::<2, true>, ..sound }, &[name]);
 }

@@ -18,6 +18,8 @@ pub struct Subject {
     pub prox: fn(Setup) -> Box<dyn Prox>,
     pub estimator: fn(Difference) -> Box<dyn Estimator>,
     pub ardfds: for<'a> fn(&'a Parts, &[f64], u64) -> Result<BoxedSolver<'a>>,
+    /// The point after a run in stages.
+    pub staged: fn(&Settings, &Bowl, &[f64]) -> Result<Vec<f64>>,
 }
 
 impl Subject {
@@ -31,6 +33,7 @@ impl Subject {
             prox: |setup| Box::new(setup),
             estimator: |difference| Box::new(difference),
             ardfds: |parts, x0, seed| Ok(Box::new(parts.ardfds(x0)?.seed(seed))),
+            staged: |settings, bowl, x0| Ok(settings.minimize(bowl, x0)?.x),
         }
     }
 

@@ -101,6 +101,10 @@ pub struct MethodArgs {
     /// Return the theorem's point, or the last iterate [default: output]
     #[arg(long, global = true, value_parser = one_of(ITERATES), help_heading = PUBLISHED)]
     iterate: Option<Iterate>,
+    /// μ of a strongly convex function, in the set-up's norm, whose default is then 2. The method
+    /// runs in stages that each halve the gap. This is not --restarts
+    #[arg(long, global = true, value_name = "μ", help_heading = PUBLISHED)]
+    strong_convexity: Option<f64>,
 }
 
 impl MethodArgs {
@@ -126,6 +130,7 @@ impl MethodArgs {
         settings.batch = self.batch;
         settings.step_scale = self.step_scale;
         settings.iterate = self.iterate;
+        settings.strong_convexity = self.strong_convexity;
         settings
     }
 }

@@ -34,6 +34,9 @@ pub struct PlanArgs {
     /// The standard deviation of the stochastic gradient
     #[arg(long, value_name = "σ", default_value_t = 0.0, allow_hyphen_values = true)]
     pub sigma: f64,
+    /// The strong convexity in that norm, for a run in stages that each halve the gap
+    #[arg(long, value_name = "μ", allow_hyphen_values = true)]
+    pub strong_convexity: Option<f64>,
     /// The wanted bound on the expected gap
     #[arg(long, value_name = "ε", group = "goal", allow_hyphen_values = true)]
     pub accuracy: Option<f64>,
@@ -43,7 +46,7 @@ pub struct PlanArgs {
     /// The law of the directions
     #[arg(long, value_parser = one_of(DIRECTIONS), default_value = "sphere")]
     pub directions: Directions,
-    /// The exponent of the 1-norm set-up. It defines Θ, and changes nothing else in the bound
+    /// The exponent of the 1-norm set-up. It defines Θ, and the length of a stage
     #[arg(long, value_parser = one_of(EXPONENTS), default_value = "paper")]
     pub exponent: Exponent,
     /// Print the plan as one JSON object

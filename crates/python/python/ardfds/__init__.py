@@ -13,6 +13,7 @@ from importlib import import_module as _import
 from typing import TYPE_CHECKING as _CHECKING
 
 from ._core import __version__
+from ._directional import minimize_directional
 from ._history import History
 from ._least_squares import least_squares
 from ._minimize import minimize
@@ -31,6 +32,7 @@ __all__ = [
     "__version__",
     "least_squares",
     "minimize",
+    "minimize_directional",
     "scipy_method",
 ]
 

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from os import PathLike
 from typing import Any, TypeAlias, final
 
@@ -156,6 +156,13 @@ def write_report(
     summary: dict[str, Any], log: str | PathLike[str] | None, path: str | PathLike[str]
 ) -> None:
     """Writes the page of a run with these fields of Rust's `Summary`."""
+
+def directional(
+    call: Callable[[NDArray[np.float64], NDArray[np.float64], int], tuple[float, float]],
+    x0: NDArray[np.float64],
+    given: dict[str, Any],
+) -> tuple[dict[str, Any], BaseException | None]:
+    """Runs on flat points. It gives the fields of a `Result`, and what ended the run, if raised."""
 
 def middle(given: dict[str, Any]) -> NDArray[np.float64]:
     """The middle of a finite box, by each coordinate's kind."""

@@ -114,8 +114,8 @@ def minimize(
         data frames, or the paths of logs or tables; and `norm`.
 
         For the published methods: `lipschitz`, `smoothing`, `batch`, `step_scale` and `iterate`;
-        and but for "rsgf", `norm`, `directions`, `exponent` and `center`. A setting that the
-        method cannot honour is an error.
+        and but for "rsgf", `norm`, `directions`, `exponent`, `center` and `strong_convexity`. A
+        setting that the method cannot honour is an error.
 
     Raises
     ------

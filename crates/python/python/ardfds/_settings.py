@@ -35,6 +35,7 @@ class Settings(TypedDict, total=False):
     smoothing: float | None
     batch: int | None
     step_scale: float | None
+    strong_convexity: float | None
     iterate: Literal["output", "last"] | None
     directions: Literal["signs", "sphere"] | None
     exponent: Literal["integer", "paper"] | None

@@ -1,12 +1,14 @@
 //! The methods exactly as published.
 
 mod ardfds;
+mod chosen;
 mod probe;
 mod rdfds;
 mod rsgf;
 mod watch;
 
 pub use ardfds::Ardfds;
+pub(crate) use chosen::Chosen;
 pub use rdfds::Rdfds;
 pub use rsgf::Rsgf;
 

@@ -1,11 +1,13 @@
 //! The paper's convergence theorems, with their constants.
 
 mod plan;
+mod stages;
 
 use ardfds_driver::support::{non_negative, positive, require};
 
 use crate::{DirectionLaw, Directions, Error, Method, Norm};
 pub use plan::Plan;
+pub use stages::Stages;
 
 /// The convergence theorem of ARDFDS or RDFDS, for one problem and one set-up.
 ///
@@ -23,6 +25,7 @@ pub use plan::Plan;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Theorem {
     accelerated: bool,
+    norm: Norm,
     n: f64,
     rho: f64,
     lipschitz: f64,
@@ -97,6 +100,7 @@ impl Theorem {
         }
         Ok(Self {
             accelerated: method == Method::Ardfds,
+            norm,
             n: dim as f64,
             rho: directions.rho(dim, norm.dual()),
             lipschitz: positive("lipschitz", lipschitz)?,
@@ -127,6 +131,13 @@ impl Theorem {
             positive("smoothing", smoothing)?,
             non_negative("delta", delta)?,
         ))
+    }
+
+    /// The bound with [directional derivatives](crate::Settings::minimize_directional), which is the limit of
+    /// t → 0 with Δ = 0. Only the terms of distance and variance remain.
+    pub fn bound_with_derivatives(&self, iterations: u64, batch: u64) -> Result<Bound, Error> {
+        let bound = self.bound(iterations, batch, 1.0, 0.0)?;
+        Ok(Bound { bias: 0.0, step_error: 0.0, drift: 0.0, ..bound })
     }
 
     fn terms(&self, steps: f64, m: f64, t: f64, delta: f64) -> Bound {

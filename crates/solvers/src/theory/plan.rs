@@ -1,6 +1,7 @@
 //! The four corollaries, worked out from the theorems' own constants.
 
 use ardfds_driver::support::{non_negative, positive};
+use ardfds_estimators::MAX_BATCH;
 
 use super::{Bound, Theorem};
 use crate::Error;
@@ -12,9 +13,11 @@ const MOST: u64 = 1 << 63;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Plan {
-    /// N.
+    /// N, or the iterations of all stages.
     pub iterations: u64,
-    /// m.
+    /// How many [`Stages`](crate::Stages) there are. It is 1 without strong convexity.
+    pub stages: u32,
+    /// m, in the first stage.
     pub batch: u64,
     /// t = 2√(Δ/L₂), which minimises every term that holds it.
     pub smoothing: f64,
@@ -25,9 +28,22 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The function values that the run takes: 2Nm.
+    /// The function values that the run takes: 2Nm, summed over the stages.
+    ///
+    /// With σ = 0 it counts on samples that agree, after which a stage does not double its batch.
     pub fn evaluations(&self) -> u128 {
-        2 * u128::from(self.iterations) * u128::from(self.batch)
+        let most = if self.bound.variance > 0.0 { MAX_BATCH as u128 } else { 2 };
+        let doubled = |&batch: &u128| Some(most.min(2 * batch).max(batch));
+        let batches = std::iter::successors(Some(self.batch.into()), doubled);
+        let samples: u128 = batches.take(self.stages as usize).sum();
+        2 * u128::from(self.iterations / u64::from(self.stages.max(1))) * samples
+    }
+
+    pub(super) fn representable(self) -> Result<Self, Error> {
+        if [self.delta, self.smoothing, self.bound.total()].iter().all(|x| x.is_normal()) {
+            return Ok(self);
+        }
+        Err(Error::Impossible("its numbers do not fit in double precision".into()))
     }
 }
 
@@ -53,10 +69,7 @@ impl Theorem {
     ///
     /// N minimises the terms without σ, and m brings the variance term to a tenth of their sum.
     pub fn plan_for_noise(&self, delta: f64) -> Result<Plan, Error> {
-        if non_negative("delta", delta)? == 0.0 {
-            let reason = "with delta 0 every accuracy can be reached, so ask for one instead";
-            return Err(Error::Impossible(reason.into()));
-        }
+        check_noise(delta)?;
         let power = if self.accelerated { 3 } else { 1 };
         let most = self.lipschitz * self.theta * self.n.powi(power) * self.rho * self.rho / 2.0;
         if delta > most {
@@ -71,7 +84,7 @@ impl Theorem {
         self.plan(iterations, self.batch_for(iterations, floor(iterations) / 10.0)?, delta)
     }
 
-    fn best_smoothing(&self, delta: f64) -> f64 {
+    pub(super) fn best_smoothing(&self, delta: f64) -> f64 {
         2.0 * (delta / self.lipschitz).sqrt()
     }
 
@@ -79,22 +92,27 @@ impl Theorem {
         self.terms(steps as f64, batch as f64, self.best_smoothing(delta), delta)
     }
 
-    fn batch_for(&self, steps: u64, variance: f64) -> Result<u64, Error> {
+    pub(super) fn batch_for(&self, steps: u64, variance: f64) -> Result<u64, Error> {
         least("samples a batch", |m| self.at_best_smoothing(steps, m, 1.0).variance <= variance)
     }
 
     fn plan(&self, iterations: u64, batch: u64, delta: f64) -> Result<Plan, Error> {
         let smoothing = self.best_smoothing(delta);
         let bound = self.at_best_smoothing(iterations, batch, delta);
-        if !(delta.is_normal() && smoothing.is_normal() && bound.total().is_normal()) {
-            return Err(Error::Impossible("its numbers do not fit in double precision".into()));
-        }
-        Ok(Plan { iterations, batch, smoothing, delta, bound })
+        Plan { iterations, stages: 1, batch, smoothing, delta, bound }.representable()
     }
 }
 
+pub(super) fn check_noise(delta: f64) -> Result<(), Error> {
+    if non_negative("delta", delta)? == 0.0 {
+        let reason = "with delta 0 every accuracy can be reached, so ask for one instead";
+        return Err(Error::Impossible(reason.into()));
+    }
+    Ok(())
+}
+
 /// The least count from 1 that is `enough`, given that every larger one is too.
-fn least(what: &str, enough: impl Fn(u64) -> bool) -> Result<u64, Error> {
+pub(super) fn least(what: &str, enough: impl Fn(u64) -> bool) -> Result<u64, Error> {
     let mut high = 1;
     while !enough(high) {
         if high == MOST {

@@ -3,6 +3,7 @@
 
 mod directions;
 mod estimates;
+mod extensions;
 mod listings;
 mod mirror;
 mod recurrences;
@@ -20,6 +21,9 @@ use super::judge::Judge;
 use super::subject::Subject;
 #[cfg(test)]
 pub use directions::{HIGHEST_MOMENT, LEAST_MOMENT_GROUP};
+#[cfg(test)]
+pub use extensions::STAGES;
+use extensions::{derivatives, derivatives_as_differences, halving, stages_by_hand};
 use theorems::Noise::{Both, Free};
 use theorems::{convergence, plan_for_accuracy, plan_for_noise, rate};
 
@@ -117,4 +121,14 @@ pub const ALL: &[Check] = &[
     runs!("cor:rdfds_conv/p=2", plan_for_accuracy, Rdfds, TWO),
     runs!("cor:rdfds_conv_uncontr/p=1", plan_for_noise, Rdfds, ONE),
     runs!("cor:rdfds_conv_uncontr/p=2", plan_for_noise, Rdfds, TWO),
+    runs!("exact:restart/ARDFDS/p=1", stages_by_hand, Ardfds, ONE),
+    runs!("exact:restart/RDFDS/p=2", stages_by_hand, Rdfds, TWO),
+    runs!("restart:halving/ARDFDS/p=1", halving, Ardfds, ONE),
+    runs!("restart:halving/ARDFDS/p=2", halving, Ardfds, TWO),
+    runs!("restart:halving/RDFDS/p=2", halving, Rdfds, TWO),
+    runs!("exact:derivatives/ARDFDS/p=1", derivatives_as_differences, Ardfds, ONE),
+    runs!("exact:derivatives/RDFDS/p=2", derivatives_as_differences, Rdfds, TWO),
+    runs!("derivatives:ARDFDS/p=1", derivatives, Ardfds, ONE),
+    runs!("derivatives:ARDFDS/p=2", derivatives, Ardfds, TWO),
+    runs!("derivatives:RDFDS/p=2", derivatives, Rdfds, TWO),
 ];

@@ -18,7 +18,53 @@ def test_the_readmes_examples_reach_a_minimum():
     assert names["result"].fun < 1e-9
 
 
-@pytest.mark.parametrize("item", [ardfds, ardfds.Optimizer, ardfds.least_squares])
+def page(name):
+    names, text = {}, (ROOT / "docs" / name).read_text("utf-8")
+    for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(block, names)
+    return names, text
+
+
+def test_the_tutorial_ends_as_it_says(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names, _ = page("tutorial.md")
+    final, again = names["final"], names["again"]
+    best = {"bread": 228, "pies": 65, "cakes": 13}
+    lost = [names["profit"](best, k) - names["profit"](names["paired"].x, k) for k in range(1000)]
+    assert sum(lost) / len(lost) < 8
+    assert final.feasible
+    assert final.binding == ("unmet",)
+    assert 0.035 < names["unmet"] <= 0.05
+    assert abs(names["money"] - final.fun) < 3 * final.standard_error
+    assert again.fun == pytest.approx(final.fun, rel=0.03)
+    assert "unmet" in Path("bakery.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", ["fitting.md", "constraints.md"])
+def test_a_guides_example_prints_what_it_says(name, capsys):
+    _, text = page(name)
+    assert f"  # {capsys.readouterr().out}```" in text
+
+
+def test_every_link_of_the_manual_leads_somewhere():
+    def anchors(path):
+        titles = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
+
+    broken = []
+    for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for name, anchor in re.findall(
+            r"(?<!\\)\]\(([\w./-]*)(?:#([\w-]+))?\)", path.read_text("utf-8")
+        ):
+            target = path.parent / name if name else path
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append((path.name, name, anchor))
+    assert not broken
+
+
+@pytest.mark.parametrize(
+    "item", [ardfds, ardfds.Optimizer, ardfds.least_squares, ardfds.minimize_directional]
+)
 def test_the_docstrings_examples_hold(item):
     test = doctest.DocTestParser().get_doctest(item.__doc__, dict(vars(ardfds)), "", None, 0)
     failed, attempted = doctest.DocTestRunner().run(test)

@@ -36,6 +36,8 @@
 //! brings their values back. The other parts keep their rounds, and while one is under way such an engine
 //! gets the free workers. See `search/trials.rs`.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod check;
 mod context;
 mod engines;

@@ -7,6 +7,8 @@
 //! Most programs reach them through `ardfds-solvers`, whose `Settings` give them bounds, kinds, known
 //! constraints and earlier evaluations. The `serde` feature makes them serialisable.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod chart;
 mod constrained;
 mod known;

@@ -31,6 +31,7 @@
 //! The `rayon` feature adds `Logistic::threads`, which spreads one evaluation over threads. The
 //! `logistic` feature is on by default. Without it there is no `Logistic`, and no `faer` to compile.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 // Much of the data's arithmetic serves `Logistic` alone.
 #![cfg_attr(not(feature = "logistic"), allow(dead_code, unused_imports))]
 

@@ -14,6 +14,8 @@
 //!
 //! The crate serves the other `ardfds` crates, and may change with any release.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 pub mod data;
 mod error;
 pub mod kind;

@@ -60,6 +60,22 @@ impl Pins {
         means.zip(misfits).for_each(|(mean, misfit)| mean.push(misfit));
     }
 
+    /// The drift that the groups show among themselves, beyond what this `noise` explains. A wide design
+    /// can fit well and still have the wrong slope here.
+    fn seen_drift(&self, output: usize, noise: f64) -> f64 {
+        let (mut excess, mut distances) = (0.0, 0.0);
+        for (k, (place, means)) in self.groups.iter().enumerate() {
+            for (other, others) in &self.groups[..k] {
+                let [a, b] = [means[output], others[output]];
+                let apart = a.value().unwrap_or(0.0) - b.value().unwrap_or(0.0);
+                let share = (a.count() as f64).recip() + (b.count() as f64).recip();
+                excess += apart * apart / share - noise * noise;
+                distances += squared_distance(place, other) / share;
+            }
+        }
+        if distances > 0.0 { excess / distances } else { 0.0 }
+    }
+
     /// Writes each output's level at a `point`, with its error. Far groups count for less.
     pub fn read(&self, models: &Quadratics, point: &[f64], levels: &mut [Level]) {
         let z = models.locate(point);
@@ -67,9 +83,10 @@ impl Pins {
             let mut scatter = Scatter { deviation: self.noise[i], freedom: 4.0 };
             self.groups.iter().for_each(|group| scatter.pool(group.1[i]));
             let (mut sum, mut weights) = (0.0, 0.0);
+            let drift = self.drifts[i].max(self.seen_drift(i, scatter.cautious()));
             for (place, means) in &self.groups {
                 let own = scatter.cautious().powi(2) / means[i].count() as f64;
-                let variance = own + self.drifts[i] * squared_distance(place, &z);
+                let variance = own + drift * squared_distance(place, &z);
                 // In this unit no weight overflows.
                 let weight =
                     (variance / models.each[i].range().max(1e-150).powi(2) + 1e-40).recip();
@@ -81,5 +98,18 @@ impl Pins {
             (level.value, level.error, level.noise) =
                 (model + sum / weights, error, scatter.deviation);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn misfits_that_differ_beyond_the_noise_show_a_drift() {
+        let group = |place, misfit| (vec![place], vec![[misfit; 100].into_iter().collect()]);
+        let pins = Pins { groups: vec![group(0.0, 0.0), group(2.0, 1.0)], ..Pins::default() };
+        assert!((pins.seen_drift(0, 0.0) - 0.25).abs() < 1e-12);
+        assert!(pins.seen_drift(0, 10.0) < 0.0);
     }
 }

@@ -3,7 +3,7 @@
 //! Its modules lie on three floors, and none imports itself by way of others:
 //!
 //! 1. Words and signals: `args`, `message`, `name`, `number`, `memory`, `progress`, `signals`.
-//! 2. Programs and files: `formulas`, `goal`, `stragglers`, `trials`, `program`, `input`, `plot`, `folder`, `job`,
+//! 2. Programs and files: `formulas`, `goal`, `trials`, `program`, `input`, `plot`, `folder`, `job`,
 //!    `page`, `outputs`, `study`.
 //! 3. The run: `start`, `earlier`, `monitor`, `objective`, `report`, `run`, and `plan` beside it.
 
@@ -31,7 +31,6 @@ mod report;
 mod run;
 mod signals;
 mod start;
-mod stragglers;
 #[cfg_attr(not(feature = "study"), path = "without/study.rs")]
 mod study;
 mod trials;

@@ -9,8 +9,6 @@ use ardfds_solvers::{AnySolver, Observer, Run, Stop, Trial};
 use ardfds_store::dispatch::Dispatcher;
 use ardfds_store::keeper::{Answer, Keeper};
 
-use crate::stragglers::Stragglers;
-
 /// The longest that the observer goes unasked.
 const GLANCE: Duration = Duration::from_millis(50);
 
@@ -97,7 +95,7 @@ fn lead(
     news: &Receiver<News>,
     mut observer: impl Observer<AnySolver>,
 ) -> Result<()> {
-    let (mut free, mut stragglers) = (Vec::<usize>::new(), Stragglers::default());
+    let mut free = Vec::<usize>::new();
     loop {
         while let Some(&worker) = free.last()
             && let Some(trial) = dispatcher.ask(run)?
@@ -113,19 +111,9 @@ fn lead(
                 free.push(worker);
                 continue;
             }
-            Ok(News::Told(id, answer)) => {
-                if let Some(id) = stragglers.heard(run, id, &answer) {
-                    dispatcher.tell(run, id, answer)?;
-                }
-            }
+            Ok(News::Told(id, answer)) => dispatcher.tell(run, id, answer)?,
             Ok(News::Failed(error)) => return Err(error),
-            Err(_) => {
-                // Counted in glances, so that a suspension is no silence.
-                let overdue =
-                    (!free.is_empty()).then(|| stragglers.waited(run, GLANCE.as_secs_f64()));
-                overdue.into_iter().flatten().try_for_each(|id| dispatcher.forget(run, id))?;
-                dispatcher.expire(run)?;
-            }
+            Err(_) => dispatcher.expire(run)?,
         }
         match observer.due(run.iterations()).then(|| observer.observe(run)) {
             Some(ControlFlow::Break(Stop::Interrupted)) => return Ok(()),

@@ -55,6 +55,6 @@ fn constraints_and_sigmas_that_cannot_be_honoured_are_refused() {
     assert!(fresh().drive(constrained, ()).unwrap_err().to_string().contains("constraints"));
     assert!(fresh().weighted(&[1.0, 0.0]).unwrap_err().to_string().contains("sigma"));
     let error =
-        fresh().weighted(&[1.0]).unwrap().drive(from_fn(|x| Evaluation::of_residuals(x)), ());
+        fresh().weighted(&[1.0; 99]).unwrap().drive(from_fn(|x| Evaluation::of_residuals(x)), ());
     assert!(error.unwrap_err().to_string().contains("sigma"));
 }

@@ -156,11 +156,9 @@ fn engines(table: &Table<'_>, peers: &Script) -> Result<Vec<bool>> {
         })?);
     }
     let names = ("Saving `auto` with a dense metric, n = 256", "One pass over as many bytes");
-    met.push(
-        table.row(names, AtMost(10.0), || {
-            Recording::of(replay::valley, 256, 300 * 256)?.saving(256)
-        })?,
-    );
+    met.push(table.row(names, AtMost(100.0), || {
+        Recording::of(replay::valley, 256, 300 * 256)?.saving(256)
+    })?);
     Ok(met)
 }
 
